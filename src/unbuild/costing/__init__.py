@@ -1,0 +1,1 @@
+"""What a plan costs: exactly, on a sample, and part by part."""

@@ -1,0 +1,49 @@
+"""Costs a given plan."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from unbuild.costing.cautions import plan_warnings
+from unbuild.costing.cost import Cost
+from unbuild.costing.outlook import outlook
+from unbuild.costing.scenarios import simulated_costs
+from unbuild.problem.cautions import problem_warnings
+from unbuild.problem.plans import plan_of
+from unbuild.problem.results import Costs, Evaluation, PartOutlook, Simulation
+from unbuild.problem.rules import violations
+from unbuild.problem.shop import Floats, Shop
+
+
+def evaluation(cost: Cost, lots: Floats, simulation: Simulation | None = None) -> Evaluation:
+    shop = cost.shop
+    ahead = outlook(cost, lots)
+    kinds = (
+        *shop.line_costs(lots),
+        float((shop.holding_cost * ahead.stock).sum()),
+        float((shop.backlog_cost * ahead.backlog).sum()),
+    )
+    columns: tuple[Floats, ...] = (shop.demand, ahead.arrivals, ahead.stock, ahead.backlog, ahead.late)
+    columns += (ahead.shortage_chance, *ahead.positions)
+    return Evaluation(
+        plan=plan_of(shop, lots),
+        expected_cost=math.fsum(kinds),
+        costs=Costs(*kinds),
+        cost_error=ahead.cost_error,
+        violations=violations(shop, lots),
+        warnings=problem_warnings(shop) + plan_warnings(shop, lots, ahead),
+        simulation=simulation,
+        periods=list(shop.labels),
+        load=shop.load(lots).tolist(),
+        overtime=shop.overtime(lots).tolist(),
+        parts={name: PartOutlook(*rows) for name, *rows in zip(shop.parts, *columns, strict=True)},
+    )
+
+
+def simulation(shop: Shop, lots: Floats, scenarios: int, seed: int) -> Simulation:
+    costs = np.concatenate(list(simulated_costs(shop, lots, scenarios, np.random.default_rng(seed))))
+    mean = float(costs.mean())
+    margin = NormalDist().inv_cdf(0.975) * float(costs.std(ddof=1)) / math.sqrt(scenarios)
+    median, p95 = np.quantile(costs, [0.5, 0.95], method="inverted_cdf").tolist()
+    return Simulation(scenarios, seed, mean, mean - margin, mean + margin, median, p95)

@@ -1,0 +1,95 @@
+"""Compiles the kernels with Numba, and keeps the machine code for the next run."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+Records: TypeAlias = Any
+"""A NumPy array of records, whose fields a kernel reads as attributes."""
+
+
+def _folders() -> Iterator[Path]:
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR) / "unbuild"
+    home = Path(os.path.expanduser("~"))  # noqa: PTH111 (Path.home raises where there is no home)
+    usual = home / ("Library/Caches" if sys.platform == "darwin" else ".cache")
+    yield Path(os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or usual) / "unbuild"
+    yield Path(tempfile.gettempdir()) / f"unbuild-{os.getuid() if hasattr(os, 'getuid') else 'cache'}"
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder outside the install, which may be read-only.
+
+    It is named after all the kernels' source, because Numba does not notice when a kernel that is called
+    from another file has changed.
+    """
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    for source in [Path(__file__), *sorted(Path(__file__).parents[1].glob("*/*kernels.py"))]:
+        digest.update(source.read_bytes())
+    for folder in filter(Path.is_absolute, _folders()):
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Cached code is executed, so it must not come from a folder that somebody else owns.
+            if hasattr(os, "getuid") and folder.stat().st_uid != os.getuid():
+                continue
+            (folder / digest.hexdigest()[:16]).mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=folder / digest.hexdigest()[:16]).close()
+        except OSError:
+            continue
+        return folder / digest.hexdigest()[:16]
+    return None
+
+
+def _compiled(function: F, **options: Any) -> F:
+    # Kernels work in arrays that the caller owns. Without reference counting (_nrt), a call that passes a
+    # tuple of arrays costs nothing.
+    common = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(F, numba.njit(**common, **options)(function))
+
+
+def inner(function: F) -> F:
+    """A kernel that only other kernels call."""
+    return _compiled(function, no_cpython_wrapper=True)
+
+
+def kernel(function: F) -> F:
+    """A kernel that Python calls. It releases the GIL."""
+    folder, usual = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        return _compiled(function, nogil=True, cache=folder is not None)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@contextmanager
+def watching(begin: Callable[[], None], end: Callable[[], None]) -> Iterator[None]:
+    """Calls `begin` and `end` around each compilation. Loading from the cache is not one."""
+    depth = 0
+
+    def on_start(_self: object, _event: object) -> None:
+        nonlocal depth
+        depth += 1
+        if depth == 1:
+            begin()
+
+    def on_end(_self: object, _event: object) -> None:
+        nonlocal depth
+        depth -= 1
+        if depth == 0:
+            end()
+
+    listener = type("Watcher", (event.Listener,), {"on_start": on_start, "on_end": on_end})()
+    with event.install_listener("numba:compile", listener):
+        yield

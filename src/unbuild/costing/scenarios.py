@@ -1,0 +1,62 @@
+"""A plan's cost in single scenarios, part by part as the model states it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unbuild.costing.terms import first_draws
+from unbuild.problem.lead_times import Outcomes, cumulative
+from unbuild.problem.shop import Floats, Ints, Shop
+
+CELLS_AT_ONCE = 2_000_000
+
+
+def stream_outcomes(shop: Shop, k: int) -> list[Outcomes]:
+    """For each of a stream's draws, the periods in which it can arrive, and their probabilities."""
+    stream = shop.streams[k]
+    lots = [tuple((s + lead, p) for lead, p in stream.arrival.outcomes(s)) for s in range(shop.periods)]
+    return lots + [stream.arrival.remaining(started) for _, started in stream.orders]
+
+
+def arrival_periods(shop: Shop, k: int, sample: NDArray[np.float32]) -> Ints:
+    """By draw and scenario, when stream k's lots and open orders arrive. Past the horizon counts as T."""
+    stream, periods = shop.streams[k], shop.periods
+    draws = sample[first_draws(shop)[k] :]
+    found = np.empty((periods + len(stream.orders), sample.shape[1]), dtype=np.int64)
+    for s, chances in enumerate(stream.arrival.arrived):
+        found[s] = s + np.searchsorted(chances.astype(np.float32), draws[s], side="right")
+    for o, (_, started) in enumerate(stream.orders, periods):
+        chances = cumulative(stream.arrival.remaining(started), periods)
+        found[o] = np.searchsorted(chances.astype(np.float32), draws[o], side="right")
+    return np.minimum(found, periods)
+
+
+def delivered(shop: Shop, k: int, lots: Floats, arrivals: Ints) -> Floats:
+    """By scenario and period, how many products stream k has delivered so far."""
+    stream, scenarios = shop.streams[k], arrivals.shape[1]
+    sizes = np.concatenate([lots[stream.product], [quantity for quantity, _ in stream.orders]])
+    cells = arrivals + (shop.periods + 1) * np.arange(scenarios)
+    landing = np.bincount(cells.ravel(), np.repeat(sizes, scenarios), scenarios * (shop.periods + 1))
+    return np.cumsum(landing.reshape(scenarios, -1)[:, :-1], axis=1, dtype=float)
+
+
+def scenario_costs(shop: Shop, lots: Floats, sample: NDArray[np.float32]) -> Floats:
+    """The plan's whole cost in each scenario of the sample."""
+    streams = [delivered(shop, k, lots, arrival_periods(shop, k, sample)) for k in range(len(shop.streams))]
+    need = shop.need.copy()
+    for p, part in shop.sub_assemblies.items():
+        need[part] += np.cumsum(lots[p])
+    costs = np.full(sample.shape[1], sum(shop.line_costs(lots)))
+    for i, sources in enumerate(shop.sources):
+        position = sum((amount * streams[k] for k, amount in sources), -need[i])
+        costs += np.maximum(position, 0) @ shop.holding_cost[i] + np.maximum(-position, 0) @ shop.backlog_cost[i]
+    return costs
+
+
+def simulated_costs(shop: Shop, lots: Floats, scenarios: int, rng: np.random.Generator) -> Iterator[Floats]:
+    """The plan's cost in fresh scenarios, in batches of bounded memory."""
+    draws = int(first_draws(shop)[-1])
+    batch = max(1, min(CELLS_AT_ONCE // max(draws, 1), 50 * CELLS_AT_ONCE // shop.need.size, 20_000))
+    for done in range(0, scenarios, batch):
+        yield scenario_costs(shop, lots, rng.random((draws, min(batch, scenarios - done)), dtype=np.float32))

@@ -1,0 +1,1 @@
+"""Problems, plans and results, in and out of files."""

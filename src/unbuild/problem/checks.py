@@ -1,0 +1,179 @@
+"""Checks a whole problem, given as plain data, against format 1."""
+
+import re
+from collections.abc import Mapping
+from datetime import date
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from unbuild.problem import fields, limits
+from unbuild.problem.faults import quoted, refusal
+from unbuild.problem.fields import Field
+from unbuild.problem.values import Checker, Path, plain
+
+_PERIODS = Field("periods", "", whole=True, least=1, most=limits.PERIODS)
+_MOST = {"products": limits.PRODUCTS, "parts": limits.PARTS, "open_orders": limits.OPEN_ORDERS}
+
+
+def refuse_newer_format(raw: Mapping[str, Any]) -> None:
+    """A later format may mean anything by the other fields, so this fault is reported alone."""
+    version = raw.get("format")
+    if type(version) in (int, float) and version is not None and version > fields.FORMAT:
+        cause = f"format {quoted(version)} is newer than this unbuild reads ({fields.FORMAT}); upgrade unbuild"
+        raise refusal("format", cause)
+
+
+def clean_problem(raw: Any) -> dict[str, Any]:
+    """The problem's fields in their stored form, or an InputError with every fault."""
+    check = Checker()
+    if check.mapping(raw, (), 'with "format", "periods", "products" and "parts"') is None:
+        check.finish()
+    refuse_newer_format(raw)
+    if "format" not in raw:
+        check.fault(("format",), f'is required; add "format": {fields.FORMAT}')
+    elif raw["format"] != fields.FORMAT or isinstance(raw["format"], bool):
+        check.fault(("format",), f"must be {fields.FORMAT}, but is {quoted(raw['format'])}")
+    clean = {"periods": _periods(check, plain(raw.get("periods")))}
+    clean |= _record(check, raw, (), fields.LINE, also=("$schema", "format", "periods", *fields.LISTS))
+    for key in fields.LISTS:
+        clean[key] = _records(check, key, plain(raw.get(key)))
+    _check_names(check, clean)
+    check.finish()
+    return clean
+
+
+def _periods(check: Checker, value: Any) -> Any:
+    path = ("periods",)
+    if value is None:
+        check.fault(path, "is required: the number of periods, or a list of their labels")
+        return None
+    if not isinstance(value, list):
+        count = check.number(value, path, _PERIODS)
+        check.periods = None if count is None else int(count)
+        return count
+    if not 1 <= len(value) <= limits.PERIODS:
+        check.fault(path, f"has {len(value):,} labels; it must have from 1 to {limits.PERIODS:,}")
+        return None
+    check.periods = len(value)
+    labels: list[str | None] = []
+    for t, item in enumerate(value):
+        text = item.isoformat()[:10] if isinstance(item, date) else str(item) if type(item) is int else item
+        label = check.name(text, (*path, t))
+        if label is not None and label in labels:
+            check.fault((*path, t), f"the label {quoted(label)} is given more than once")
+        labels.append(label)
+    dates = [label for label in labels if label and re.fullmatch(r"\d{4}-\d\d-\d\d", label)]
+    if len(dates) == len(labels):
+        _check_dates(check, dates)
+    return tuple(labels)
+
+
+def _check_dates(check: Checker, labels: list[str]) -> None:
+    for t, label in enumerate(labels):
+        try:
+            date.fromisoformat(label)
+        except ValueError:
+            check.fault(("periods", t), f"{quoted(label)} is not a date in the calendar")
+        if t and label < labels[t - 1]:
+            check.fault(("periods", t), f"{label} comes before {labels[t - 1]}; dates must rise")
+
+
+def _records(check: Checker, key: str, value: Any) -> list[dict[str, Any]] | None:
+    """One of the problem's lists; None where it is too broken for its names to be known."""
+    optional = key == "open_orders"
+    if value is None:
+        if optional:
+            return []
+        check.fault((key,), "is required")
+        return None
+    if not isinstance(value, list):
+        check.fault((key,), f"must be a list, but is {quoted(value)}")
+        return None
+    if not value and not optional:
+        check.fault((key,), "must not be empty")
+    if len(value) > _MOST[key]:
+        check.fault((key,), f"has {len(value):,} entries; the limit is {_MOST[key]:,}")
+        check.finish()
+    if key == "parts" and len(value) * (check.periods or 1) > limits.PART_PERIODS:
+        cause = f"{len(value):,} parts × {check.periods:,} periods is past the limit of {limits.PART_PERIODS:,}"
+        check.fault((key,), cause)
+        check.finish()
+    records = []
+    for i, item in enumerate(value):
+        if isinstance(item, Mapping) and isinstance(item.get("name"), str):
+            check.names[key, i] = f"{key[:-1]} {quoted(item['name'])}"
+        given = check.mapping(item, (key, i), "of fields")
+        records.append({} if given is None else _record(check, given, (key, i), fields.LISTS[key]))
+    return records
+
+
+def _record(
+    check: Checker, given: Mapping[str, Any], path: Path, known: tuple[Field, ...], also: tuple[str, ...] = ()
+) -> dict[str, Any]:
+    names = [field.name for field in known] + list(also)
+    for key in given:
+        if key not in names:
+            check.unknown(path, "field", key, names)
+    record = {}
+    for field in known:
+        if given.get(field.name) is not None:
+            record[field.name] = _value(check, given[field.name], (*path, field.name), field)
+        elif field.required:
+            check.fault((*path, field.name), "is required")
+    return record
+
+
+def _value(check: Checker, value: Any, path: Path, field: Field) -> Any:
+    match field.kind:
+        case "name":
+            return check.name(value, path)
+        case "lead_time":
+            return check.lead_time(value, path)
+        case "fixed_lots":
+            return check.series(value, path, field, gaps=True)
+        case "yields":
+            given = check.mapping(value, path, "from part name to quantity")
+            if given is not None and not given:
+                check.fault(path, "must name at least one part")
+            return given and {k: check.number(v, (*path, str(k)), fields.YIELD) for k, v in given.items()}
+        case "part_lead_times":
+            given = check.mapping(value, path, "from part name to lead time") or {}
+            return {k: check.lead_time(v, (*path, str(k))) for k, v in given.items()}
+    value = plain(value)
+    if field.by_period and isinstance(value, list):
+        return check.series(value, path, field)
+    return check.number(value, path, field)
+
+
+def _distinct_names(check: Checker, key: str, records: list[dict[str, Any]] | None) -> dict[str, int]:
+    first: dict[str, int] = {}
+    for i, record in enumerate(records or ()):
+        name = record.get("name")
+        if name is not None and first.setdefault(name, i) != i:
+            check.fault((key, i, "name"), f"duplicate name: {key}[{first[name]}] has it too")
+    return first
+
+
+def _check_names(check: Checker, clean: dict[str, Any]) -> None:
+    products = _distinct_names(check, "products", clean["products"])
+    parts = _distinct_names(check, "parts", clean["parts"])
+    below: dict[str, list[str]] = {}
+    for p, product in enumerate(clean["products"] or ()):
+        yields = product.get("yields") or {}
+        for name in yields:
+            if parts and name not in parts:
+                check.unknown(("products", p, "yields"), "part", name, parts)
+        for name in product.get("part_lead_times", ()):
+            if yields and name not in yields:
+                check.unknown(("products", p, "part_lead_times"), "part of this product", name, map(str, yields))
+        if product.get("name"):
+            below[product["name"]] = [name for name in yields if name in products and yields[name]]
+    for o, order in enumerate(clean["open_orders"] or ()):
+        if products and order.get("product") and order["product"] not in products:
+            check.unknown(("open_orders", o, "product"), "product", order["product"], products)
+    try:
+        TopologicalSorter(below).prepare()
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        chain = " yields ".join(map(quoted, cycle))
+        check.fault(("products", products[cycle[0]], "yields"), f"sub-assemblies form a cycle: {chain}")

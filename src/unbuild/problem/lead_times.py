@@ -1,0 +1,92 @@
+"""Lead times as chances of having arrived."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unbuild.problem.model import Distribution, LeadTime
+
+Outcomes = tuple[tuple[int, float], ...]
+
+
+def distributions(lead_time: LeadTime) -> tuple[Distribution, ...]:
+    """One distribution, or one a period."""
+    return (lead_time,) if isinstance(lead_time, Mapping) else tuple(lead_time)
+
+
+def rescaled(distribution: Distribution) -> Outcomes:
+    """The possible lead times in rising order, with probabilities that sum to one."""
+    total = math.fsum(distribution.values())
+    return tuple((lead, chance / total) for lead, chance in sorted(distribution.items()) if chance > 0)
+
+
+def cumulative(outcomes: Outcomes, width: int) -> NDArray[np.float64]:
+    """P(L ≤ lag) for each lag below `width`. It is exactly 1 from the longest lead time on, not before."""
+    chances = np.zeros(width)
+    for lead, chance in outcomes:
+        if lead < width:
+            chances[lead] = chance
+    chances = np.minimum(np.cumsum(chances), np.nextafter(1, 0))
+    chances[outcomes[-1][0] :] = 1
+    return chances
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """When the lots of a product deliver some of its parts. Periods count from 0."""
+
+    periods: int
+    by_start: tuple[Outcomes, ...]
+
+    @classmethod
+    def of(cls, lead_time: LeadTime, periods: int) -> "Arrival":
+        return cls(periods, tuple(map(rescaled, distributions(lead_time))))
+
+    def outcomes(self, start: int) -> Outcomes:
+        return self.by_start[start if len(self.by_start) > 1 else 0]
+
+    def _each(self, values: list[float]) -> NDArray[np.float64]:
+        return np.broadcast_to(np.array(values, dtype=float), self.periods)
+
+    @cached_property
+    def earliest(self) -> NDArray[np.int64]:
+        """For each start, the first period in which the lot can arrive."""
+        return np.arange(self.periods) + self._each([o[0][0] for o in self.by_start]).astype(np.int64)
+
+    @cached_property
+    def latest(self) -> NDArray[np.int64]:
+        """For each start, the period by which the lot has surely arrived."""
+        return np.arange(self.periods) + self._each([o[-1][0] for o in self.by_start]).astype(np.int64)
+
+    @cached_property
+    def mean(self) -> NDArray[np.float64]:
+        """For each start, the mean lead time."""
+        return self._each([sum(lead * chance for lead, chance in o) for o in self.by_start])
+
+    @cached_property
+    def longest(self) -> int:
+        return max(outcomes[-1][0] for outcomes in self.by_start)
+
+    @cached_property
+    def arrived(self) -> NDArray[np.float64]:
+        """P(L ≤ lag) by start and lag, for lags up to the longest lead time or the horizon."""
+        width = min(self.longest + 1, self.periods)
+        return np.broadcast_to([cumulative(o, width) for o in self.by_start], (self.periods, width))
+
+    def by(self, period: int) -> NDArray[np.float64]:
+        """For each start, the chance that the lot has arrived by the end of `period`."""
+        starts = np.arange(self.periods)
+        lags = np.clip(period - starts, 0, self.arrived.shape[1] - 1)
+        return np.where(starts <= period, self.arrived[starts, lags], 0.0)
+
+    def remaining(self, started: int) -> Outcomes:
+        """The period in which an open order arrives, given that it has not yet. Overdue, it comes at once."""
+        left = {started + lead - 1: chance for lead, chance in self.by_start[0] if started + lead >= 1}
+        return rescaled(left or {0: 1.0})
+
+    def overdue(self, started: int) -> bool:
+        return started + self.by_start[0][-1][0] < 1

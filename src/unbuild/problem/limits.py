@@ -1,0 +1,16 @@
+"""The sizes past which input is refused. docs/file-format.md lists them."""
+
+PERIODS = 2_000
+PARTS = 20_000
+PRODUCTS = 500
+PART_PERIODS = 10_000_000
+OPEN_ORDERS = 100_000
+LEAD_TIME = 100_000
+NAME_LENGTH = 500
+# Whole numbers up to here, summed over every period, are still exact in double precision.
+QUANTITY = 10**12
+COST = 10**15
+# Pairs of a lot and a period in which it may be under way, over all groups of parts.
+LOTS_UNDER_WAY = 40_000_000
+FILE_BYTES = 200_000_000
+NESTING = 20

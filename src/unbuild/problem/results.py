@@ -1,0 +1,105 @@
+"""What `evaluate` and `solve` return: plain data, which can be saved and read again."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from unbuild.problem.fields import FORMAT
+from unbuild.problem.rules import Violation
+from unbuild.problem.shop import Floats
+
+Status = Literal["optimal", "finished", "time_limit", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The expected cost by kind."""
+
+    setup: float
+    unit: float
+    overtime: float
+    holding: float
+    backlog: float
+
+
+@dataclass(frozen=True, eq=False)
+class PartOutlook:
+    """One part by period: demand, expected arrivals, stock and backlog, and the spread of its position."""
+
+    demand: Floats
+    arrivals: Floats
+    stock: Floats
+    backlog: Floats
+    late: Floats
+    """The expected amount of each period's demand that is not met in that period."""
+    shortage_chance: Floats
+    position_p05: Floats
+    position_p50: Floats
+    position_p95: Floats
+
+    @property
+    def on_time(self) -> float:
+        """The expected share of demand that is met in its own period, oldest demand first."""
+        total = float(self.demand.sum())
+        return 1 - float(self.late.sum()) / total if total else 1.0
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A Monte Carlo estimate of the cost, with its 95 % interval, and the spread of the cost itself."""
+
+    scenarios: int
+    seed: int
+    mean: float
+    mean_low: float
+    mean_high: float
+    median: float
+    p95: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Evaluation:
+    """A plan, its exact expected cost, and what it means for the line and for each part."""
+
+    plan: dict[str, list[int]]
+    expected_cost: float
+    costs: Costs
+    cost_error: float
+    violations: list[Violation]
+    warnings: list[str]
+    simulation: Simulation | None = None
+    periods: list[str] = field(repr=False)
+    load: list[float] = field(repr=False)
+    overtime: list[float] = field(repr=False)
+    parts: dict[str, PartOutlook] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as strict JSON data."""
+        data = _as_data(self)
+        data["parts"] = data.pop("parts")
+        return {"format": FORMAT, **data}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result(Evaluation):
+    """The best plan found, and what is proven about it. `lower_bound` and `gap` are None without a proof."""
+
+    lower_bound: float | None
+    gap: float | None
+    status: Status
+    method: str
+    seed: int
+    seconds: float
+    details: dict[str, Any] = field(repr=False)
+
+
+def _as_data(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        return {item.name: _as_data(getattr(value, item.name)) for item in dataclasses.fields(value)}
+    if isinstance(value, dict):
+        return {key: _as_data(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_as_data(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray) else value

@@ -1,0 +1,175 @@
+"""Checks on single values. Each notes its faults and carries on, so that all are reported at once."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+from unbuild.problem import limits
+from unbuild.problem.faults import Fault, InputError, counted, quoted, suggestion
+from unbuild.problem.fields import LISTS, PROBABILITY, Field
+
+Path = tuple[str | int, ...]
+
+MOST_FAULTS = 1_000
+MOST_SUGGESTIONS = 20
+
+
+class Pairs(dict[str, Any]):
+    """A JSON object that remembers which keys were given twice."""
+
+    repeated: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, pairs: list[tuple[str, Any]]) -> "Pairs":
+        made = cls(pairs)
+        if len(made) < len(pairs):
+            made.repeated = tuple(key for key, n in Counter(key for key, _ in pairs).items() if n > 1)
+        return made
+
+
+def plain(value: Any) -> Any:
+    """Arrays, series, ranges and NumPy scalars as Python's own lists and numbers."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, tuple | range) else value
+
+
+class Checker:
+    """Cleans values and collects their faults. A method returns None for a value that it refuses."""
+
+    def __init__(self, periods: int | None = None) -> None:
+        self.periods = periods
+        self.faults: list[Fault] = []
+        self.names: dict[Path, str] = {}
+
+    def fault(self, path: Path, cause: str) -> None:
+        self.faults.append(Fault(self.place(path), cause))
+        if len(self.faults) >= MOST_FAULTS:
+            self.finish()
+
+    def finish(self) -> None:
+        if self.faults:
+            raise InputError(self.faults)
+
+    def place(self, path: Path) -> str:
+        """The path as JSON tools write it, then in the planner's words: which part, which period."""
+        text = "".join(
+            f"[{step}]" if isinstance(step, int) else f".{step}" if step.isidentifier() else f"[{quoted(step)}]"
+            for step in path
+        ).removeprefix(".")
+        words = [self.names[path[:2]]] if path[:2] in self.names else []
+        within = path[2:] if path and path[0] in LISTS else path
+        words += [f"period {step + 1}" for step in within if isinstance(step, int)]
+        return f"{text} ({', '.join(words)})" if words else text
+
+    def unknown(self, path: Path, what: str, word: object, known: Iterable[str]) -> None:
+        hint = suggestion(word, known) if len(self.faults) < MOST_SUGGESTIONS else ""
+        self.fault(path, f"unknown {what} {quoted(word)}{hint}")
+
+    def mapping(self, value: Any, path: Path, what: str) -> Mapping[Any, Any] | None:
+        if not isinstance(value, Mapping):
+            self.fault(path, f"must be an object {what}, not {quoted(value)}")
+            return None
+        for key in getattr(value, "repeated", ()):
+            self.fault(path, f"the key {quoted(key)} is given more than once")
+        return value
+
+    def name(self, value: Any, path: Path) -> str | None:
+        if not isinstance(value, str):
+            self.fault(path, f"must be text in quotes, not {quoted(value)}")
+        elif not value.strip():
+            self.fault(path, "must not be empty")
+        elif len(value) > limits.NAME_LENGTH:
+            self.fault(path, f"has {len(value):,} characters; the limit is {limits.NAME_LENGTH}")
+        elif not value.isascii() and any("\ud800" <= c <= "\udfff" for c in value):
+            self.fault(path, "holds half of a Unicode surrogate pair, which is not text")
+        else:
+            return str(value)
+        return None
+
+    def number(self, value: Any, path: Path, field: Field) -> float | None:
+        value = plain(value)
+        if isinstance(value, Decimal):
+            value = float(value)
+        cause = _number_fault(value, field)
+        if cause:
+            self.fault(path, f"{cause}, but is {quoted(value)}")
+            return None
+        return int(value) if field.whole or isinstance(value, int) else float(value)
+
+    def one_a_period(self, values: list[Any], path: Path) -> bool:
+        if self.periods is not None and len(values) != self.periods:
+            have = counted(len(values), "value")
+            self.fault(path, f"has {have}, but the problem has {counted(self.periods, 'period')}")
+        return len(values) <= limits.PERIODS
+
+    def series(self, value: Any, path: Path, field: Field, gaps: bool = False) -> tuple[Any, ...] | None:
+        """One number a period; with `gaps`, null too."""
+        value = plain(value)
+        if not isinstance(value, list):
+            self.fault(path, f"must be a list with one entry a period, not {quoted(value)}")
+            return None
+        if not self.one_a_period(value, path):
+            return None
+        if _all_fine(value, field):
+            return tuple(value)
+        return tuple(
+            None if gaps and item is None else self.number(item, (*path, t), field) for t, item in enumerate(value)
+        )
+
+    def lead_time(self, value: Any, path: Path) -> Any:
+        value = plain(value)
+        if not isinstance(value, list):
+            return self._distribution(value, path)
+        if not all(isinstance(item, Mapping) for item in value):
+            self.fault(path, 'must be an object such as {"1": 0.3, "2": 0.7}, or a list of them, one a period')
+        elif self.one_a_period(value, path):
+            return tuple(self._distribution(item, (*path, t)) for t, item in enumerate(value))
+        return None
+
+    def _distribution(self, value: Any, path: Path) -> dict[int, float] | None:
+        given = self.mapping(value, path, 'from lead time to probability, such as {"1": 0.3, "2": 0.7}')
+        if given is None:
+            return None
+        before = len(self.faults)
+        chances: dict[int, float] = {}
+        for key, item in given.items():
+            text = str(key).strip().removesuffix(".0")
+            chance = self.number(item, (*path, str(key)), PROBABILITY)
+            if not (text.isascii() and text.isdigit()):
+                self.fault(path, f"a lead time must be a whole number of periods, 0 or more, not {quoted(key)}")
+            elif len(text) > 20 or int(text) > limits.LEAD_TIME:
+                self.fault(path, f"the lead time {quoted(key)} is past the limit of {limits.LEAD_TIME:,} periods")
+            elif int(text) in chances:
+                self.fault(path, f"the lead time {int(text)} is given more than once")
+            elif chance is not None:
+                chances[int(text)] = chance
+        total = math.fsum(chances.values())
+        if len(self.faults) == before and abs(total - 1) > 0.01 + 1e-12:
+            self.fault(path, f"the probabilities sum to {total:.6g}; they must sum to 1 (within 1 %)")
+        return dict(sorted(chances.items()))
+
+
+def _number_fault(value: Any, field: Field) -> str | None:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return "must be a number"
+    number: Any = value
+    if number != number or abs(number) == math.inf:
+        return "must be a finite number"
+    if number < field.least:
+        return f"must be {field.least:,} or more" if field.least else "must not be negative"
+    if number > field.most:
+        return f"must be at most {1 if field is PROBABILITY else field.most:,}"
+    if field.whole and number != int(number):
+        return "must be a whole number"
+    return None
+
+
+def _all_fine(values: list[Any], field: Field) -> bool:
+    """A quick pass for long lists, which are nearly always right."""
+    if not values or not set(map(type, values)) <= ({int} if field.whole else {int, float}):
+        return False
+    return bool(field.least <= min(values) and max(values) <= field.most and all(v == v for v in values))
