@@ -35,7 +35,7 @@ def cache_folder() -> Path | None:
     from another file has changed.
     """
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in [Path(__file__), *sorted(Path(__file__).parents[1].glob("*/*kernels.py"))]:
+    for source in [Path(__file__), *sorted(Path(__file__).parents[1].rglob("*kernels.py"))]:
         digest.update(source.read_bytes())
     for folder in filter(Path.is_absolute, _folders()):
         try:

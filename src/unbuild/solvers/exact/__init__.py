@@ -1,0 +1,1 @@
+"""Branch-and-cut on the exact or a sampled cost."""

@@ -1,0 +1,80 @@
+"""Chooses how to split a box, by what earlier splits gained (pseudo-costs)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from unbuild.problem.shop import Floats
+from unbuild.solvers.exact.master import Master
+
+WHOLE = 1e-6
+
+
+class Split(NamedTuple):
+    """One side has `column` at most `below`, the other at least `above`. `moves` is how far each must move."""
+
+    column: int
+    below: float
+    above: float
+    record: int
+    moves: tuple[float, float]
+    first: int
+    """The side to look at first."""
+
+
+class Branching:
+    def __init__(self, master: Master) -> None:
+        self.master = master
+        # A record for each lot and total, then for each setup; a row for each side.
+        self.gains = np.zeros((2, 3 * master.count))
+        self.tries = np.zeros((2, 3 * master.count))
+        self._setup_cost = master.shop.setup_cost.ravel()
+
+    def learn(self, split: Split, side: int, gain: float) -> None:
+        if split.moves[side] > WHOLE:
+            self.gains[side, split.record] += max(gain, 0.0) / split.moves[side]
+            self.tries[side, split.record] += 1
+
+    def _best(self, records: Floats, moves: Floats, guess: Floats | float) -> tuple[int, int]:
+        tries = self.tries[:, records]
+        expected = moves * (self.gains[:, records] + 0.01 * guess) / (tries + 0.01)
+        expected += 1e-12 * self.master.unit
+        best = int((expected[0] * expected[1]).argmax())
+        return best, int(expected[1, best] <= expected[0, best])
+
+    def on_setup(self, box: Floats) -> Split | None:
+        """Splits on whether a lot is started, where the last solution pays only part of its setup."""
+        master, count = self.master, self.master.count
+        lots, setups = master.point[:count], master.setups
+        unsure = (box[0, :count] == 0) & (setups < 1 - WHOLE) & (lots > WHOLE) & master.has_setup
+        found = np.flatnonzero(unsure)
+        if not len(found):
+            return None
+        moves = np.array([(lots[found] / master.program.scale[found]) ** 2, 1 - setups[found]])
+        best, first = self._best(found + 2 * count, moves, self._setup_cost[found] + 1e-6 * master.unit)
+        j = int(found[best])
+        return Split(j, 0.0, master.smallest[j], j + 2 * count, (moves[0, best], moves[1, best]), first)
+
+    def on_size(self, box: Floats) -> Split | None:
+        """Splits on a lot or total that is not whole in the last solution."""
+        master = self.master
+        steps = np.clip(master.point[:-1], box[0], box[1]) / master.step
+        over = steps - np.floor(steps)
+        found = np.flatnonzero((over > WHOLE) & (over < 1 - WHOLE))
+        if not len(found):
+            return None
+        moves = np.array([over[found], 1 - over[found]])
+        best, first = self._best(found, moves, 1e-4 * master.unit * (1 + (found >= master.count)))
+        j = int(found[best])
+        below = np.floor(steps[j]) * master.step[j]
+        return Split(j, below, below + master.step[j], j, (moves[0, best], moves[1, best]), first)
+
+    def anywhere(self, box: Floats) -> Split | None:
+        """Halves the widest range, where the program gives no guidance. None if the box is one plan."""
+        master = self.master
+        widths = (box[1] - box[0])[: master.count] / master.step[: master.count]
+        j = int(widths.argmax())
+        if widths[j] == 0:
+            return None
+        below = box[0, j] + np.floor(widths[j] / 2) * master.step[j]
+        return Split(j, below, below + master.step[j], j, (0.0, 0.0), int(master.point[j] > below))

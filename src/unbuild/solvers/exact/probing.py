@@ -1,0 +1,42 @@
+"""Shrinks the root box by trial, which tightens the link between each lot and its setup."""
+
+import numpy as np
+
+from unbuild.problem.shop import Floats
+from unbuild.solvers.exact.boxes import settle
+from unbuild.solvers.exact.relaxation import Relaxation
+
+PATIENCE = 0.25
+
+
+def probe(relaxation: Relaxation, lots: Floats, cutoff: float) -> bool:
+    """Forces each lot above, then below, its size in `lots`. False if no plan under the cutoff is left."""
+    master, program = relaxation.master, relaxation.program
+    box = master.box
+    for j in np.flatnonzero(master.has_setup & (box[0, : master.count] == 0) & (box[1, : master.count] > 0)):
+        if lots[j] >= master.smallest[j]:
+            trial = box.copy()
+            trial[1, j] = 0
+            if relaxation.bound(trial, cutoff, PATIENCE, 6) >= cutoff:
+                box[0, j] = master.smallest[j]
+                continue
+        before = box[1, j]
+        size = min(lots[j] + 0.5 * max(lots[j], program.scale[j]), (lots[j] + 2 * before) / 3)
+        for _ in range(3):
+            trial = box.copy()
+            trial[0, j] = min(max(np.ceil(size / master.step[j]) * master.step[j], master.smallest[j]), box[1, j])
+            size = trial[0, j]
+            bound, slope = relaxation.bound(trial, cutoff, PATIENCE, 6), program.reduced[j]
+            # The bound is convex in the size forced, so its tangent holds on both sides of the trial.
+            if slope > 0:
+                box[1, j] = max(min(box[1, j], size + (cutoff - bound) / slope), 0)
+            if bound >= cutoff:
+                box[1, j] = min(box[1, j], size - master.step[j])
+            if not settle(master, box):
+                return False
+            if box[1, j] <= 1.3 * size:
+                break
+            size = min(2 * size, (size + box[1, j]) / 2)
+        if 0 < box[1, j] < before:
+            master.link(np.array([j]))
+    return True

@@ -1,0 +1,103 @@
+"""Branch-and-cut: splits the box of plans until no piece can hold a plan under the cutoff."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from unbuild.problem.shop import Floats
+from unbuild.solvers.exact.boxes import narrow, settle
+from unbuild.solvers.exact.branching import Branching, Split
+from unbuild.solvers.exact.relaxation import Relaxation
+
+PATIENCE = 0.3
+MOST_BYTES = 300_000_000
+
+
+class Node(NamedTuple):
+    """One side of a split of its parent's box."""
+
+    bound: float
+    order: int
+    box: Floats
+    split: Split | None
+    side: int
+
+
+class Tree:
+    """`offer` takes the fractional lots of a solution whose setups are whole, and may lower the `cutoff`."""
+
+    def __init__(self, relaxation: Relaxation, cutoff: Callable[[], float], offer: Callable[[Floats], object]) -> None:
+        self.relaxation, self.master = relaxation, relaxation.master
+        self.cutoff, self.offer = cutoff, offer
+        self.branching = Branching(self.master)
+        self.nodes = 0
+        self._order = itertools.count(0, -1)
+        self._best_first: list[Node] = []
+        self._depth_first: list[Node] = []
+
+    def plant(self, bound: float) -> None:
+        """Starts again from the root box."""
+        self._best_first, self._depth_first = [], [Node(bound, 0, self.master.box.copy(), None, 0)]
+
+    @property
+    def bound(self) -> float:
+        """No plan costs less than this."""
+        return min([self.cutoff(), *(node.bound for node in (*self._best_first[:1], *self._depth_first))])
+
+    def grow(self, nodes: int, dive: bool = False) -> bool:
+        """Visits up to so many nodes. True once none is left."""
+        heap, stack = self._best_first, self._depth_first
+        for _ in range(nodes):
+            if not stack:
+                if not heap or heap[0].bound >= self.cutoff():
+                    heap.clear()
+                    return True
+                stack.append(heapq.heappop(heap))
+            # The node stays on the stack until it is done, so that `bound` holds if the search is stopped.
+            children = self._visit(stack[-1])
+            stack.pop()
+            if children and len(heap) * (children[0].box.nbytes + 500) < MOST_BYTES:
+                heapq.heappush(heap, children.pop(0))
+                lowest = heap[0].bound
+                if not dive and children[0].bound > lowest + 0.7 * (self.cutoff() - lowest):
+                    heapq.heappush(heap, children.pop())
+            stack += children
+        return False
+
+    def _visit(self, node: Node) -> list[Node]:
+        """The node's children, the more promising last."""
+        relaxation, master, branching = self.relaxation, self.master, self.branching
+        box = node.box.copy()
+        if node.split is not None:
+            j = node.split.column
+            if node.side:
+                box[0, j] = max(box[0, j], node.split.above)
+            else:
+                box[1, j] = min(box[1, j], node.split.below)
+        if node.bound >= self.cutoff() or not settle(master, box):
+            return []
+        self.nodes += 1
+        bound = relaxation.bound(box, self.cutoff(), PATIENCE)
+        if node.split is not None and math.isfinite(node.bound):
+            branching.learn(node.split, node.side, min(bound, self.cutoff()) - node.bound)
+        split = None
+        while bound < self.cutoff() and master.program.solved:
+            split = branching.on_setup(box)
+            if split is not None:
+                break
+            cutoff = self.cutoff()
+            self.offer(master.point[: master.count])
+            if self.cutoff() == cutoff and not relaxation.refine():
+                split = branching.on_size(box)
+                break
+            bound = relaxation.bound(box, self.cutoff(), PATIENCE)
+        if bound >= self.cutoff() or not narrow(master, box, self.cutoff() - bound):
+            return []
+        split = split or branching.anywhere(box)
+        if split is None:
+            self.offer(box[0, : master.count])
+            return []
+        bound = max(bound, node.bound)
+        return [Node(bound, next(self._order), box, split, side) for side in (1 - split.first, split.first)]

@@ -1,0 +1,1 @@
+"""Good plans without proof: rules of thumb, repair and local search."""

@@ -1,0 +1,55 @@
+"""Reverse MRP: start what each period's demand needs, one planned lead time ahead."""
+
+import numpy as np
+
+from unbuild.problem.shop import Floats, Shop
+
+
+def planned_lead_times(shop: Shop, k: int, safety: int) -> Floats:
+    """A stream's mean lead time for each start, to the nearest period, plus the safety lead time."""
+    planned: Floats = np.floor(shop.streams[k].arrival.mean + 0.5 + 1e-9) + safety
+    return planned
+
+
+def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0) -> Floats:
+    """Wished lots, before capacity and lot rules. Each part is planned on the product that yields most of it.
+
+    With `share` below 1, a product covers only that quantile of its parts' needs, not the largest.
+    """
+    periods = np.arange(shop.periods)
+    lots = np.nan_to_num(shop.fixed)
+    need = shop.need.copy()
+    for i, sources in enumerate(shop.sources):
+        for k, amount in sources:
+            for quantity, started in shop.streams[k].orders:
+                due = max(started - 1 + int(planned_lead_times(shop, k, 0)[0]), 0)
+                need[i, due:] -= amount * quantity
+    main = [max(sources, key=lambda source: source[1])[0] if sources else -1 for sources in shop.sources]
+    fed: list[list[tuple[int, float]]] = [[] for _ in shop.streams]
+    for i, sources in enumerate(shop.sources):
+        for k, amount in sources:
+            fed[k].append((i, amount))
+    for p in reversed(shop.parents_first):
+        streams = [k for k, stream in enumerate(shop.streams) if stream.product == p]
+        open_periods = (shop.max_lot[p] > 0) & np.isnan(shop.fixed[p])
+        totals = [np.zeros((0, shop.periods))]
+        for k in streams:
+            # A lot covers demand until the next possible lot is due.
+            due = np.where(open_periods, periods + planned_lead_times(shop, k, safety), np.inf)
+            next_due = np.append(np.minimum.accumulate(due[::-1])[::-1][1:], np.inf)
+            until = np.minimum(next_due - 1, shop.periods - 1).astype(int)
+            useful = open_periods & (periods + planned_lead_times(shop, k, 0) < shop.periods)
+            totals += [np.where(useful, need[i, until] / amount, 0)[None] for i, amount in fed[k] if main[i] == k]
+        stacked = np.concatenate(totals)
+        if len(stacked):
+            total = np.ceil(np.quantile(stacked, share, axis=0) - 1e-9) - np.cumsum(lots[p])
+            total = np.maximum.accumulate(np.where(open_periods, np.maximum(total, 0), 0))
+            lots[p] += np.diff(total, prepend=0)
+        for k in streams:
+            due = np.minimum(periods + planned_lead_times(shop, k, 0), shop.periods).astype(int)
+            arrived = np.cumsum(np.bincount(due, lots[p], shop.periods + 1))[:-1]
+            for i, amount in fed[k]:
+                need[i] -= amount * arrived
+        if p in shop.sub_assemblies:
+            need[shop.sub_assemblies[p]] += np.cumsum(lots[p])
+    return lots

@@ -1,0 +1,46 @@
+"""Solves small programs with the dense dual simplex."""
+
+import numpy as np
+
+from unbuild.problem.shop import Flags, Ints
+from unbuild.solvers.lp.row_kernels import ROWS, SCALE, VALUE, Table
+from unbuild.solvers.lp.simplex_kernels import STALLED, Basis, dual_simplex
+
+NO_ROWS = np.zeros(0, dtype=np.int64)
+
+
+class Dense:
+    def __init__(self, table: Table, unit: float) -> None:
+        n = table.columns.shape[1]
+        self.slack = 1e-13 * unit
+        self.basis = Basis(np.arange(n), np.zeros((n, n)), np.zeros((3, n)), NO_ROWS)
+        self.wanted = NO_ROWS
+        self.age = 0
+        self.work = 0.0
+        self.restart(table, NO_ROWS)
+
+    def restart(self, table: Table, active: Ints) -> None:
+        """Forgets the inverse, which the next solve builds again for the `active` rows."""
+        basis, n = self.basis, len(self.basis.rows)
+        self.wanted, self.age = np.sort(active), 0
+        basis.rows[:] = np.arange(n)
+        basis.edges[:] = np.diag(table.columns[SCALE])
+        basis.vectors[:] = table.columns[VALUE] = 0
+        table.rows["basic"] = 0
+        table.rows["basic"][:n] = 2
+
+    def solve(self, table: Table, cutoff: float) -> bool:
+        """Fills in values and duals. False if it stalled."""
+        n = len(self.basis.rows)
+        if len(self.basis.broken) < len(table.rows):
+            self.basis = self.basis._replace(broken=np.empty(len(table.rows), dtype=np.int64))
+        if self.age > 15 * n:
+            self.restart(table, self.basis.rows)
+        status, pivots = dual_simplex(table, self.basis, self.wanted, cutoff, self.slack)
+        self.wanted = NO_ROWS
+        self.age += pivots
+        self.work += (pivots + 8) * n * n / 8 + 40 * int(table.size[ROWS])
+        return status != STALLED
+
+    def keep(self, kept: Flags) -> None:
+        self.basis.rows[:] = (np.cumsum(kept) - 1)[self.basis.rows]

@@ -1,0 +1,85 @@
+"""Solves large or numerically hard programs with the simplex method of HiGHS."""
+
+from collections.abc import Callable
+
+import highspy
+import numpy as np
+
+from unbuild.problem.shop import Flags
+from unbuild.solvers.lp.row_kernels import CELLS, COST, EQUAL, LOWER, ROWS, SCALE, UPPER, VALUE, Table
+
+_STATUS = highspy.HighsModelStatus
+OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+    # Steepest-edge weights are computed afresh after every change of rows, which costs more than it saves.
+    "simplex_dual_edge_weight_strategy": 1,
+}
+
+
+class Highs:
+    """`check` is called between slices of iterations, and raises to stop the solve."""
+
+    def __init__(self, table: Table, unit: float, check: Callable[[], None]) -> None:
+        self.n = n = table.columns.shape[1]
+        self.unit, self.check = unit, check
+        self.passed = 2 * n
+        self.work = 0.0
+        self.highs = highspy.Highs()
+        for name, value in OPTIONS.items():
+            self.highs.setOptionValue(name, value)
+        self.all = np.arange(n, dtype=np.int32)
+        self.highs.addVars(n, np.zeros(n), np.zeros(n))
+        self.highs.changeColsCost(n, self.all, table.columns[COST] * table.columns[SCALE] / unit)
+
+    def _pass_rows(self, table: Table) -> None:
+        rows = table.rows[self.passed : table.size[ROWS]]
+        if len(rows):
+            cells = table.cells[rows["start"][0] : table.size[CELLS]]
+            upper = np.where(rows["kind"] == EQUAL, rows["rhs"], np.inf)
+            starts, index = (rows["start"] - rows["start"][0]).astype(np.int32), cells["column"].astype(np.int32)
+            values = cells["value"] * table.columns[SCALE][index]
+            self.highs.addRows(len(rows), rows["rhs"].copy(), upper, len(cells), starts, index, values)
+            self.passed += len(rows)
+
+    def solve(self, table: Table, cutoff: float) -> bool:
+        """Fills in values and duals. False if it failed."""
+        highs, columns, cells = self.highs, table.columns, int(table.size[CELLS])
+        self._pass_rows(table)
+        highs.changeColsBounds(self.n, self.all, columns[LOWER] / columns[SCALE], columns[UPPER] / columns[SCALE])
+        highs.setOptionValue("simplex_iteration_limit", max(20, 200_000_000 // (cells + 10 * self.passed)))
+        iterations = 0
+        while True:
+            highs.run()
+            iterations += max(highs.getInfo().simplex_iteration_count, 1)
+            if highs.getModelStatus() != _STATUS.kIterationLimit or iterations > 20 * self.passed:
+                break
+            self.check()
+        self.work += 3e5 + 100 * cells + iterations * (cells + 10 * self.passed) / 2
+        duals = table.rows["dual"][2 * self.n : self.passed]
+        if highs.getModelStatus() == _STATUS.kInfeasible:
+            _, found, ray = highs.getDualRay()
+            duals[:] = ray * (1e9 * (self.unit + abs(cutoff)) / max(np.abs(ray).max(), 1e-30)) if found else 0
+            return False
+        solution = highs.getSolution()
+        if solution.value_valid and solution.dual_valid:
+            columns[VALUE] = np.array(solution.col_value) * columns[SCALE]
+            duals[:] = np.array(solution.row_dual) * self.unit
+        solved: bool = highs.getModelStatus() == _STATUS.kOptimal
+        if not solved:
+            highs.clearSolver()
+        return solved
+
+    def keep(self, kept: Flags) -> None:
+        gone = np.flatnonzero(~kept[2 * self.n : self.passed]).astype(np.int32)
+        self.highs.deleteRows(len(gone), gone)
+        self.passed -= len(gone)
+
+    def active(self) -> Flags:
+        """For each row passed so far, whether it is in use."""
+        status = self.highs.getBasis().row_status
+        return np.fromiter(map(int, status), np.int8, len(status)) != int(highspy.HighsBasisStatus.kBasic)

@@ -1,0 +1,115 @@
+"""A linear program that takes new rows and bounds, forgets idle cuts, and proves each bound it returns."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from unbuild.problem.shop import Floats, Ints
+from unbuild.solvers.lp import row_kernels as k
+from unbuild.solvers.lp.dense import NO_ROWS, Dense
+from unbuild.solvers.lp.highs import Highs
+
+MOST_DENSE_COLUMNS = 900
+MOST_DENSE_FAILURES = 20
+
+
+class Program:
+    """Columns lie between 0 and `upper`, and are about `scale` in size; the objective is about `unit`."""
+
+    def __init__(self, cost: Floats, upper: Floats, scale: Floats, unit: float, check: Callable[[], None]) -> None:
+        n = len(cost)
+        columns = np.array([cost, np.zeros(n), upper, scale, np.zeros(n), np.zeros(n), upper])
+        self.cost, self.lower, self.upper, self.scale, self.value, self.reduced, _ = columns
+        rows, cells = np.zeros(2 * n, dtype=k.ROW), np.zeros(2 * n, dtype=k.CELL)
+        rows["start"], rows["stop"], rows["kind"] = np.arange(2 * n), np.arange(2 * n) + 1, k.RULE
+        cells["column"], cells["value"] = np.tile(np.arange(n), 2), np.concatenate([1 / scale, -1 / scale])
+        self.table = k.Table(columns, rows, cells, np.array([2 * n, 2 * n, 0]), np.full(n, -1))
+        self.unit, self.check = unit, check
+        self.solver = Dense(self.table, unit) if n <= MOST_DENSE_COLUMNS else Highs(self.table, unit, check)
+        self.failures = 0
+        self.solved = False
+        """Whether `value` is the optimum. The bound holds either way."""
+        self._rules = 2 * n
+
+    @property
+    def rows(self) -> int:
+        return int(self.table.size[k.ROWS])
+
+    def reserve(self, rows: int, cells: int) -> None:
+        """Makes room for so many more, first by forgetting the cuts that have been idle longest."""
+        table, dense = self.table, isinstance(self.solver, Dense)
+        most = len(self.cost) * (4 if dense else 2)
+        if self.rows > self._rules + most:
+            self._forget(most * 2 // 3)
+        for name, needed in (("rows", self.rows + rows), ("cells", table.size[k.CELLS] + cells)):
+            old = getattr(table, name)
+            if needed > len(old):
+                grown = np.zeros(needed * 3 // 2, dtype=old.dtype)
+                grown[: len(old)] = old
+                self.table = self.table._replace(**{name: grown})
+
+    def _forget(self, cuts_kept: int) -> None:
+        table, n = self.table, len(self.cost)
+        rows = table.rows[: self.rows]
+        kept = (rows["kind"] != k.CUT) | (rows["basic"] > 0) | (rows["used"] >= table.size[k.SOLVES] - 1)
+        if isinstance(self.solver, Highs):
+            active = self.solver.active()
+            kept[2 * n : 2 * n + len(active)] |= active
+        cuts = np.flatnonzero(rows["kind"] == k.CUT)
+        kept[cuts[np.argsort(rows["used"][cuts], kind="stable")[-cuts_kept:]]] = True
+        lengths = rows["stop"] - rows["start"]
+        cells = table.cells[: table.size[k.CELLS]].view(np.complex128)[np.repeat(kept, lengths)]
+        table.cells.view(np.complex128)[: len(cells)] = cells
+        count = int(kept.sum())
+        rows[:count] = rows[kept]
+        rows["stop"][:count] = np.cumsum(lengths[kept])
+        rows["start"][:count] = rows["stop"][:count] - lengths[kept]
+        table.size[k.ROWS], table.size[k.CELLS] = count, len(cells)
+        self._rules = count - cuts_kept
+        self.solver.keep(kept)
+
+    def add(self, row: Ints, column: Ints, value: Floats, rhs: Floats, kind: int = k.RULE) -> None:
+        """Adds rows, from their coefficients in any order. No column may come twice in a row."""
+        order = np.flatnonzero(value)
+        order = order[np.argsort(row[order], kind="stable")]
+        row, column, value = row[order], column[order], value[order]
+        self.reserve(len(rhs), len(row))
+        size = self.table.size
+        rows = self.table.rows[size[k.ROWS] :][: len(rhs)]
+        cells = self.table.cells[size[k.CELLS] :][: len(row)]
+        length = np.sqrt(np.bincount(row, (value * self.scale[column]) ** 2, len(rhs)) + 1e-300)
+        counts = np.bincount(row, minlength=len(rhs))
+        rows["stop"] = size[k.CELLS] + np.cumsum(counts)
+        rows["start"] = rows["stop"] - counts
+        rows["rhs"] = np.where(counts > 0, rhs / length, np.sign(rhs))
+        rows["kind"], rows["used"], rows["dual"], rows["basic"] = kind, size[k.SOLVES], 0, 0
+        cells["column"], cells["value"] = column, value / length[row]
+        size[: k.SOLVES] += len(rhs), len(row)
+        self._rules += len(rhs) * (kind != k.CUT)
+
+    def solve(self, cutoff: float) -> float:
+        """A proven lower bound. It need not be the best one once it reaches `cutoff`."""
+        beyond = cutoff + 1e-10 * self.unit
+        bound = self._attempt(self.solver, beyond, cutoff)
+        if not self.solved and bound < cutoff and isinstance(self.solver, Dense):
+            self.solver.restart(self.table, NO_ROWS)
+            bound = self._attempt(self.solver, beyond, cutoff)
+            if not self.solved and bound < cutoff:
+                self.solver.restart(self.table, NO_ROWS)
+                highs = Highs(self.table, self.unit, self.check)
+                self.failures += 1
+                if self.failures > MOST_DENSE_FAILURES:
+                    highs.work, self.solver = self.solver.work, highs
+                bound = self._attempt(highs, beyond, cutoff)
+        return bound
+
+    def _attempt(self, solver: Dense | Highs, beyond: float, cutoff: float) -> float:
+        finished = solver.solve(self.table, beyond)
+        bound = k.proven_bound(self.table)
+        if math.isnan(bound):
+            self.solved, self.reduced[:] = False, 0
+            return -math.inf
+        objective = float(self.cost @ self.value)
+        self.solved = finished and (bound >= cutoff or abs(objective - bound) <= 1e-7 * self.unit)
+        return bound

@@ -1,0 +1,90 @@
+"""The rows of a linear program, and the bound that any multipliers on them prove."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from unbuild.costing.jit import Records, inner, kernel
+from unbuild.problem.shop import Floats, Ints
+
+COST, LOWER, UPPER, SCALE, VALUE, REDUCED, WIDEST = range(7)
+CUT, RULE, EQUAL = range(3)
+ROWS, CELLS, SOLVES = range(3)
+ROW = np.dtype(
+    [("start", "u4"), ("stop", "u4"), ("rhs", "f8"), ("dual", "f8"), ("used", "i4"), ("kind", "i2"), ("basic", "i2")],
+    align=True,
+)
+CELL = np.dtype([("column", "u8"), ("value", "f8")], align=True)
+NEGLIGIBLE = 1e-13
+
+
+class Table(NamedTuple):
+    """Minimise cost × value, with each column in its bounds and each row at or above its `rhs`.
+
+    With n columns, the first n rows are the lower bounds and the next n the upper. Every row has length 1
+    when the columns are measured in their SCALE. However the bounds change, they stay between 0 and WIDEST.
+    """
+
+    columns: Floats
+    rows: Records
+    cells: Records
+    size: Ints
+    slots: Ints
+    """For each column, its cell in the row being written, or −1."""
+
+
+@inner
+def put(table: Table, column: int, value: float) -> None:
+    """Adds to a coefficient of the row being written."""
+    if table.slots[column] < 0:
+        table.slots[column] = table.size[CELLS]
+        table.cells[table.size[CELLS]].column = column
+        table.cells[table.size[CELLS]].value = 0.0
+        table.size[CELLS] += 1
+    table.cells[table.slots[column]].value += value
+
+
+@inner
+def close_row(table: Table, rhs: float) -> None:
+    """Ends the row being written, as a cut. A negligible coefficient is replaced by its most helpful value."""
+    columns, cells, row = table.columns, table.cells, table.rows[table.size[ROWS]]
+    start = stop = np.int64(table.rows[table.size[ROWS] - 1].stop)
+    length = 1e-300
+    for c in range(start, table.size[CELLS]):
+        length += (cells[c].value * columns[SCALE, cells[c].column]) ** 2
+    length = np.sqrt(length)
+    for c in range(start, table.size[CELLS]):
+        column, value = cells[c].column, cells[c].value
+        table.slots[column] = -1
+        if abs(value) * columns[SCALE, column] > NEGLIGIBLE * length:
+            cells[stop].column, cells[stop].value = column, value / length
+            stop += 1
+        else:
+            rhs -= max(value, 0.0) * columns[WIDEST, column]
+    row.start, row.stop, row.rhs, row.dual = start, stop, rhs / length, 0.0
+    row.used, row.kind, row.basic = table.size[SOLVES], CUT, 0
+    table.size[ROWS] += 1
+    table.size[CELLS] = stop
+
+
+@kernel
+def proven_bound(table: Table) -> float:
+    """The Lagrangian bound of the rows' duals, less its rounding error. Fills in the reduced costs."""
+    columns, n = table.columns, table.columns.shape[1]
+    table.size[SOLVES] += 1
+    for j in range(n):
+        columns[REDUCED, j] = columns[COST, j]
+    bound = size = 0.0
+    for r in range(2 * n, table.size[ROWS]):
+        row = table.rows[r]
+        if row.dual > 0 or (row.dual < 0 and row.kind == EQUAL):
+            row.used = table.size[SOLVES]
+            bound += row.dual * row.rhs
+            size += abs(row.dual * row.rhs)
+            for c in range(row.start, row.stop):
+                cell = table.cells[c]
+                columns[REDUCED, cell.column] -= row.dual * cell.value
+                size += abs(row.dual * cell.value * columns[VALUE, cell.column])
+    for j in range(n):
+        bound += columns[REDUCED, j] * columns[LOWER if columns[REDUCED, j] > 0 else UPPER, j]
+    return bound - 2e-15 * size

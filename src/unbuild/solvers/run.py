@@ -1,0 +1,112 @@
+"""The clock, the interrupt and the progress reports that all methods share."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Literal
+
+from unbuild.problem.results import Status
+
+REPORT_EVERY = 0.25
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How a solve stands. `cost` and `lower_bound` are None until there is one."""
+
+    stage: Literal["compiling", "solving"]
+    seconds: float
+    cost: float | None
+    lower_bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.cost is None or self.lower_bound is None else gap_between(self.cost, self.lower_bound)
+
+
+def gap_between(cost: float, bound: float) -> float:
+    return max(0.0, (cost - bound) / cost) if cost > 0 else 0.0
+
+
+class Stopped(Exception):
+    """Time is up, or the user asked to stop. A method catches it and returns the best that it has."""
+
+
+class Run:
+    def __init__(
+        self,
+        time_limit: float = float("inf"),
+        progress: Callable[[Progress], object] | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        self.started = time.monotonic()
+        self.time_limit = time_limit
+        self.reserved = 0.0
+        """Seconds kept back for the work after the search."""
+        self.status: Status | None = None
+        self.cost: float | None = None
+        self.bound: float | None = None
+        self._progress, self._stop = progress, stop
+        self._thread = threading.current_thread()
+        self._interrupted = False
+        self._paused = self._next_report = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def left(self) -> float:
+        return self.time_limit - self.reserved - self.seconds
+
+    def check(self) -> None:
+        """Reports progress now and then, and raises `Stopped` when it is time to."""
+        seconds = self.seconds
+        if seconds >= self._next_report and threading.current_thread() is self._thread:
+            self.report()
+        if self._interrupted or (self._stop is not None and self._stop.is_set()):
+            self.status = "interrupted"
+        elif seconds >= self.time_limit - self.reserved:
+            self.status = "time_limit"
+        if self.status:
+            raise Stopped
+
+    def report(self, stage: Literal["compiling", "solving"] = "solving") -> None:
+        self._next_report = self.seconds + REPORT_EVERY
+        if self._progress is not None:
+            try:
+                self._progress(Progress(stage, self.seconds, self.cost, self.bound))
+            except KeyboardInterrupt:
+                self._interrupted = True
+
+    def pause(self) -> None:
+        """Compiling happens once for an install, and is not counted."""
+        self._paused = time.monotonic()
+        if threading.current_thread() is self._thread:
+            self.report("compiling")
+
+    def resume(self) -> None:
+        self.started += time.monotonic() - max(self._paused, self.started)
+
+    @contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        """Turns the first Ctrl-C into a request to stop. A second one interrupts as usual."""
+        usual = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or usual is not signal.default_int_handler:
+            yield
+            return
+
+        def note(_number: int, _frame: object) -> None:
+            self._interrupted = True
+            signal.signal(signal.SIGINT, usual)
+
+        signal.signal(signal.SIGINT, note)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)
+            if self._interrupted:
+                self.status = "interrupted"
