@@ -35,6 +35,7 @@ def evaluation(cost: Cost, lots: Floats, simulation: Simulation | None = None) -
         warnings=problem_warnings(shop) + plan_warnings(shop, lots, ahead),
         simulation=simulation,
         periods=list(shop.labels),
+        problem=shop.problem,
         load=shop.load(lots).tolist(),
         overtime=shop.overtime(lots).tolist(),
         parts={name: PartOutlook(*rows) for name, *rows in zip(shop.parts, *columns, strict=True)},

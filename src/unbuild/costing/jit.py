@@ -1,6 +1,7 @@
 """Compiles the kernels with Numba, and keeps the machine code for the next run."""
 
 import hashlib
+import logging
 import os
 import sys
 import tempfile
@@ -11,11 +12,14 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 Records: TypeAlias = Any
 """A NumPy array of records, whose fields a kernel reads as attributes."""
+int64 = cast(Callable[[Any], int], np.int64)
+"""Gives every call of an inner kernel the same argument types, so that it is compiled once."""
 
 
 def _folders() -> Iterator[Path]:
@@ -54,7 +58,12 @@ def cache_folder() -> Path | None:
 def _compiled(function: F, **options: Any) -> F:
     # Kernels work in arrays that the caller owns. Without reference counting (_nrt), a call that passes a
     # tuple of arrays costs nothing.
-    common = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}, "no_cfunc_wrapper": True, "_nrt": False}
+    common = {
+        "error_model": "numpy",
+        "fastmath": {"reassoc", "contract"},
+        "no_cfunc_wrapper": True,
+        "_nrt": False,
+    }
     return cast(F, numba.njit(**common, **options)(function))
 
 
@@ -73,23 +82,41 @@ def kernel(function: F) -> F:
         numba.config.CACHE_DIR = usual
 
 
+def _listener(on_start: Callable[[Any], None], on_end: Callable[[Any], None]) -> Any:
+    methods = {"on_start": staticmethod(on_start), "on_end": staticmethod(on_end)}
+    return type("Listener", (event.Listener,), methods)()
+
+
 @contextmanager
 def watching(begin: Callable[[], None], end: Callable[[], None]) -> Iterator[None]:
     """Calls `begin` and `end` around each compilation. Loading from the cache is not one."""
     depth = 0
 
-    def on_start(_self: object, _event: object) -> None:
+    def on_start(_event: object) -> None:
         nonlocal depth
         depth += 1
         if depth == 1:
             begin()
 
-    def on_end(_self: object, _event: object) -> None:
+    def on_end(_event: object) -> None:
         nonlocal depth
-        depth -= 1
+        depth = max(depth - 1, 0)
         if depth == 0:
             end()
 
-    listener = type("Watcher", (event.Listener,), {"on_start": on_start, "on_end": on_end})()
-    with event.install_listener("numba:compile", listener):
+    with event.install_listener("numba:compile", _listener(on_start, on_end)):
         yield
+
+
+@cache
+def _announce() -> None:
+    again = "This happens once" if cache_folder() else "No folder can be written to keep it, so it happens every run"
+    logging.getLogger("unbuild").warning("Compiling the engine, for up to 20 s. %s; the time limit waits.", again)
+
+
+def _on_compile(started: Any) -> None:
+    if started.data["dispatcher"].py_func.__module__.startswith("unbuild."):
+        _announce()
+
+
+event.register("numba:compile", _listener(_on_compile, lambda _: None))

@@ -9,7 +9,6 @@ from unbuild.costing.outlook_kernels import BACKLOG, LATE, LEVELS, SHORTAGE, STO
 from unbuild.problem.shop import Floats
 
 
-
 @dataclass(frozen=True)
 class Outlook:
     """Arrays by part and period. `cost_error` bounds how far their cost is above the truth."""

@@ -68,7 +68,15 @@ def _around(a: Records, b: Records, x: float) -> tuple[float, float, float, floa
 
 @kernel
 def fill_figures(
-    terms: Terms, point: Floats, first: Ints, parts: Ints, kinks: Floats, w: Scratch, figures: Floats, quantiles: Floats, coarse: Flags
+    terms: Terms,
+    point: Floats,
+    first: Ints,
+    parts: Ints,
+    kinks: Floats,
+    w: Scratch,
+    figures: Floats,
+    quantiles: Floats,
+    coarse: Flags,
 ) -> None:
     """Fills `figures` by kind, part and period, and `quantiles` and `coarse` by term, in the group's units.
 

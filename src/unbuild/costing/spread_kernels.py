@@ -12,7 +12,15 @@ from unbuild.problem.shop import Floats
 
 LOT = np.dtype([("amount", "f8"), ("chance", "f8"), ("gain", "f8"), ("entry", "i8")], align=True)
 OUTCOME = np.dtype(
-    [("x", "f8"), ("odds", "f8"), ("marks", "i8"), ("mass", "f8"), ("moment", "f8"), ("slope", "f8"), ("done", "i8")],
+    [
+        ("x", "f8"),
+        ("odds", "f8"),
+        ("marks", "i8"),
+        ("mass", "f8"),
+        ("moment", "f8"),
+        ("slope", "f8"),
+        ("done", "i8"),
+    ],
     align=True,
 )
 """A sum `x`, its `odds`, a bit for each lot in it, and the `mass` and `moment` of the outcomes before it."""

@@ -113,7 +113,14 @@ def exact_costs(terms: Terms, start: int, stop: int, point: Floats, w: Scratch, 
 
 @kernel
 def sampled_costs(
-    terms: Terms, sample: NDArray[np.float32], start: int, stop: int, point: Floats, w: Scratch, costs: Floats, slopes: Floats
+    terms: Terms,
+    sample: NDArray[np.float32],
+    start: int,
+    stop: int,
+    point: Floats,
+    w: Scratch,
+    costs: Floats,
+    slopes: Floats,
 ) -> float:
     """The same over a sample. An entry has arrived where its row of `sample` is below its chance."""
     count, work = sample.shape[1], 0.0

@@ -69,13 +69,15 @@ def _refuse_too_many(shop: Shop, groups: Groups) -> None:
         )
 
 
-def _entries(period: Ints, column: Ints | int, weight: Floats | float, chance: Floats | float, draw: Ints | int) -> Entries:
-    return Entries(*np.broadcast_arrays(period, column, weight, chance, draw))  # type: ignore[arg-type]
+def _entries(
+    period: Ints, column: Ints | int, weight: Floats | float, chance: Floats | float, draw: Ints | int
+) -> Entries:
+    return Entries(*np.broadcast_arrays(period, column, weight, chance, draw))
 
 
 def _joined(pieces: list[Entries]) -> Entries:
     nothing = _entries(np.zeros(0, dtype=np.int64), 0, 0.0, 0.0, 0)
-    return Entries(*map(np.concatenate, zip(nothing, *pieces, strict=True)))  # type: ignore[arg-type]
+    return Entries(*map(np.concatenate, zip(nothing, *pieces, strict=True)))
 
 
 def _taken_apart(shop: Shop, product: int) -> Entries:

@@ -43,7 +43,11 @@ PRODUCT = (
     Field("min_lot", "A lot is 0 or at least this.", whole=True),
     Field("lot_multiple", "A lot is a multiple of this.", whole=True, least=1),
     Field("max_lot", "A lot is at most this; 0 closes the period.", by_period=True, whole=True),
-    Field("supply", "Products that come in each period; unused ones keep. Unlimited if left out.", by_period=True),
+    Field(
+        "supply",
+        "Products that come in each period; unused ones keep. Unlimited if left out.",
+        by_period=True,
+    ),
     Field("fixed_lots", "One entry a period: a lot already decided, or null.", "fixed_lots", whole=True),
 )
 PART = (

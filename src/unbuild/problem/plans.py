@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from unbuild.problem.faults import quoted
 from unbuild.problem.fields import LOT
+from unbuild.problem.results import Evaluation
 from unbuild.problem.shop import Floats, Shop
 from unbuild.problem.values import Checker, plain
 
@@ -17,6 +18,8 @@ Plan: TypeAlias = Mapping[str, Sequence[int] | NDArray[Any]] | Sequence[int] | N
 def lots_of(shop: Shop, plan: Any) -> Floats:
     """A checked plan as an array. With one product, its list of lots will do."""
     check = Checker(shop.periods)
+    if isinstance(plan, Evaluation):
+        plan = plan.plan
     if len(shop.products) == 1 and isinstance(plain(plan), list):
         plan = {shop.products[0]: plan}
     if check.mapping(plan, ("plan",), "from product name to a list of lots") is None:

@@ -7,10 +7,13 @@ from typing import Any, Literal
 import numpy as np
 
 from unbuild.problem.fields import FORMAT
+from unbuild.problem.model import Problem
 from unbuild.problem.rules import Violation
 from unbuild.problem.shop import Floats
 
 Status = Literal["optimal", "finished", "time_limit", "interrupted"]
+# A gap this small is rounding error, and counts as none.
+NO_GAP = 1e-9
 
 
 @dataclass(frozen=True)
@@ -74,12 +77,19 @@ class Evaluation:
     load: list[float] = field(repr=False)
     overtime: list[float] = field(repr=False)
     parts: dict[str, PartOutlook] = field(repr=False)
+    problem: Problem = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data."""
         data = _as_data(self)
-        data["parts"] = data.pop("parts")
-        return {"format": FORMAT, **data}
+        bulky = {key: data.pop(key) for key in ("parts", "problem")}
+        return {"format": FORMAT, **data, **bulky}
+
+    @property
+    def on_time(self) -> float:
+        """The expected share of all demand that is met in its own period."""
+        total = sum(float(part.demand.sum()) for part in self.parts.values())
+        return 1 - sum(float(part.late.sum()) for part in self.parts.values()) / total if total else 1.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -96,6 +106,8 @@ class Result(Evaluation):
 
 
 def _as_data(value: Any) -> Any:
+    if isinstance(value, Problem):
+        return value.to_dict()
     if dataclasses.is_dataclass(value):
         return {item.name: _as_data(getattr(value, item.name)) for item in dataclasses.fields(value)}
     if isinstance(value, dict):

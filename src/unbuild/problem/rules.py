@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unbuild.problem.faults import quoted
+from unbuild.problem.faults import Fault, InputError, quoted
 from unbuild.problem.shop import Floats, Shop
 
 # Fractions of time and yield add up with rounding error, which must not break a rule that is met exactly.
@@ -27,7 +27,8 @@ class Violation:
 
 def time_available(shop: Shop) -> Floats:
     """The most load that each period allows."""
-    return (shop.capacity + shop.max_overtime) * (1 + ROUNDING)
+    available: Floats = (shop.capacity + shop.max_overtime) * (1 + ROUNDING)
+    return available
 
 
 def whole_supply(shop: Shop) -> Floats:
@@ -53,6 +54,13 @@ def violations(shop: Shop, lots: Floats) -> list[Violation]:
     return sorted([*_lot_rules(shop, lots), *_stock_rules(shop, lots), *_time_rules(shop, lots)], key=_period)
 
 
+def refuse_broken_fixed_lots(shop: Shop) -> None:
+    """Free lots can feed a fixed lot of a sub-assembly; any other rule that fixed lots break stays broken."""
+    broken = [v for v in violations(shop, np.nan_to_num(shop.fixed)) if v.rule != "sub_assembly"]
+    if broken:
+        raise InputError(Fault("fixed_lots", f"{v.message} (rule: {v.rule})") for v in broken)
+
+
 def _period(violation: Violation) -> int:
     return violation.period
 
@@ -69,7 +77,12 @@ def _lot_rules(shop: Shop, lots: Floats) -> Iterator[Violation]:
         ("min_lot", least, (lots > 0) & (lots < least), "is below the min_lot of"),
         ("lot_multiple", multiple, lots % multiple != 0, "is not a multiple of the lot_multiple of"),
         ("max_lot", shop.max_lot, lots > shop.max_lot, "is above the max_lot of"),
-        ("fixed_lots", shop.fixed, (shop.fixed >= 0) & (lots != shop.fixed), "differs from fixed_lots, which has"),
+        (
+            "fixed_lots",
+            shop.fixed,
+            (shop.fixed >= 0) & (lots != shop.fixed),
+            "differs from fixed_lots, which has",
+        ),
     ):
         for p, t in np.argwhere(broken):
             closed = " (the period is closed)" if rule == "max_lot" and limit[p, t] == 0 else ""

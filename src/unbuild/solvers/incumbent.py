@@ -7,9 +7,6 @@ from unbuild.costing.cost import Cost
 from unbuild.problem.rules import violations
 from unbuild.problem.shop import Floats
 
-# A gap this small is rounding error, and counts as none.
-NO_GAP = 1e-9
-
 
 class Incumbent:
     """`changed` is told of each better plan or bound."""

@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Literal
 
 from unbuild.problem.results import Status
 
@@ -17,7 +16,6 @@ REPORT_EVERY = 0.25
 class Progress:
     """How a solve stands. `cost` and `lower_bound` are None until there is one."""
 
-    stage: Literal["compiling", "solving"]
     seconds: float
     cost: float | None
     lower_bound: float | None
@@ -51,7 +49,7 @@ class Run:
         self.bound: float | None = None
         self._progress, self._stop = progress, stop
         self._thread = threading.current_thread()
-        self._interrupted = False
+        self.interrupted = False
         self._paused = self._next_report = 0.0
 
     @property
@@ -67,26 +65,24 @@ class Run:
         seconds = self.seconds
         if seconds >= self._next_report and threading.current_thread() is self._thread:
             self.report()
-        if self._interrupted or (self._stop is not None and self._stop.is_set()):
-            self.status = "interrupted"
+        if self.interrupted or (self._stop is not None and self._stop.is_set()):
+            self.status, self.interrupted = "interrupted", True
         elif seconds >= self.time_limit - self.reserved:
             self.status = "time_limit"
         if self.status:
             raise Stopped
 
-    def report(self, stage: Literal["compiling", "solving"] = "solving") -> None:
+    def report(self) -> None:
         self._next_report = self.seconds + REPORT_EVERY
         if self._progress is not None:
             try:
-                self._progress(Progress(stage, self.seconds, self.cost, self.bound))
+                self._progress(Progress(self.seconds, self.cost, self.bound))
             except KeyboardInterrupt:
-                self._interrupted = True
+                self.interrupted = True
 
     def pause(self) -> None:
         """Compiling happens once for an install, and is not counted."""
         self._paused = time.monotonic()
-        if threading.current_thread() is self._thread:
-            self.report("compiling")
 
     def resume(self) -> None:
         self.started += time.monotonic() - max(self._paused, self.started)
@@ -100,7 +96,7 @@ class Run:
             return
 
         def note(_number: int, _frame: object) -> None:
-            self._interrupted = True
+            self.interrupted = True
             signal.signal(signal.SIGINT, usual)
 
         signal.signal(signal.SIGINT, note)
@@ -108,5 +104,3 @@ class Run:
             yield
         finally:
             signal.signal(signal.SIGINT, usual)
-            if self._interrupted:
-                self.status = "interrupted"

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.problem.shop import Floats
+from unbuild.problem.shop import Floats, Ints
 from unbuild.solvers.exact.master import Master
 
 WHOLE = 1e-6
@@ -35,7 +35,7 @@ class Branching:
             self.gains[side, split.record] += max(gain, 0.0) / split.moves[side]
             self.tries[side, split.record] += 1
 
-    def _best(self, records: Floats, moves: Floats, guess: Floats | float) -> tuple[int, int]:
+    def _best(self, records: Ints, moves: Floats, guess: Floats | float) -> tuple[int, int]:
         tries = self.tries[:, records]
         expected = moves * (self.gains[:, records] + 0.01 * guess) / (tries + 0.01)
         expected += 1e-12 * self.master.unit

@@ -1,8 +1,6 @@
 """Writes cuts: tangents of the cost terms, and arrival inequalities."""
 
-import numpy as np
-
-from unbuild.costing.jit import kernel
+from unbuild.costing.jit import int64, kernel
 from unbuild.costing.term_kernels import Terms
 from unbuild.problem.shop import Floats, Ints
 from unbuild.solvers.lp.row_kernels import CELLS, LOWER, ROWS, VALUE, Table, close_row, put
@@ -13,7 +11,14 @@ MEAN, LOTS, BACKLOG, TAKEN = range(4)
 
 @kernel
 def add_tangents(
-    table: Table, terms: Terms, chunk: int, point: Floats, costs: Floats, slopes: Floats, least: float, steepest: float
+    table: Table,
+    terms: Terms,
+    chunk: int,
+    point: Floats,
+    costs: Floats,
+    slopes: Floats,
+    least: float,
+    steepest: float,
 ) -> float:
     """Adds each tangent at `point` that lifts a cost column by over `least`. Returns the sum of all lifts.
 
@@ -39,7 +44,7 @@ def add_tangents(
             mix = min(1.0, steepest / steep)
             rhs = mix * cost + (1 - mix) * columns[LOWER, column]
             for e in range(terms.first[0, m * chunk], terms.first[0, stop]):
-                j = np.int64(terms.entries[e].column)
+                j = int64(terms.entries[e].column)
                 if j != one:
                     put(table, j, -mix * slopes[e])
                     rhs -= mix * slopes[e] * point[j]
@@ -50,7 +55,15 @@ def add_tangents(
 
 @kernel
 def add_arrival_cuts(
-    table: Table, terms: Terms, chances: Floats, lots: int, term: int, parts: Floats, least: float, w: Floats, chosen: Ints
+    table: Table,
+    terms: Terms,
+    chances: Floats,
+    lots: int,
+    term: int,
+    parts: Floats,
+    least: float,
+    w: Floats,
+    chosen: Ints,
 ) -> None:
     """Adds one group's arrival inequalities that are broken by over `least`; docs/method.md derives them.
 
@@ -62,7 +75,7 @@ def add_arrival_cuts(
     for t in range(periods):
         mean = arrived = 0.0
         for e in range(terms.first[0, term + t], terms.first[0, term + t + 1]):
-            j = np.int64(terms.entries[e].column)
+            j = int64(terms.entries[e].column)
             mean += chances[e] * terms.entries[e].weight * columns[VALUE, j]
             if j == 2 * lots:
                 arrived += chances[e] * terms.entries[e].weight
@@ -112,7 +125,7 @@ def add_arrival_cuts(
                 on_lots = demand if t >= k else -all_demand
                 put(table, theta + t, 1.0)
                 for e in range(terms.first[0, term + t], terms.first[0, term + t + 1]):
-                    j, weight = np.int64(terms.entries[e].column), terms.entries[e].weight
+                    j, weight = int64(terms.entries[e].column), terms.entries[e].weight
                     put(table, j, chances[e] * weight * (on_mean + on_lots * (j == 2 * lots)))
                     for s in range(j if j < lots else j - lots - j % periods, (j % lots + 1) * (j < 2 * lots)):
                         put(table, setup + s, chances[e] * on_lots)

@@ -33,7 +33,10 @@ class Master:
         lower, upper = line.lots["lower"], line.lots["upper"]
         self.smallest = line.lots["smallest"].ravel()
         self.step = np.tile(np.repeat(shop.multiple, shop.periods), 2)
-        totals = np.minimum(np.cumsum(upper, axis=1), np.floor(line.lots["supply"] / shop.multiple[:, None]) * shop.multiple[:, None])
+        totals = np.minimum(
+            np.cumsum(upper, axis=1),
+            np.floor(line.lots["supply"] / shop.multiple[:, None]) * shop.multiple[:, None],
+        )
         self.box = np.array([np.append(lower, np.cumsum(lower, axis=1)), np.append(upper, totals)])
         self.tight = np.flatnonzero(shop.load(upper) > shop.capacity)
         """The periods whose capacity can be passed."""
@@ -45,20 +48,26 @@ class Master:
         size = np.maximum(lots.sum(axis=1) / np.maximum((lots > 0).sum(axis=1), 1), line.lots["smallest"][:, 0])
         time = max(float((shop.time_per_unit * size + shop.setup_time).max()), 1e-30)
         sizes = np.repeat(size, shop.periods)
-        blocks = [
+        blocks: list[tuple[Floats | float, ...]] = [
             (shop.unit_cost.ravel(), upper.ravel(), sizes),
             (0.0, totals.ravel(), sizes),
             (0.0, 1.0, np.ones(1)),
             (shop.setup_cost.ravel(), 1.0, np.ones(count)),
             (shop.overtime_cost[self.tight], overtime, time),
-            (1.0, floors + max(known - refunds - floors.sum(), 0) + 1e-6 * self.unit, self.unit / len(floors)),
+            (
+                1.0,
+                floors + max(known - refunds - floors.sum(), 0) + 1e-6 * self.unit,
+                self.unit / len(floors),
+            ),
         ]
         prices, most, scale = np.concatenate([np.broadcast_arrays(*block) for block in blocks], axis=1)
         self.program = program = Program(prices, most, scale, self.unit, check)
         program.lower[2 * count], program.lower[-len(floors) :] = 1, floors
         self.point = program.value[: 2 * count + 1]
         self.setups = program.value[2 * count + 1 : 3 * count + 1]
-        self.has_setup = (shop.setup_cost > 0) | (shop.setup_time[:, None] > 0) | (line.lots["smallest"] > shop.multiple[:, None])
+        self.has_setup = (
+            (shop.setup_cost > 0) | (shop.setup_time[:, None] > 0) | (line.lots["smallest"] > shop.multiple[:, None])
+        )
         self.has_setup[list(shop.sub_assemblies)] = True
         self.has_setup = self.has_setup.ravel()
         self._add_totals()
@@ -81,7 +90,13 @@ class Master:
     def _add_totals(self) -> None:
         lot, total = self.lot, self.lot + self.count
         values = np.concatenate([np.ones(self.count), -np.ones(self.count), -1.0 * (lot % self.shop.periods > 0)])
-        self.program.add(np.tile(lot, 3), np.concatenate([total, lot, total - 1]), values, 0.0 * lot, EQUAL)
+        self.program.add(
+            np.tile(lot, 3),
+            np.concatenate([total, lot, total - 1]),
+            values.astype(float),
+            np.zeros(self.count),
+            EQUAL,
+        )
 
     def _add_capacity(self) -> None:
         shop, tight = self.shop, self.tight

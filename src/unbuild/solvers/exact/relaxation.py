@@ -82,6 +82,8 @@ class Relaxation:
             self.check()
             program.reserve(periods, 50 * periods + 2 * len(program.cost))
             before, room = program.rows, (np.zeros((4, periods)), np.zeros(parts.shape[1], dtype=np.int64))
-            cuts.add_arrival_cuts(program.table, cost.terms, cost.chances, self.master.count, g * periods, parts, least, *room)
+            cuts.add_arrival_cuts(
+                program.table, cost.terms, cost.chances, self.master.count, g * periods, parts, least, *room
+            )
             added += program.rows - before
         return added

@@ -3,20 +3,17 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
+from unbuild.problem.results import NO_GAP
 from unbuild.problem.shop import Floats
 from unbuild.solvers.exact.boxes import narrow
-from unbuild.solvers.exact.master import Master, least_term_costs
+from unbuild.solvers.exact.master import Master
 from unbuild.solvers.exact.probing import probe
 from unbuild.solvers.exact.relaxation import Relaxation
 from unbuild.solvers.exact.tree import Tree
-from unbuild.solvers.incumbent import NO_GAP, Incumbent
+from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.search import LocalSearch
 
-import os
-DEBUG = os.environ.get("DEBUG")
-OUTRIGHT_WORK = 2e7
+OUTRIGHT_WORK = 6e7
 
 
 class Search:
@@ -49,7 +46,6 @@ class Search:
     def _prove(self, bound: float) -> bool:
         cutoff = self.cutoff()
         self.best.prove(min(bound, cutoff))
-        if DEBUG: print(f"   ub {self.best.value:.2f} gap {(self.best.value-self.best.bound)/self.best.value:.5%} rounds {self.relaxation.rounds} nodes {self.tree.nodes} work {self.relaxation.work/1e9:.3f} rows {self.master.program.rows} fails {self.master.program.failures} t {self.relaxation.check.__self__.seconds:.3f}")
         return bound >= cutoff
 
     def root(self) -> bool:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.costing.jit import Records, inner, kernel
+from unbuild.costing.jit import Records, inner, int64, kernel
 from unbuild.costing.term_kernels import Scratch, Terms, exact_costs
 from unbuild.problem.shop import Flags, Floats
 from unbuild.solvers.local.line import Line
@@ -65,7 +65,7 @@ def _propose(line: Line, walk: Walk, p: int, t: int, kind: int, boost: float, pa
     # In a full period, another product makes room.
     mine, theirs = line.products[p], line.products[partner]
     beyond = walk.load[t] + by * mine.per_unit - line.periods[t].capacity
-    later = _neighbour(walk.point, periods, partner, t, np.int64(1))
+    later = _neighbour(walk.point, periods, partner, t, int64(1))
     if partner == p or later < 0 or theirs.per_unit == 0 or beyond <= 0:
         return 0
     room = np.ceil(min(beyond, by * mine.per_unit) / theirs.per_unit / theirs.multiple) * theirs.multiple
@@ -134,7 +134,11 @@ def descend(terms: Terms, line: Line, walk: Walk, w: Scratch, forced: int, budge
                 first, last, net = periods, 0, 0.0
                 for d in range(c, changes):
                     if move[d].product == p:
-                        first, last, net = min(first, move[d].period), max(last, move[d].period), net + move[d].by
+                        first, last, net = (
+                            min(first, move[d].period),
+                            max(last, move[d].period),
+                            net + move[d].by,
+                        )
                 for f in range(line.products[p].first, line.products[p].stop):
                     feed = line.feeds[f]
                     base = feed.group * periods

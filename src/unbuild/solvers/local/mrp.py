@@ -22,8 +22,8 @@ def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0) -> Floats:
     for i, sources in enumerate(shop.sources):
         for k, amount in sources:
             for quantity, started in shop.streams[k].orders:
-                due = max(started - 1 + int(planned_lead_times(shop, k, 0)[0]), 0)
-                need[i, due:] -= amount * quantity
+                landed = max(started - 1 + int(planned_lead_times(shop, k, 0)[0]), 0)
+                need[i, landed:] -= amount * quantity
     main = [max(sources, key=lambda source: source[1])[0] if sources else -1 for sources in shop.sources]
     fed: list[list[tuple[int, float]]] = [[] for _ in shop.streams]
     for i, sources in enumerate(shop.sources):

@@ -8,7 +8,7 @@ import numpy as np
 
 from unbuild.costing.cost import Cost
 from unbuild.problem.lot_ranges import LotRanges
-from unbuild.problem.shop import Floats
+from unbuild.problem.shop import Floats, Ints
 from unbuild.solvers.local.descent_kernels import CHANGE, Walk, descend
 from unbuild.solvers.local.line import line_of
 from unbuild.solvers.local.repair_kernels import repair
@@ -31,7 +31,7 @@ class LocalSearch:
         self.work = 0.0
 
     @cached_property
-    def _free(self) -> Floats:
+    def _free(self) -> Ints:
         return np.argwhere(self.ranges.lower < self.ranges.upper)
 
     def points(self, wishes: Floats, carry: bool) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from unbuild.problem.shop import Flags, Ints
 from unbuild.solvers.lp.row_kernels import ROWS, SCALE, VALUE, Table
-from unbuild.solvers.lp.simplex_kernels import STALLED, Basis, dual_simplex
+from unbuild.solvers.lp.simplex_kernels import STALLED, WATCH, Basis, dual_simplex
 
 NO_ROWS = np.zeros(0, dtype=np.int64)
 
@@ -13,7 +13,7 @@ class Dense:
     def __init__(self, table: Table, unit: float) -> None:
         n = table.columns.shape[1]
         self.slack = 1e-13 * unit
-        self.basis = Basis(np.arange(n), np.zeros((n, n)), np.zeros((3, n)), NO_ROWS)
+        self.basis = Basis(np.arange(n), np.zeros((n, n)), np.zeros((3, n)), np.zeros(0, WATCH))
         self.wanted = NO_ROWS
         self.age = 0
         self.work = 0.0
@@ -32,14 +32,14 @@ class Dense:
     def solve(self, table: Table, cutoff: float) -> bool:
         """Fills in values and duals. False if it stalled."""
         n = len(self.basis.rows)
-        if len(self.basis.broken) < len(table.rows):
-            self.basis = self.basis._replace(broken=np.empty(len(table.rows), dtype=np.int64))
+        if len(self.basis.watched) < len(table.rows):
+            self.basis = self.basis._replace(watched=np.empty(len(table.rows), WATCH))
         if self.age > 15 * n:
             self.restart(table, self.basis.rows)
         status, pivots = dual_simplex(table, self.basis, self.wanted, cutoff, self.slack)
         self.wanted = NO_ROWS
         self.age += pivots
-        self.work += (pivots + 8) * n * n / 8 + 40 * int(table.size[ROWS])
+        self.work += (pivots + 4) * n * n / 2 + 100 * int(table.size[ROWS])
         return status != STALLED
 
     def keep(self, kept: Flags) -> None:

@@ -41,7 +41,10 @@ class Highs:
         if len(rows):
             cells = table.cells[rows["start"][0] : table.size[CELLS]]
             upper = np.where(rows["kind"] == EQUAL, rows["rhs"], np.inf)
-            starts, index = (rows["start"] - rows["start"][0]).astype(np.int32), cells["column"].astype(np.int32)
+            starts, index = (
+                (rows["start"] - rows["start"][0]).astype(np.int32),
+                cells["column"].astype(np.int32),
+            )
             values = cells["value"] * table.columns[SCALE][index]
             self.highs.addRows(len(rows), rows["rhs"].copy(), upper, len(cells), starts, index, values)
             self.passed += len(rows)
@@ -82,4 +85,5 @@ class Highs:
     def active(self) -> Flags:
         """For each row passed so far, whether it is in use."""
         status = self.highs.getBasis().row_status
-        return np.fromiter(map(int, status), np.int8, len(status)) != int(highspy.HighsBasisStatus.kBasic)
+        basic = int(highspy.HighsBasisStatus.kBasic)
+        return np.array([int(row) != basic for row in status], dtype=bool)

@@ -4,14 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.costing.jit import Records, inner, kernel
+from unbuild.costing.jit import Records, inner, int64, kernel
 from unbuild.problem.shop import Floats, Ints
 
 COST, LOWER, UPPER, SCALE, VALUE, REDUCED, WIDEST = range(7)
 CUT, RULE, EQUAL = range(3)
 ROWS, CELLS, SOLVES = range(3)
 ROW = np.dtype(
-    [("start", "u4"), ("stop", "u4"), ("rhs", "f8"), ("dual", "f8"), ("used", "i4"), ("kind", "i2"), ("basic", "i2")],
+    [
+        ("start", "u4"),
+        ("stop", "u4"),
+        ("rhs", "f8"),
+        ("dual", "f8"),
+        ("used", "i4"),
+        ("kind", "i2"),
+        ("basic", "i2"),
+    ],
     align=True,
 )
 CELL = np.dtype([("column", "u8"), ("value", "f8")], align=True)
@@ -48,7 +56,7 @@ def put(table: Table, column: int, value: float) -> None:
 def close_row(table: Table, rhs: float) -> None:
     """Ends the row being written, as a cut. A negligible coefficient is replaced by its most helpful value."""
     columns, cells, row = table.columns, table.cells, table.rows[table.size[ROWS]]
-    start = stop = np.int64(table.rows[table.size[ROWS] - 1].stop)
+    start = stop = int64(table.rows[table.size[ROWS] - 1].stop)
     length = 1e-300
     for c in range(start, table.size[CELLS]):
         length += (cells[c].value * columns[SCALE, cells[c].column]) ** 2

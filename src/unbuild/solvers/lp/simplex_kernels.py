@@ -7,14 +7,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.costing.jit import inner, kernel
+from unbuild.costing.jit import Records, inner, kernel
 from unbuild.problem.shop import Floats, Ints
-from unbuild.solvers.lp.row_kernels import COST, EQUAL, LOWER, REDUCED, ROWS, RULE, SCALE, UPPER, VALUE, Table
+from unbuild.solvers.lp.row_kernels import (
+    COST,
+    CUT,
+    EQUAL,
+    LOWER,
+    REDUCED,
+    ROWS,
+    RULE,
+    SCALE,
+    SOLVES,
+    UPPER,
+    VALUE,
+    Table,
+)
 
 SOLVED, CUT_OFF, STALLED = range(3)
 DUAL, ALPHA, SLACK = range(3)
 SMALLEST_PIVOT = 1e-9
 NOISE = 1e-14
+PIVOTS_A_SCAN = 30
+WATCH = np.dtype([("row", "i8"), ("shortfall", "f8"), ("weight", "f8")], align=True)
 
 
 class Basis(NamedTuple):
@@ -23,8 +38,8 @@ class Basis(NamedTuple):
     rows: Ints
     edges: Floats
     vectors: Floats
-    broken: Ints
-    """Room for a list of the violated rows."""
+    watched: Records
+    """Room for the rows that are followed from pivot to pivot."""
 
 
 @inner
@@ -77,7 +92,10 @@ def dual_simplex(table: Table, basis: Basis, wanted: Ints, cutoff: float, slack:
     columns, rows, n = table.columns, table.rows, table.columns.shape[1]
     dual, alpha, residual = basis.vectors[DUAL], basis.vectors[ALPHA], basis.vectors[SLACK]
     for j in range(n):
-        rows[j].rhs, rows[n + j].rhs = columns[LOWER, j] / columns[SCALE, j], -columns[UPPER, j] / columns[SCALE, j]
+        rows[j].rhs, rows[n + j].rhs = (
+            columns[LOWER, j] / columns[SCALE, j],
+            -columns[UPPER, j] / columns[SCALE, j],
+        )
         rows[j].kind = rows[n + j].kind = EQUAL if columns[LOWER, j] == columns[UPPER, j] else RULE
     for w in range(len(wanted)):
         _express(table, basis, wanted[w])
@@ -122,35 +140,44 @@ def dual_simplex(table: Table, basis: Basis, wanted: Ints, cutoff: float, slack:
 
         # Rounding error can keep a degenerate vertex pivoting, so the tolerance grows with the effort.
         tolerance = 1e-11 * 10.0 ** min(pivots // (2 * n), 4)
-        count = 0
+        count = violated = 0
         for r in range(table.size[ROWS]):
-            if rows[r].basic == 0:
-                shortfall = _shortfall(table, r)
-                if shortfall > tolerance or (shortfall < -tolerance and r >= 2 * n and rows[r].kind == EQUAL):
-                    basis.broken[count] = r
-                    count += 1
-        if count == 0:
+            row = rows[r]
+            if row.basic and (r >= 2 * n and row.kind == EQUAL):
+                continue
+            shortfall = 0.0 if row.basic else _shortfall(table, r)
+            if shortfall < 0 and r >= 2 * n and row.kind == EQUAL:
+                shortfall, row.rhs = -shortfall, -row.rhs
+                for c in range(row.start, row.stop):
+                    table.cells[c].value = -table.cells[c].value
+            if shortfall > tolerance or row.basic or row.kind != CUT or table.size[SOLVES] - row.used < 3:
+                watch = basis.watched[count]
+                watch.row, watch.shortfall, watch.weight = r, shortfall, 1.0
+                if shortfall > tolerance:
+                    violated += 1
+                    _express(table, basis, r)
+                    for j in range(n):
+                        watch.weight += alpha[j] * alpha[j]
+                count += 1
+        if violated == 0:
             status = SOLVED
-        for _ in range(n * (count > 0)):
+        for _ in range(PIVOTS_A_SCAN * (violated > 0)):
             if objective > cutoff:
                 status = CUT_OFF
                 break
-            r, worst, kept = -1, tolerance, 0
+            # Steepest edge: weights are exact after a scan, and estimated (Devex) until the next.
+            best, score = -1, 0.0
             for b in range(count):
-                candidate = basis.broken[b]
-                shortfall = 0.0 if rows[candidate].basic else _shortfall(table, candidate)
-                if shortfall < 0 and candidate >= 2 * n and rows[candidate].kind == EQUAL:
-                    shortfall, rows[candidate].rhs = -shortfall, -rows[candidate].rhs
-                    for c in range(rows[candidate].start, rows[candidate].stop):
-                        table.cells[c].value = -table.cells[c].value
-                if shortfall > tolerance:
-                    basis.broken[kept] = candidate
-                    kept += 1
-                    if shortfall > worst:
-                        r, worst = candidate, shortfall
-            count = kept
-            if r < 0:
+                watch = basis.watched[b]
+                if (
+                    watch.shortfall > tolerance
+                    and watch.shortfall**2 > score * watch.weight
+                    and not rows[watch.row].basic
+                ):
+                    best, score = b, watch.shortfall**2 / watch.weight
+            if best < 0:
                 break
+            r, worst = basis.watched[best].row, basis.watched[best].shortfall
             _express(table, basis, r)
             # Harris's ratio test: of the rows that nearly tie, the one with the largest pivot leaves.
             limit, q, largest = np.inf, -1, SMALLEST_PIVOT
@@ -175,6 +202,17 @@ def dual_simplex(table: Table, basis: Basis, wanted: Ints, cutoff: float, slack:
             objective += step * worst
             _pivot(table, basis, r, q, worst)
             pivots += 1
+            weight = 1.0
+            for j in range(n):
+                weight += alpha[j] * alpha[j]
+            for i in range(n):
+                residual[i] = basis.edges[i, q]
+            for b in range(count):
+                watch, rate = basis.watched[b], 0.0
+                for c in range(rows[watch.row].start, rows[watch.row].stop):
+                    rate += table.cells[c].value * residual[table.cells[c].column]
+                watch.shortfall -= rate * worst
+                watch.weight = max(watch.weight, rate * rate * weight)
     for r in range(table.size[ROWS]):
         rows[r].dual = 0.0
     for j in range(n):

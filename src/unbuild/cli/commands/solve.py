@@ -1,0 +1,39 @@
+"""Find the plan with the least expected cost."""
+
+import time
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from unbuild.api import solve
+from unbuild.cli import inputs, outputs, settings
+from unbuild.cli.live import progress_text, status_line
+from unbuild.files.reading import read_plan
+
+
+def add(parser: ArgumentParser) -> None:
+    inputs.add_problem(parser)
+    settings.add_limits(parser)
+    parser.add_argument("--from-plan", type=Path, metavar="PLAN", help="begin from this plan or saved result")
+    outputs.add_outputs(parser)
+    settings.add_method(parser)
+
+
+def run(args: Namespace) -> int:
+    entered = time.monotonic()
+    method = settings.method_of(args)
+    problem = inputs.problem_of(args)
+    start = read_plan(args.from_plan, problem) if args.from_plan else None
+    outputs.check_outputs(args, inputs.files_of(args.problem, args.from_plan))
+    limit = max(args.time_limit - (time.monotonic() - entered), min(args.time_limit, 0))
+    with status_line() as show:
+        result = solve(
+            problem,
+            method=method,
+            gap=args.gap,
+            time_limit=limit,
+            seed=args.seed,
+            start=start,
+            progress=lambda progress: show(progress_text(progress)),
+        )
+    status = outputs.deliver(args, result)
+    return outputs.INTERRUPTED if result.status == "interrupted" else status

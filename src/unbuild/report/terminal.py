@@ -1,0 +1,99 @@
+"""A result as a planner reads it in a terminal."""
+
+from collections.abc import Sequence
+
+from rich.console import Console
+
+from unbuild.problem.faults import counted
+from unbuild.problem.results import Evaluation, Result
+from unbuild.problem.shop import Shop
+from unbuild.report import wording
+from unbuild.report.console import say, table
+from unbuild.report.wording import amount, money, percent
+
+MOST_PERIODS = 120
+MOST_PARTS = 15
+MOST_LINES = 20
+MOST_LISTED = 12
+
+
+def show_result(out: Console, result: Evaluation) -> None:
+    _plan(out, result)
+    _service(out, result)
+    total = result.expected_cost
+    kinds = [(kind.capitalize(), cost) for kind, cost in vars(result.costs).items() if cost]
+    rows = [(kind, money(cost), percent(cost / total if total else 1)) for kind, cost in [*kinds, ("Total", total)]]
+    table(out, "Expected cost", ("Kind", "Cost", "Share"), rows)
+    if result.violations:
+        out.print()
+        say(out, "Rules broken", "bold")
+        for violation in result.violations:
+            say(out, f"- {violation}")
+    out.print()
+    say(out, f"Expected cost {money(total)}. {wording.verdict(result)}", "bold")
+    if result.simulation:
+        run = result.simulation
+        say(
+            out,
+            f"In {run.scenarios:,} simulated scenarios the mean is {money(run.mean)} (95 % interval "
+            f"{money(run.mean_low)} to {money(run.mean_high)}), the median {money(run.median)}, "
+            f"and the 95th percentile {money(run.p95)}.",
+        )
+    if isinstance(result, Result):
+        say(out, f"Method {result.method}, seed {result.seed}, {result.seconds:.2f} s.", "dim")
+
+
+def _plan(out: Console, result: Evaluation) -> None:
+    shop = Shop(result.problem)
+    line = {"Load": result.load} if any(result.load) else {}
+    if result.problem.capacity is not None:
+        line = {"Load": result.load, "Capacity": shop.capacity.tolist(), "Overtime": result.overtime}
+    shown = range(min(shop.periods, MOST_PERIODS))
+    widths = [max(6, *(min(len(word), 12) for word in name.split())) + 2 for name in result.plan]
+    if sum(widths) + 10 * len(line) + max(map(len, shop.labels)) + 6 <= out.width:
+        columns: list[Sequence[float]] = [*result.plan.values(), *line.values()]
+        header = ["Period", *result.plan, *line]
+        rows = [[shop.labels[t], *(_figure(values[t]) for values in columns)] for t in shown]
+        rows.append(["Total", *(_figure(sum(values)) for values in columns)])
+        table(out, "Lots to start", header, rows)
+    else:
+        rows = [[shop.labels[t], _listed(result, t), *(_figure(values[t]) for values in line.values())] for t in shown]
+        table(out, "Lots to start", ["Period", "Start", *line], rows, names=2)
+    if shop.periods > MOST_PERIODS:
+        say(out, f"These are the first {MOST_PERIODS} of {shop.periods:,} periods; -o saves them all.", "dim")
+
+
+def _figure(value: float) -> str:
+    return amount(value) if value else "-"
+
+
+def _listed(result: Evaluation, t: int) -> str:
+    lots = [f"{lots[t]:,} × {name}" for name, lots in result.plan.items() if lots[t]]
+    rest = [f"and {len(lots) - MOST_LISTED} more"] * (len(lots) > MOST_LISTED)
+    return ", ".join(lots[:MOST_LISTED] + rest) or "-"
+
+
+def _service(out: Console, result: Evaluation) -> None:
+    parts = wording.service(result)
+    shown = parts if len(parts) <= MOST_LINES else parts[:MOST_PARTS]
+    rows = [
+        (
+            row.part,
+            amount(row.demand),
+            percent(row.on_time),
+            percent(row.worst_chance),
+            row.worst_period or "-",
+        )
+        + (f"{row.stock:,.1f}", f"{row.short_at_end:,.1f}")
+        for row in shown
+    ]
+    header = ("Part", "Demand", "On time", "Top risk", "In period", "Mean stock", "Short at end")
+    table(out, f"Service: {percent(result.on_time)} of demand is met on time", header, rows)
+    if len(shown) < len(parts):
+        rest = counted(len(parts) - len(shown), "other part")
+        say(
+            out,
+            f"The {rest} have {percent(parts[len(shown)].on_time)} or more on time; -o saves them all.",
+            "dim",
+        )
+    say(out, "Top risk is the highest chance of a shortage in any one period.", "dim")

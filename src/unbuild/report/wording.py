@@ -1,0 +1,68 @@
+"""The words and figures that the terminal, the workbook and the page all show."""
+
+import math
+from typing import NamedTuple
+
+from unbuild.problem.faults import counted
+from unbuild.problem.results import NO_GAP, Evaluation, Result
+
+
+def money(value: float) -> str:
+    return f"{value:,.2f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"
+
+
+def amount(value: float) -> str:
+    """A quantity, with decimals only where it has them."""
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def percent(share: float) -> str:
+    """A chance or a service level, which never rounds to 0 % or 100 % unless it is that."""
+    if 1e-12 < share < 0.0005:
+        return "<0.1 %"
+    return ">99.9 %" if 0.9995 <= share < 1 - 1e-12 else f"{100 * abs(share):.1f} %"
+
+
+def gap_percent(gap: float) -> str:
+    """A gap to two significant digits, rounded up so that it never claims too much."""
+    if gap <= NO_GAP:
+        return "0 %"
+    digits = 1 - math.floor(math.log10(100 * gap))
+    shown = math.ceil(100 * gap * 10**digits - 1e-9) / 10**digits
+    return f"{shown:.{max(digits, 1)}f}".rstrip("0").rstrip(".") + " %"
+
+
+def verdict(result: Evaluation) -> str:
+    """In plain words, what is proven about a plan."""
+    if not isinstance(result, Result):
+        broken = len(result.violations)
+        return f"This plan breaks {counted(broken, 'rule')}." if broken else "This plan obeys every rule."
+    stopped = {"time_limit": "The time limit ended the search. ", "interrupted": "The search was stopped. "}
+    opening = stopped.get(result.status, "")
+    if result.gap is None or result.lower_bound is None:
+        return f"{opening}This cost is exact, but the {result.method} method does not prove that no plan is cheaper."
+    if result.gap <= NO_GAP:
+        return f"{opening}Proven optimal: no plan has a lower expected cost."
+    floor = money(math.floor(result.lower_bound * 100) / 100)
+    return f"{opening}Proven within {gap_percent(result.gap)} of the best: no plan costs less than {floor}."
+
+
+class Service(NamedTuple):
+    part: str
+    demand: float
+    on_time: float
+    worst_chance: float
+    worst_period: str
+    stock: float
+    short_at_end: float
+
+
+def service(result: Evaluation) -> list[Service]:
+    """Each part's service, the riskiest first."""
+    rows = []
+    for name, part in result.parts.items():
+        t = int(part.shortage_chance.argmax())
+        chance = float(part.shortage_chance[t])
+        figures = float(part.demand.sum()), part.on_time, chance, result.periods[t] if chance else ""
+        rows.append(Service(name, *figures, float(part.stock.mean()), float(part.backlog[-1])))
+    return sorted(rows, key=lambda row: (round(row.on_time, 9), -row.worst_chance))

@@ -1,0 +1,70 @@
+"""Finds a first plan that obeys the rules, or the rule that no plan can meet."""
+
+from contextlib import suppress
+
+import highspy
+import numpy as np
+
+from unbuild.costing.cost import Cost
+from unbuild.problem.faults import Fault, InputError, quoted, refusal
+from unbuild.problem.rules import violations
+from unbuild.problem.shop import Floats
+from unbuild.solvers.incumbent import Incumbent
+from unbuild.solvers.local.mrp import lot_for_lot
+from unbuild.solvers.milp.lines import LineModel
+from unbuild.solvers.run import Stopped
+from unbuild.solvers.task import Task
+
+LEAST_SECONDS = 10.0
+
+
+def least_plan(task: Task) -> Floats:
+    """The fixed lots, and whatever else must be started to feed those of sub-assemblies."""
+    shop, fixed = task.shop, task.ranges.lower
+    unfed = violations(shop, fixed)
+    if not unfed:
+        return fixed
+    found = _feeding(task, shop.periods)
+    if found is not None:
+        return found
+    periods = sorted({violation.period for violation in unfed})
+    first = next((t for t in periods[:-1] if _feeding(task, t) is None), periods[-1])
+    raise InputError(
+        Fault(
+            "fixed_lots",
+            f"{quoted(v.product)}, {shop.period(first - 1)}: no plan within the other rules is sure to have "
+            f"{fixed[shop.products.index(v.product or ''), first - 1]:,.0f} of this sub-assembly in stock by then, "
+            "whatever the lead times (rule: sub_assembly)",
+        )
+        for v in unfed
+        if v.period == first
+    )
+
+
+def _feeding(task: Task, periods: int) -> Floats | None:
+    """A plan that feeds the sub-assembly lots of the first so many periods, if there is one."""
+    model = LineModel(task.shop, task.ranges, fed_periods=periods)
+    highs = model.matrix.highs()
+    highs.setOptionValue("mip_max_improving_sols", 1)
+    highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+    highs.setOptionValue("time_limit", max(task.run.left, LEAST_SECONDS))
+    highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None
+    if highs.getSolution().value_valid:
+        lots = np.rint(model.lots_in(np.array(highs.getSolution().col_value)))
+        if all(violation.period > periods for violation in violations(task.shop, lots)):
+            return lots
+    raise refusal(
+        "fixed_lots", "no plan that feeds the fixed sub-assembly lots was found in time; give a starting plan"
+    )
+
+
+def rules_of_thumb(task: Task, cost: Cost, first: Floats) -> Incumbent:
+    """The best of `first` and a few kinds of reverse MRP."""
+    best = Incumbent(cost, first, task.show if cost is task.cost else lambda _: None)
+    with suppress(Stopped):
+        for safety, share in ((0, 1.0), (1, 1.0), (0, 0.6), (1, 0.6)):
+            best.offer(task.local.repaired(lot_for_lot(task.shop, safety, share)))
+            task.run.check()
+    return best

@@ -1,0 +1,1 @@
+"""The scenario MILP, on HiGHS."""
