@@ -34,7 +34,7 @@ class Cost:
     def copy(self, effort: float = np.inf) -> Self:
         """The same cost with its own working memory, and perhaps less effort for each term."""
         other = copy.copy(self)
-        other.terms = self.terms._replace(effort=min(effort, self.terms.effort))
+        other.terms = self.terms._replace(effort=float(min(effort, self.terms.effort)))
         vars(other).pop("scratch", None)
         return other
 

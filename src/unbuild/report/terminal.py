@@ -76,19 +76,8 @@ def _listed(result: Evaluation, t: int) -> str:
 def _service(out: Console, result: Evaluation) -> None:
     parts = wording.service(result)
     shown = parts if len(parts) <= MOST_LINES else parts[:MOST_PARTS]
-    rows = [
-        (
-            row.part,
-            amount(row.demand),
-            percent(row.on_time),
-            percent(row.worst_chance),
-            row.worst_period or "-",
-        )
-        + (f"{row.stock:,.1f}", f"{row.short_at_end:,.1f}")
-        for row in shown
-    ]
-    header = ("Part", "Demand", "On time", "Top risk", "In period", "Mean stock", "Short at end")
-    table(out, f"Service: {percent(result.on_time)} of demand is met on time", header, rows)
+    rows = [wording.service_cells(row) for row in shown]
+    table(out, f"Service: {percent(result.on_time)} of demand is met on time", wording.SERVICE_HEADER, rows)
     if len(shown) < len(parts):
         rest = counted(len(parts) - len(shown), "other part")
         say(

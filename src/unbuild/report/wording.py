@@ -66,3 +66,11 @@ def service(result: Evaluation) -> list[Service]:
         figures = float(part.demand.sum()), part.on_time, chance, result.periods[t] if chance else ""
         rows.append(Service(name, *figures, float(part.stock.mean()), float(part.backlog[-1])))
     return sorted(rows, key=lambda row: (round(row.on_time, 9), -row.worst_chance))
+
+
+SERVICE_HEADER = ("Part", "Demand", "On time", "Top risk", "In period", "Mean stock", "Short at end")
+
+
+def service_cells(row: Service) -> tuple[str, ...]:
+    risk = percent(row.worst_chance), row.worst_period or "-"
+    return row.part, amount(row.demand), percent(row.on_time), *risk, f"{row.stock:,.1f}", f"{row.short_at_end:,.1f}"

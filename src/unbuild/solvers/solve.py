@@ -10,9 +10,11 @@ from unbuild.solvers.first_plan import least_plan
 from unbuild.solvers.methods import Method
 from unbuild.solvers.run import Run, gap_between
 from unbuild.solvers.task import Outcome, Task
+from unbuild.solvers.warm_up import share_compiling
 
 
 def solve(shop: Shop, method: Method, run: Run, gap: float, seed: int, start: Floats | None) -> Result:
+    share_compiling()
     with watching(run.pause, run.resume):
         task = Task(shop, run, gap, seed)
         first, notes = _first_plan(task, start)

@@ -110,7 +110,7 @@ def descend(terms: Terms, line: Line, walk: Walk, w: Scratch, forced: int, budge
     products, periods = line.lots.shape
     count, move, no_slopes = products * periods, walk.move, walk.load[:0]
     total = work = 0.0
-    at, kind, boost, asleep, partner = count - 1, KINDS, 1.0, 0, 0
+    at, kind, boost, asleep, partner = count - 1, int64(KINDS), 1.0, 0, int64(0)
     while forced or (asleep < count and work < budget):
         changes = forced
         if not forced:

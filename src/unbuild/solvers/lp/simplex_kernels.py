@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.costing.jit import Records, inner, kernel
+from unbuild.costing.jit import Records, inner, int64, kernel
 from unbuild.problem.shop import Floats, Ints
 from unbuild.solvers.lp.row_kernels import (
     COST,
@@ -99,7 +99,7 @@ def dual_simplex(table: Table, basis: Basis, wanted: Ints, cutoff: float, slack:
         rows[j].kind = rows[n + j].kind = EQUAL if columns[LOWER, j] == columns[UPPER, j] else RULE
     for w in range(len(wanted)):
         _express(table, basis, wanted[w])
-        q, largest = -1, NOISE
+        q, largest = int64(-1), NOISE
         for j in range(n):
             if abs(alpha[j]) > largest and rows[basis.rows[j]].basic == 2:
                 q, largest = j, abs(alpha[j])
@@ -180,7 +180,7 @@ def dual_simplex(table: Table, basis: Basis, wanted: Ints, cutoff: float, slack:
             r, worst = basis.watched[best].row, basis.watched[best].shortfall
             _express(table, basis, r)
             # Harris's ratio test: of the rows that nearly tie, the one with the largest pivot leaves.
-            limit, q, largest = np.inf, -1, SMALLEST_PIVOT
+            limit, q, largest = np.inf, int64(-1), SMALLEST_PIVOT
             for j in range(n):
                 if alpha[j] > SMALLEST_PIVOT and rows[basis.rows[j]].kind != EQUAL:
                     limit = min(limit, (max(dual[j], 0.0) + slack) / alpha[j])

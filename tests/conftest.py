@@ -1,0 +1,34 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+
+import unbuild
+from tests.support.cases import case_data
+from unbuild.cli.main import main
+
+
+@pytest.fixture
+def paper():
+    return unbuild.example("paper")
+
+
+@pytest.fixture
+def data():
+    return case_data("paper-example")
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*args):
+        try:
+            status = main([str(arg) for arg in args])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err, json=lambda: json.loads(out))
+
+    return run

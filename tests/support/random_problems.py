@@ -1,0 +1,96 @@
+"""Seeded problems that are small enough for the brute force, with any mix of the shop's rules."""
+
+import numpy as np
+
+RULES = (
+    "shared_parts",
+    "sub_assembly",
+    "part_lead_times",
+    "open_orders",
+    "min_lot",
+    "lot_multiple",
+    "max_lot",
+    "setup_time",
+    "max_overtime",
+    "hard_capacity",
+    "supply",
+    "fixed_lots",
+)
+
+
+def small_problem(seed, rules=()):
+    """The problem's JSON data, and a lot size up to which all plans can be listed and some best plan lies."""
+    rng = np.random.default_rng(seed)
+    count = 2 if {"shared_parts", "sub_assembly"} & set(rules) else 1
+    periods = 3 if count == 2 else int(rng.integers(2, 5))
+    most = 4 if count == 2 else 8
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    def some(*options):
+        return [pick(*options) for _ in range(periods)] if rng.random() < 0.4 else pick(*options)
+
+    def distribution():
+        leads = rng.choice(3, size=pick(1, 2, 2, 2, 3 if count == 1 else 1), replace=False)
+        weights = rng.integers(1, 6, len(leads))
+        return {str(lead): float(weight / weights.sum()) for lead, weight in zip(leads, weights, strict=True)}
+
+    def lead_time():
+        return [distribution() for _ in range(periods)] if rng.random() < 0.25 else distribution()
+
+    parts = [
+        {
+            "name": name,
+            "holding_cost": some(0, 0.5, 1, 3),
+            "backlog_cost": some(2, 7.5, 30, 30, 999999 if seed % 5 == 0 else 0),
+            "demand": [pick(0, 0, 1, 1.5, 1.5) for _ in range(periods)],
+            "initial_stock": pick(0, 0, 0, 1, 2.5, -1),
+        }
+        for name in "abc"[: pick(1, 2, 3) if count == 1 else 2]
+    ]
+    products = []
+    for p in range(count):
+        product = {
+            "name": f"core {p}",
+            "yields": {part["name"]: pick(1, 1, 2, 0.9, 1.25) for part in parts},
+            "lead_time": lead_time(),
+            "time_per_unit": pick(0, 1, 1, 2.5),
+            "setup_cost": some(0, 2, 9, 25),
+            "unit_cost": some(0, 0, 0.7),
+        }
+        choices = {
+            "part_lead_times": {"a": lead_time()},
+            "min_lot": pick(2, 3),
+            "lot_multiple": 2,
+            "max_lot": some(0, 2, 3, 4),
+            "setup_time": pick(0.5, 2),
+            "supply": some(0, 1, 1.5, 3),
+            "fixed_lots": [pick(None, None, None, 0, 2) for _ in range(periods)],
+        }
+        product |= {"max_lot": most} if count == 2 else {}
+        products.append(product | {rule: value for rule, value in choices.items() if rule in rules})
+    data = {"format": 1, "periods": periods, "products": products, "parts": parts}
+    if {"hard_capacity", "max_overtime", "setup_time"} & set(rules) or rng.random() < 0.6:
+        data["capacity"] = some(2, 3.5, 6)
+        if "hard_capacity" not in rules:
+            data["overtime_cost"] = some(0.5, 4)
+    if "max_overtime" in rules:
+        data["max_overtime"] = some(0, 1, 2.5)
+    if "sub_assembly" in rules:
+        products[0]["yields"]["core 1"] = pick(1, 1, 2, 0.6)
+        if "shared_parts" not in rules:
+            del products[0]["yields"]["b"]
+        stock = {"initial_stock": pick(0, 0, 2, -1), "demand": some(0, 0, 0, 1)}
+        parts.append({"name": "core 1", "holding_cost": pick(0.2, 5), "backlog_cost": 6} | stock)
+    if "open_orders" in rules:
+        data["open_orders"] = [
+            {"product": pick(*products)["name"], "quantity": pick(1, 3), "started": pick(0, 0, -1, -4)}
+            for _ in range(pick(1, 2))
+        ]
+    return data, most
+
+
+def mixed_rules(seed):
+    rng = np.random.default_rng([seed, 1])
+    return tuple(rule for rule in RULES if rng.random() < 0.35)
