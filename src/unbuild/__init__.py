@@ -3,16 +3,18 @@
 The names in `__all__` are the public interface. Every module below this one is private.
 """
 
+from unbuild.analysis.generator import generate
 from unbuild.api import evaluate, solve
 from unbuild.examples import example
 from unbuild.files.reading import read, read_plan, read_result
+from unbuild.paper.study import study
 from unbuild.problem.faults import Fault, InputError
 from unbuild.problem.model import OpenOrder, Part, Problem, Product
 from unbuild.problem.results import Costs, Evaluation, PartOutlook, Result, Simulation
 from unbuild.problem.rules import Violation
 from unbuild.solvers.methods import Ga, Hybrid, Milp, Saa
 from unbuild.solvers.run import Progress
-from unbuild.writing import write
+from unbuild.writing import write, write_milp
 
 __version__ = "0.1.0"
 __all__ = [
@@ -35,9 +37,12 @@ __all__ = [
     "Violation",
     "evaluate",
     "example",
+    "generate",
     "read",
     "read_plan",
     "read_result",
     "solve",
+    "study",
     "write",
+    "write_milp",
 ]

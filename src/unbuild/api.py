@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
+from concurrent.futures import Executor
 
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import Field
@@ -11,10 +12,8 @@ from unbuild.problem.plans import Plan, lots_of
 from unbuild.problem.results import Evaluation, Result
 from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
-from unbuild.solvers.methods import Method, checked, method_of, whole
+from unbuild.solvers.methods import SEED, Method, checked, method_of, whole
 from unbuild.solvers.run import Progress, Run
-
-SEED = whole("seed", 0, 2**63 - 1)
 
 
 def shop_of(problem: Problem) -> Shop:
@@ -33,13 +32,15 @@ def solve(
     start: Plan | Evaluation | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
+    executor: Executor | None = None,
 ) -> Result:
     """Finds the plan with the least expected cost.
 
     `method` is a name, or `Milp`, `Saa`, `Ga` or `Hybrid` with settings. The search ends once the plan is
     proven within `gap` (a share of its cost), after `time_limit` seconds (None for no limit), on Ctrl-C, or
     when `stop` is set; each returns the best plan so far. `start` is a plan to begin from. `progress` is
-    called a few times a second. Raises `InputError` for bad arguments, or rules that no plan can meet.
+    called a few times a second. The replications of `saa` run on `executor`, if there is one.
+    Raises `InputError` for bad arguments, or rules that no plan can meet.
     """
     unlimited = time_limit is None or time_limit == math.inf
     given = {"gap": gap, "time_limit": 0 if unlimited else time_limit, "seed": seed}
@@ -51,7 +52,7 @@ def solve(
         lots = None if start is None else lots_of(shop, start)
         from unbuild.solvers import solve as engine
 
-        return engine.solve(shop, chosen, run, clean["gap"], clean["seed"], lots)
+        return engine.solve(shop, chosen, run, clean["gap"], clean["seed"], lots, executor)
 
 
 def evaluate(problem: Problem, plan: Plan | Evaluation, *, simulate: int | None = None, seed: int = 0) -> Evaluation:

@@ -11,7 +11,7 @@ from tests.support.cases import ANSWERS, CASES, PAPER_OPTIMUM
 from unbuild.solvers import run, warm_up
 from unbuild.solvers.lp.simplex_kernels import dual_simplex
 
-METHODS = ["exact"]
+METHODS = ["exact", "saa", "ga", "hybrid"]
 
 
 @pytest.fixture
@@ -26,14 +26,14 @@ def assert_honest(problem, result):
     assert result.lower_bound is None or result.lower_bound <= ANSWERS["line-3x20x13"]["best_known"]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, unbuild.Milp(samples=50)])
 def test_no_time_at_all_still_gives_a_plan(hard, method):
     result = unbuild.solve(hard, method=method, time_limit=0)
     assert result.status == "time_limit"
     assert_honest(hard, result)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, unbuild.Milp(samples=50)])
 def test_ctrl_c_keeps_the_best_plan(hard, method):
     reports = []
 

@@ -12,7 +12,7 @@ from unbuild.cli.outputs import INTERRUPTED, note
 from unbuild.cli.settings import in_users_terms
 from unbuild.problem.faults import InputError, counted
 
-COMMANDS = ("solve", "evaluate", "examples", "schema")
+COMMANDS = ("solve", "evaluate", "export", "generate", "study", "examples", "schema")
 BAD_INPUT = 2
 
 

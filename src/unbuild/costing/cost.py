@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unbuild.costing.groups import Groups
+from unbuild.costing.scenarios import draw_sample
 from unbuild.costing.spread_kernels import LOT, OUTCOME
 from unbuild.costing.term_kernels import MOST_HALVED, Scratch, exact_costs, sampled_costs
-from unbuild.costing.terms import build_terms, first_draws
+from unbuild.costing.terms import build_terms
 from unbuild.problem.shop import Floats, Ints, Shop
 
 NO_SLOPES = np.zeros(0)
@@ -38,13 +39,9 @@ class Cost:
         vars(other).pop("scratch", None)
         return other
 
-    def draw(self, scenarios: int, rng: np.random.Generator) -> NDArray[np.float32]:
-        """A sample of lead times, as uniform numbers by draw and scenario."""
-        return rng.random((int(first_draws(self.shop)[-1]), scenarios), dtype=np.float32)
-
     def sampled(self, scenarios: int, rng: np.random.Generator) -> Self:
         other = self.copy()
-        other.sample = self.draw(scenarios, rng)
+        other.sample = draw_sample(self.shop, scenarios, rng)
         vars(other).pop("chances", None)
         return other
 

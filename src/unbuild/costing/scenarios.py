@@ -6,10 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unbuild.costing.terms import first_draws
+from unbuild.problem import limits
+from unbuild.problem.faults import refusal
 from unbuild.problem.lead_times import Outcomes, cumulative
 from unbuild.problem.shop import Floats, Ints, Shop
 
 CELLS_AT_ONCE = 2_000_000
+
+
+def draw_sample(shop: Shop, scenarios: int, rng: np.random.Generator) -> NDArray[np.float32]:
+    """A sample of lead times, as uniform numbers by draw and scenario."""
+    draws = int(first_draws(shop)[-1])
+    if draws * scenarios > limits.SAMPLED_LEAD_TIMES:
+        cause = f"times {draws:,} lead times in a scenario is past the limit of {limits.SAMPLED_LEAD_TIMES:,}"
+        raise refusal("samples", cause)
+    return rng.random((draws, scenarios), dtype=np.float32)
 
 
 def stream_outcomes(shop: Shop, k: int) -> list[Outcomes]:
@@ -59,4 +70,4 @@ def simulated_costs(shop: Shop, lots: Floats, scenarios: int, rng: np.random.Gen
     draws = int(first_draws(shop)[-1])
     batch = max(1, min(CELLS_AT_ONCE // max(draws, 1), 50 * CELLS_AT_ONCE // shop.need.size, 20_000))
     for done in range(0, scenarios, batch):
-        yield scenario_costs(shop, lots, rng.random((draws, min(batch, scenarios - done)), dtype=np.float32))
+        yield scenario_costs(shop, lots, draw_sample(shop, min(batch, scenarios - done), rng))

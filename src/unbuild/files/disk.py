@@ -47,7 +47,7 @@ def _unwritable(path: Path, error: OSError) -> InputError:
 
 
 def _beside(target: Path) -> Path:
-    return target.with_name(f".unbuild-{secrets.token_hex(6)}{target.suffix}")
+    return target.with_name(f".unbuild-{secrets.token_hex(6)}{target.suffix.lower()}")
 
 
 def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:

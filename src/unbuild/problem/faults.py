@@ -1,6 +1,6 @@
 """How bad input is reported."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
@@ -70,6 +70,13 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     by_case = {name.casefold(): name for name in known}
     nearest = get_close_matches(str(word).casefold()[:100], by_case, n=1)
     return f"; did you mean {quoted(by_case[nearest[0]])}?" if nearest else ""
+
+
+def one_of(word: object, known: Collection[str], place: str) -> str:
+    """The word, if it is known."""
+    if not isinstance(word, str) or word not in known:
+        raise refusal(place, f"must be one of {', '.join(known)}, but is {quoted(word)}{suggestion(word, known)}")
+    return word
 
 
 def counted(count: int, noun: str) -> str:

@@ -12,5 +12,6 @@ QUANTITY = 10**12
 COST = 10**15
 # Pairs of a lot and a period in which it may be under way, over all groups of parts.
 LOTS_UNDER_WAY = 40_000_000
+SAMPLED_LEAD_TIMES = 200_000_000
 FILE_BYTES = 200_000_000
 NESTING = 20

@@ -1,6 +1,7 @@
 """A result as a planner reads it in a terminal."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from rich.console import Console
 
@@ -24,6 +25,8 @@ def show_result(out: Console, result: Evaluation) -> None:
     kinds = [(kind.capitalize(), cost) for kind, cost in vars(result.costs).items() if cost]
     rows = [(kind, money(cost), percent(cost / total if total else 1)) for kind, cost in [*kinds, ("Total", total)]]
     table(out, "Expected cost", ("Kind", "Cost", "Share"), rows)
+    if isinstance(result, Result) and result.details.get("replications"):
+        _replications(out, result.details["replications"])
     if result.violations:
         out.print()
         say(out, "Rules broken", "bold")
@@ -40,6 +43,8 @@ def show_result(out: Console, result: Evaluation) -> None:
             f"and the 95th percentile {money(run.p95)}.",
         )
     if isinstance(result, Result):
+        for remark in wording.estimates(result):
+            say(out, remark)
         say(out, f"Method {result.method}, seed {result.seed}, {result.seconds:.2f} s.", "dim")
 
 
@@ -61,6 +66,17 @@ def _plan(out: Console, result: Evaluation) -> None:
         table(out, "Lots to start", ["Period", "Start", *line], rows, names=2)
     if shop.periods > MOST_PERIODS:
         say(out, f"These are the first {MOST_PERIODS} of {shop.periods:,} periods; -o saves them all.", "dim")
+
+
+def _replications(out: Console, rows: list[dict[str, Any]]) -> None:
+    header = ("Samples", "No.", "Optimum", "Lower bound", "Upper bound", "Gap %", "Std dev %")
+    costs, shares = ("sample_optimum", "lower_bound", "upper_bound"), ("gap_percent", "gap_deviation_percent")
+    cells = [
+        [f"{row['samples']:,}", str(row["replication"]), *(money(row[key]) for key in costs)]
+        + ["-" if row[key] is None else f"{row[key]:.2f}" for key in shares]
+        for row in rows[-MOST_LINES:]
+    ]
+    table(out, "Replications (the bounds are estimates)", header, cells, names=0)
 
 
 def _figure(value: float) -> str:

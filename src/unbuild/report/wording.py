@@ -47,6 +47,19 @@ def verdict(result: Evaluation) -> str:
     return f"{opening}Proven within {gap_percent(result.gap)} of the best: no plan costs less than {floor}."
 
 
+def estimates(result: Result) -> list[str]:
+    """What a method that samples made of its own plan."""
+    details, found = result.details, []
+    if details.get("estimate") is not None and (result.method in ("saa", "ga") or "sample_bound" in details):
+        found.append(f"The method's own estimate, from its sample, is {money(details['estimate'])}.")
+    if details.get("sample_bound") is not None:
+        found.append(f"On that sample alone, no plan costs less than {money(max(details['sample_bound'], 0))}.")
+    if interval := details.get("gap_interval"):
+        low, high = money(interval["low"]), money(interval["high"])
+        found.append(f"With 95 % confidence, the plan costs {low} to {high} more than the best.")
+    return found
+
+
 class Service(NamedTuple):
     part: str
     demand: float

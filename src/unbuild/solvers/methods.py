@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from unbuild.problem.faults import Fault, InputError, quoted, refusal, suggestion
+from unbuild.problem.faults import one_of, quoted, refusal
 from unbuild.problem.fields import Field
 from unbuild.problem.values import Checker
 
@@ -12,6 +12,9 @@ MOST_SCENARIOS = 10_000_000
 
 def whole(name: str, least: int = 1, most: int = MOST_SCENARIOS) -> Field:
     return Field(name, "", whole=True, least=least, most=most)
+
+
+SEED = whole("seed", 0, 2**63 - 1)
 
 
 def checked(values: dict[str, Any], *fields: Field) -> dict[str, Any]:
@@ -116,9 +119,4 @@ METHODS: dict[str, type[Method]] = {kind.name: kind for kind in (Exact, Milp, Sa
 
 
 def method_of(method: object) -> Method:
-    if isinstance(method, Method):
-        return method
-    if isinstance(method, str) and method in METHODS:
-        return METHODS[method]()
-    cause = f"must be one of {', '.join(METHODS)}, but is {quoted(method)}{suggestion(method, METHODS)}"
-    raise InputError([Fault("method", cause)])
+    return method if isinstance(method, Method) else METHODS[one_of(method, METHODS, "method")]()

@@ -1,5 +1,7 @@
 """Runs a method on a problem, and reports its plan at the exact cost."""
 
+from concurrent.futures import Executor
+
 from unbuild.costing.evaluation import evaluation
 from unbuild.costing.jit import watching
 from unbuild.problem.results import NO_GAP, Result
@@ -7,18 +9,28 @@ from unbuild.problem.rules import violations
 from unbuild.problem.shop import Floats, Shop
 from unbuild.solvers.exact.method import solve_exactly
 from unbuild.solvers.first_plan import least_plan
-from unbuild.solvers.methods import Method
+from unbuild.solvers.genetic.method import refuse_what_cannot_be_bred, solve_genetic
+from unbuild.solvers.methods import Exact, Ga, Hybrid, Method, Milp, Saa
+from unbuild.solvers.milp.method import solve_milp
+from unbuild.solvers.milp.model import refuse_too_large
 from unbuild.solvers.run import Run, gap_between
+from unbuild.solvers.saa.method import solve_saa
 from unbuild.solvers.task import Outcome, Task
 from unbuild.solvers.warm_up import share_compiling
 
 
-def solve(shop: Shop, method: Method, run: Run, gap: float, seed: int, start: Floats | None) -> Result:
+def solve(
+    shop: Shop, method: Method, run: Run, gap: float, seed: int, start: Floats | None, executor: Executor | None
+) -> Result:
+    if isinstance(method, Milp):
+        refuse_too_large(shop, method.samples)
+    elif isinstance(method, Ga | Hybrid):
+        refuse_what_cannot_be_bred(shop, method)
     share_compiling()
     with watching(run.pause, run.resume):
         task = Task(shop, run, gap, seed)
         first, notes = _first_plan(task, start)
-        outcome = _dispatch(task, method, first)
+        outcome = _dispatch(task, method, first, executor)
         found = evaluation(task.cost, outcome.lots)
     if found.violations:
         raise AssertionError(f"{method.name} made a plan that breaks a rule: {found.violations[0]}")
@@ -52,5 +64,13 @@ def _first_plan(task: Task, start: Floats | None) -> tuple[Floats, list[str]]:
     return least_plan(task) if violations(task.shop, repaired) else repaired, [note]
 
 
-def _dispatch(task: Task, method: Method, first: Floats) -> Outcome:
-    return solve_exactly(task, first)
+def _dispatch(task: Task, method: Method, first: Floats, executor: Executor | None) -> Outcome:
+    match method:
+        case Exact():
+            return solve_exactly(task, first)
+        case Milp():
+            return solve_milp(task, method, first)
+        case Saa():
+            return solve_saa(task, method, first, executor)
+        case Ga() | Hybrid():
+            return solve_genetic(task, method, first)

@@ -1,7 +1,6 @@
 """Halves the wait of the first solve: a second process compiles the kernels that are needed last."""
 
 import atexit
-import os
 import subprocess
 import sys
 from contextlib import suppress
@@ -15,12 +14,13 @@ from unbuild.costing.spread_kernels import LOT, OUTCOME
 from unbuild.costing.term_kernels import ENTRY, Scratch, Terms
 from unbuild.solvers.exact.cut_kernels import add_arrival_cuts, add_tangents
 from unbuild.solvers.lp.program import Program
+from unbuild.solvers.workers import cores
 
 
 def share_compiling() -> None:
     """Starts the second process, unless some solve has already. If it fails, this one compiles everything."""
     folder = cache_folder()
-    if folder is not None and (os.cpu_count() or 1) > 1:
+    if folder is not None and cores() > 1:
         with suppress(OSError):
             (folder / "shared").touch(exist_ok=False)
             quiet = subprocess.DEVNULL

@@ -5,9 +5,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from unbuild.api import solve
-from unbuild.cli import inputs, outputs, settings
+from unbuild.cli import inputs, outputs, places, settings
 from unbuild.cli.live import progress_text, status_line
 from unbuild.files.reading import read_plan
+from unbuild.problem.faults import refusal
 
 
 def add(parser: ArgumentParser) -> None:
@@ -15,17 +16,22 @@ def add(parser: ArgumentParser) -> None:
     settings.add_limits(parser)
     parser.add_argument("--from-plan", type=Path, metavar="PLAN", help="begin from this plan or saved result")
     outputs.add_outputs(parser)
+    places.add_places(parser, "replications of saa")
     settings.add_method(parser)
 
 
 def run(args: Namespace) -> int:
     entered = time.monotonic()
     method = settings.method_of(args)
+    if args.method != "saa" and (args.workers is not None or args.cluster is not None):
+        raise refusal(
+            "workers" if args.cluster is None else "cluster", "only shares out the replications of --method saa"
+        )
     problem = inputs.problem_of(args)
     start = read_plan(args.from_plan, problem) if args.from_plan else None
     outputs.check_outputs(args, inputs.files_of(args.problem, args.from_plan))
     limit = max(args.time_limit - (time.monotonic() - entered), min(args.time_limit, 0))
-    with status_line() as show:
+    with places.executor_of(args) as executor, status_line() as show:
         result = solve(
             problem,
             method=method,
@@ -33,6 +39,7 @@ def run(args: Namespace) -> int:
             time_limit=limit,
             seed=args.seed,
             start=start,
+            executor=executor,
             progress=lambda progress: show(progress_text(progress)),
         )
     status = outputs.deliver(args, result)

@@ -11,6 +11,16 @@ def planned_lead_times(shop: Shop, k: int, safety: int) -> Floats:
     return planned
 
 
+def own_parts(shop: Shop) -> list[list[tuple[int, float]]]:
+    """For each stream, the parts that it yields more of than any other does, with their yields."""
+    owned: list[list[tuple[int, float]]] = [[] for _ in shop.streams]
+    for i, sources in enumerate(shop.sources):
+        if sources:
+            k, amount = max(sources, key=lambda source: source[1])
+            owned[k].append((i, amount))
+    return owned
+
+
 def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0) -> Floats:
     """Wished lots, before capacity and lot rules. Each part is planned on the product that yields most of it.
 
@@ -24,7 +34,7 @@ def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0) -> Floats:
             for quantity, started in shop.streams[k].orders:
                 landed = max(started - 1 + int(planned_lead_times(shop, k, 0)[0]), 0)
                 need[i, landed:] -= amount * quantity
-    main = [max(sources, key=lambda source: source[1])[0] if sources else -1 for sources in shop.sources]
+    owned = own_parts(shop)
     fed: list[list[tuple[int, float]]] = [[] for _ in shop.streams]
     for i, sources in enumerate(shop.sources):
         for k, amount in sources:
@@ -39,7 +49,7 @@ def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0) -> Floats:
             next_due = np.append(np.minimum.accumulate(due[::-1])[::-1][1:], np.inf)
             until = np.minimum(next_due - 1, shop.periods - 1).astype(int)
             useful = open_periods & (periods + planned_lead_times(shop, k, 0) < shop.periods)
-            totals += [np.where(useful, need[i, until] / amount, 0)[None] for i, amount in fed[k] if main[i] == k]
+            totals += [np.where(useful, need[i, until] / amount, 0)[None] for i, amount in owned[k]]
         stacked = np.concatenate(totals)
         if len(stacked):
             total = np.ceil(np.quantile(stacked, share, axis=0) - 1e-9) - np.cumsum(lots[p])

@@ -1,0 +1,1 @@
+"""Work that takes many solves, and problems made up for it."""

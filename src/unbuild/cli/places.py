@@ -1,0 +1,50 @@
+"""The arguments that say where solves run."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+from unbuild.problem.faults import refusal
+from unbuild.solvers.methods import checked, whole
+from unbuild.solvers.workers import Processes
+
+MOST_WORKERS = 512
+CONNECT_SECONDS = 10
+
+
+def add_places(parser: ArgumentParser, what: str = "solves") -> None:
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument("--workers", type=int, metavar="N", help=f"run the {what} in N local processes")
+    group.add_argument("--cluster", metavar="ADDRESS", help=f"run the {what} on this Dask scheduler")
+
+
+@contextmanager
+def executor_of(args: Namespace) -> Iterator[Executor | None]:
+    if args.cluster is not None:
+        with _dask(args.cluster) as executor:
+            yield executor
+    elif args.workers is not None:
+        processes = Processes(checked(vars(args), whole("workers", 1, MOST_WORKERS))["workers"])
+        try:
+            yield processes
+        finally:
+            processes.shutdown(cancel_futures=True)
+    else:
+        yield None
+
+
+@contextmanager
+def _dask(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise refusal("cluster", "needs Dask; install unbuild with its extra, as unbuild[cluster]") from None
+    try:
+        if not address.strip():
+            raise ValueError("the address is empty")
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise refusal("cluster", f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)

@@ -1,0 +1,1 @@
+"""The genetic algorithms: section 5 of the paper, and the hybrid."""

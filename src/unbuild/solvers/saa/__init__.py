@@ -1,0 +1,1 @@
+"""Sample average approximation, section 4 of the paper."""

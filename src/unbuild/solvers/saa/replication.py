@@ -1,0 +1,46 @@
+"""One replication: draws a sample, and solves the problem over it by branch-and-cut."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from unbuild.costing.jit import watching
+from unbuild.problem.model import Problem
+from unbuild.problem.shop import Floats, Shop
+from unbuild.solvers.exact.search import Search
+from unbuild.solvers.first_plan import rules_of_thumb
+from unbuild.solvers.run import Run, Stopped
+from unbuild.solvers.task import Task
+
+
+class Replication(NamedTuple):
+    """`cost` and `bound` hold for the sample only."""
+
+    lots: Floats
+    cost: float
+    bound: float
+    solved: bool
+    seconds: float
+
+
+def replicate(task: Task, first: Floats, samples: int, number: int) -> Replication:
+    """The sample depends on the seed, its size and the replication's number alone."""
+    began = task.run.seconds
+    cost = task.cost.sampled(samples, np.random.default_rng([task.seed, samples, number]))
+    best, solved = rules_of_thumb(task, cost, first), False
+    with suppress(Stopped):
+        search = Search(best, task.local, task.run.check, task.gap)
+        if not search.start():
+            search.finish()
+        solved = True
+    return Replication(best.lots, best.value, best.bound, solved, task.run.seconds - began)
+
+
+def replicate_elsewhere(
+    problem: Problem, gap: float, seed: int, time_limit: float, first: Floats, samples: int, number: int
+) -> Replication:
+    """The same from plain data, for another process."""
+    run = Run(time_limit)
+    with watching(run.pause, run.resume):
+        return replicate(Task(Shop(problem), run, gap, seed), first, samples, number)

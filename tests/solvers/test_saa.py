@@ -1,0 +1,57 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import unbuild
+from tests.support.cases import PAPER_OPTIMUM
+from unbuild.solvers.saa.statistics import student
+
+
+@pytest.mark.parametrize(("freedom", "point"), [(1, 12.7062), (2, 4.3027), (9, 2.2622), (4999, 1.9604)])
+def test_students_t(freedom, point):
+    assert student(freedom) == pytest.approx(point, abs=1e-4)
+
+
+def test_the_table_follows_the_papers_formulas(paper):
+    result = unbuild.solve(paper, method=unbuild.Saa(samples=60, replications=4, growth=5000, stop_deviation=0))
+    rows = result.details["replications"]
+    optima = [row["sample_optimum"] for row in rows]
+    assert [row["replication"] for row in rows] == [1, 2, 3, 4]
+    assert rows[0]["gap_variance"] is None
+    last = rows[-1]
+    assert last["lower_bound"] == pytest.approx(np.mean(optima))
+    assert last["upper_bound"] == min(row["estimate"] for row in rows) == result.details["estimate"]
+    assert last["gap_percent"] == pytest.approx(100 * (last["upper_bound"] / last["lower_bound"] - 1))
+    assert last["gap_variance"] > np.var(optima, ddof=1) / 4
+    assert last["gap_deviation_percent"] == pytest.approx(100 * last["gap_variance"] ** 0.5 / last["lower_bound"])
+    assert "largest size" in result.warnings[0]
+    assert (result.status, result.lower_bound) == ("finished", None)
+
+
+def test_the_sample_grows_until_the_rule_is_met(paper):
+    details = unbuild.solve(paper, method=unbuild.Saa(samples=1, replications=3)).details
+    assert [row["samples"] for row in details["replications"]] == [1, 1, 1, 501, 501]
+    assert details["stopping_rule_met"]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"samples": 100}, {"samples": 30, "stop_deviation": 0, "growth": 1000}],
+    ids=["early stop", "ten replications"],
+)
+def test_the_interval_covers_the_true_gap_about_as_often_as_it_claims(paper, settings):
+    method = unbuild.Saa(evaluation_samples=1000, **settings)
+    results = [unbuild.solve(paper, method=method, seed=seed) for seed in range(100)]
+    gaps = np.array([result.expected_cost - PAPER_OPTIMUM for result in results])
+    low, high = (np.array([result.details["gap_interval"][end] for result in results]) for end in ("low", "high"))
+    assert np.mean((low - 1e-4 <= gaps) & (gaps <= high + 1e-4)) >= 0.9
+    # Nor is it so wide that it could not miss: a third of its width does miss.
+    assert np.mean(gaps <= high - 2 / 3 * (high - gaps.mean()).clip(0).mean()) < 0.95
+
+
+def test_an_executor_changes_nothing(paper):
+    with ThreadPoolExecutor(2) as executor:
+        there = unbuild.solve(paper, method="saa", executor=executor)
+    here = unbuild.solve(paper, method="saa")
+    assert (there.plan, there.details["gap_interval"]) == (here.plan, here.details["gap_interval"])
