@@ -8,7 +8,7 @@ from tests.support.cases import PAPER_OPTIMUM
 from unbuild.solvers.saa.statistics import student
 
 
-@pytest.mark.parametrize(("freedom", "point"), [(1, 12.7062), (2, 4.3027), (9, 2.2622), (4999, 1.9604)])
+@pytest.mark.parametrize(("freedom", "point"), [(1, 6.3138), (2, 2.9200), (9, 1.8331), (4999, 1.6452)])
 def test_students_t(freedom, point):
     assert student(freedom) == pytest.approx(point, abs=1e-4)
 
@@ -35,19 +35,19 @@ def test_the_sample_grows_until_the_rule_is_met(paper):
     assert details["stopping_rule_met"]
 
 
-@pytest.mark.parametrize(
-    "settings",
-    [{"samples": 100}, {"samples": 30, "stop_deviation": 0, "growth": 1000}],
-    ids=["early stop", "ten replications"],
-)
-def test_the_interval_covers_the_true_gap_about_as_often_as_it_claims(paper, settings):
-    method = unbuild.Saa(evaluation_samples=1000, **settings)
-    results = [unbuild.solve(paper, method=method, seed=seed) for seed in range(100)]
-    gaps = np.array([result.expected_cost - PAPER_OPTIMUM for result in results])
-    low, high = (np.array([result.details["gap_interval"][end] for result in results]) for end in ("low", "high"))
-    assert np.mean((low - 1e-4 <= gaps) & (gaps <= high + 1e-4)) >= 0.9
-    # Nor is it so wide that it could not miss: a third of its width does miss.
-    assert np.mean(gaps <= high - 2 / 3 * (high - gaps.mean()).clip(0).mean()) < 0.95
+def covered(paper, runs, **settings):
+    results = [unbuild.solve(paper, method=unbuild.Saa(**settings), seed=seed) for seed in range(runs)]
+    intervals = [(result.details["gap_interval"], result.expected_cost - PAPER_OPTIMUM) for result in results]
+    return np.mean([interval["low"] - 1e-4 <= gap < interval["high"] - 1e-4 for interval, gap in intervals])
+
+
+def test_the_interval_covers_the_true_gap_about_as_often_as_it_claims(paper):
+    assert 0.91 <= covered(paper, 200, replications=5, evaluation_samples=1000, stop_deviation=0) <= 0.995
+
+
+@pytest.mark.parametrize("settings", [{"samples": 100}, {"samples": 5, "stop_deviation": 0, "growth": 1000}])
+def test_an_early_stop_or_a_tiny_sample_errs_on_the_safe_side(paper, settings):
+    assert covered(paper, 50, evaluation_samples=1000, **settings) >= 0.94
 
 
 def test_an_executor_changes_nothing(paper):

@@ -22,8 +22,9 @@ def _split(table: Table, key: str) -> dict[str, Table]:
 
 
 def _lines(ax: Axes, table: Table, x: str, series: dict[str, str], **labels: Any) -> None:
-    for (key, label), colour, marker in zip(series.items(), SERIES, "osD", strict=False):
-        ax.plot(_column(table, x), _column(table, key), marker=marker, markersize=4, color=colour, label=label)
+    # Marks of falling size keep a line in sight where a later one lies on top of it.
+    for (key, label), colour, marker, size in zip(series.items(), SERIES, "osD", (8, 4, 4), strict=False):
+        ax.plot(_column(table, x), _column(table, key), marker=marker, markersize=size, color=colour, label=label)
     ax.set(**labels)
     if len(series) > 1:
         ax.legend(frameon=False)
@@ -93,7 +94,8 @@ def set_1(figure: Figure, table: Table) -> None:
     loss, time = figure.subplots(1, 2)
     names, methods = list(_split(table, "problem")), _split(table, "method")
     by_method = {method: _column(rows, "above_optimum_percent") for method, rows in methods.items()}
-    _bars(loss, names, by_method, ".2f", ylabel="% above the optimum")
+    _bars(loss, names, by_method, "z.2f", ylabel="% above the optimum")
+    loss.set_ylim(bottom=0)
     by_method = {method: _column(rows, "seconds") for method, rows in methods.items()}
     _bars(time, names, by_method, ".2g", ylabel="Seconds", yscale="log")
     figure.suptitle("The methods on set 1 (Table 10); milp fits the first problem only")

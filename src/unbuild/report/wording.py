@@ -55,8 +55,7 @@ def estimates(result: Result) -> list[str]:
     if details.get("sample_bound") is not None:
         found.append(f"On that sample alone, no plan costs less than {money(max(details['sample_bound'], 0))}.")
     if interval := details.get("gap_interval"):
-        low, high = money(interval["low"]), money(interval["high"])
-        found.append(f"With 95 % confidence, the plan costs {low} to {high} more than the best.")
+        found.append(f"With 95 % confidence, the plan costs at most {money(interval['high'])} more than the best.")
     return found
 
 

@@ -12,7 +12,7 @@ from unbuild.report.console import console, say
 
 def add(parser: ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, default=Path("study"), metavar="FOLDER", help="default: study")
-    parser.add_argument("--profile", choices=PROFILES, default="quick", help="quick takes minutes, full about an hour")
+    parser.add_argument("--profile", choices=PROFILES, default="quick", help="quick takes minutes, full hours")
     parser.add_argument("--only", nargs="+", choices=EXPERIMENTS, metavar="NAME", help=", ".join(EXPERIMENTS))
     parser.add_argument("--seed", type=int, default=0, help="fixes the problems and the samples (default 0)")
     places.add_places(parser)

@@ -42,12 +42,15 @@ class Branching:
         best = int((expected[0] * expected[1]).argmax())
         return best, int(expected[1, best] <= expected[0, best])
 
+    def _underpaid(self, box: Floats) -> Ints:
+        master, count = self.master, self.master.count
+        unsure = (box[0, :count] == 0) & (master.setups < 1 - WHOLE) & (master.point[:count] > WHOLE)
+        return (unsure & master.has_setup).nonzero()[0]
+
     def on_setup(self, box: Floats) -> Split | None:
         """Splits on whether a lot is started, where the last solution pays only part of its setup."""
         master, count = self.master, self.master.count
-        lots, setups = master.point[:count], master.setups
-        unsure = (box[0, :count] == 0) & (setups < 1 - WHOLE) & (lots > WHOLE) & master.has_setup
-        found = np.flatnonzero(unsure)
+        lots, setups, found = master.point[:count], master.setups, self._underpaid(box)
         if not len(found):
             return None
         moves = np.array([(lots[found] / master.program.scale[found]) ** 2, 1 - setups[found]])
@@ -78,3 +81,19 @@ class Branching:
             return None
         below = box[0, j] + np.floor(widths[j] / 2) * master.step[j]
         return Split(j, below, below + master.step[j], j, (0.0, 0.0), int(master.point[j] > below))
+
+
+class InOrder(Branching):
+    """Splits on the earliest unpaid setup from period `first` on."""
+
+    def __init__(self, master: Master, first: int = 0) -> None:
+        super().__init__(master)
+        self.first = first
+
+    def on_setup(self, box: Floats) -> Split | None:
+        periods = self.master.shop.periods
+        found = [(j % periods, j) for j in self._underpaid(box).tolist() if j % periods >= self.first]
+        if not found:
+            return None
+        j = min(found)[1]
+        return Split(j, 0.0, self.master.smallest[j], j, (0.0, 0.0), 1)

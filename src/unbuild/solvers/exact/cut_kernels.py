@@ -3,7 +3,7 @@
 from unbuild.costing.jit import int64, kernel
 from unbuild.costing.term_kernels import Terms
 from unbuild.problem.shop import Floats, Ints
-from unbuild.solvers.lp.row_kernels import CELLS, LOWER, ROWS, VALUE, Table, close_row, put
+from unbuild.solvers.lp.row_kernels import CELLS, COST, LOWER, ROWS, VALUE, Table, close_row, put
 
 KINK, HOLDING, WEIGHT, SHARE = range(4)
 MEAN, LOTS, BACKLOG, TAKEN = range(4)
@@ -38,7 +38,7 @@ def add_tangents(
             if j != one:
                 there += slopes[e] * (columns[VALUE, j] - point[j])
                 steep = max(steep, abs(slopes[e]))
-        lift = cost + there - columns[VALUE, column]
+        lift = (cost + there - columns[VALUE, column]) * columns[COST, column]
         lifts += max(lift, 0.0)
         if lift > least:
             mix = min(1.0, steepest / steep)

@@ -124,6 +124,12 @@ class Master:
                 np.full(periods, floor),
             )
 
+    def columns_of(self, cost: Cost, lots: Floats) -> Floats:
+        """The value of every column for a plan."""
+        point = cost.point(lots)
+        costs = np.add.reduceat(cost.by_term(point), np.arange(0, cost.count, self.chunk))
+        return np.concatenate([point, lots.ravel() > 0, self.shop.overtime(lots)[self.tight], costs])
+
     def enter(self, box: Floats) -> None:
         """Sets the program's bounds to a box."""
         count, bounds = self.count, self.program.table.columns[1:3]

@@ -6,6 +6,9 @@ from collections.abc import Callable
 from unbuild.problem.results import NO_GAP
 from unbuild.problem.shop import Floats
 from unbuild.solvers.exact.boxes import narrow
+import os
+from unbuild.solvers.exact.branching import Branching, InOrder
+from unbuild.solvers.exact.suffixes import bound_suffixes
 from unbuild.solvers.exact.master import Master
 from unbuild.solvers.exact.probing import probe
 from unbuild.solvers.exact.relaxation import Relaxation
@@ -25,7 +28,7 @@ class Search:
         self.best, self.local, self.gap, self.margin = best, local, gap, margin
         self.master = Master(best.cost, local.line, best.lots, best.value, check)
         self.relaxation = Relaxation(best.cost, self.master, check)
-        self.tree = Tree(self.relaxation, self.cutoff, self._offer)
+        self.tree = Tree(self.relaxation, Branching(self.master), self.cutoff, self._offer)
         self._offered: set[bytes] = set()
         self._outright = not margin
 
@@ -87,6 +90,13 @@ class Search:
                 return
             if self.cutoff() - self.best.bound > 0.75 * room:
                 break
+        if os.environ.get("SU","1")=="1":
+            self.relaxation.bound(master.box, self.cutoff(), 0.002)
+            bound_suffixes(self.relaxation, self.best.lots)
+            if self.root():
+                return
+            if os.environ.get("DEBUG"): print("gap",1-self.best.bound/self.best.value, self.relaxation.rounds)
+            tree.branching = InOrder(master)
         tree.plant(self.best.bound)
         while not self._grow(100):
             pass

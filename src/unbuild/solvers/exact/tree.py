@@ -28,10 +28,10 @@ class Node(NamedTuple):
 class Tree:
     """`offer` takes the fractional lots of a solution whose setups are whole, and may lower the `cutoff`."""
 
-    def __init__(self, relaxation: Relaxation, cutoff: Callable[[], float], offer: Callable[[Floats], object]) -> None:
+    def __init__(self, relaxation: Relaxation, branching: Branching, cutoff: Callable[[], float], offer: Callable[[Floats], object]) -> None:
         self.relaxation, self.master = relaxation, relaxation.master
         self.cutoff, self.offer = cutoff, offer
-        self.branching = Branching(self.master)
+        self.branching = branching
         self.nodes = 0
         self._order = itertools.count(0, -1)
         self._best_first: list[Node] = []

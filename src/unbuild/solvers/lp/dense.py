@@ -17,9 +17,9 @@ class Dense:
         self.wanted = NO_ROWS
         self.age = 0
         self.work = 0.0
-        self.restart(table, NO_ROWS)
+        self.restart(table)
 
-    def restart(self, table: Table, active: Ints) -> None:
+    def restart(self, table: Table, active: Ints = NO_ROWS) -> None:
         """Forgets the inverse, which the next solve builds again for the `active` rows."""
         basis, n = self.basis, len(self.basis.rows)
         self.wanted, self.age = np.sort(active), 0

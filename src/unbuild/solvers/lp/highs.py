@@ -34,7 +34,11 @@ class Highs:
             self.highs.setOptionValue(name, value)
         self.all = np.arange(n, dtype=np.int32)
         self.highs.addVars(n, np.zeros(n), np.zeros(n))
-        self.highs.changeColsCost(n, self.all, table.columns[COST] * table.columns[SCALE] / unit)
+        self.restart(table)
+
+    def restart(self, table: Table) -> None:
+        """Takes in new costs."""
+        self.highs.changeColsCost(self.n, self.all, table.columns[COST] * table.columns[SCALE] / self.unit)
 
     def _pass_rows(self, table: Table) -> None:
         rows = table.rows[self.passed : table.size[ROWS]]

@@ -88,15 +88,19 @@ class Program:
         size[: k.SOLVES] += len(rhs), len(row)
         self._rules += len(rhs) * (kind != k.CUT)
 
+    def reprice(self, cost: Floats) -> None:
+        self.cost[:] = cost
+        self.solver.restart(self.table)
+
     def solve(self, cutoff: float) -> float:
         """A proven lower bound. It need not be the best one once it reaches `cutoff`."""
         beyond = cutoff + 1e-10 * self.unit
         bound = self._attempt(self.solver, beyond, cutoff)
         if not self.solved and bound < cutoff and isinstance(self.solver, Dense):
-            self.solver.restart(self.table, NO_ROWS)
+            self.solver.restart(self.table)
             bound = self._attempt(self.solver, beyond, cutoff)
             if not self.solved and bound < cutoff:
-                self.solver.restart(self.table, NO_ROWS)
+                self.solver.restart(self.table)
                 highs = Highs(self.table, self.unit, self.check)
                 self.failures += 1
                 if self.failures > MOST_DENSE_FAILURES:

@@ -103,12 +103,15 @@ class Algorithm:
         return gap < self.settings.stop_gap and deviation < self.settings.stop_deviation
 
     def _confirm(self, done: list[Replication]) -> None:
-        """The best of several estimates is too low, so the interval costs the chosen plan on new scenarios."""
+        """The best of several estimates is too low, so the interval costs the chosen plan on new scenarios.
+
+        Sample optima are too low on average, so they limit the gap from above only.
+        """
         assert self.lots is not None
         upper, lower = self._estimate(self.lots, CONFIRMING), Mean.of([replication.cost for replication in done])
         gap, half = upper.value - lower.value, margin(upper, lower)
         unproven = float(np.mean([replication.cost - replication.bound for replication in done]))
-        self.interval = {"confidence": CONFIDENCE, "low": max(gap - half, 0.0), "high": max(gap + half + unproven, 0.0)}
+        self.interval = {"confidence": CONFIDENCE, "low": 0.0, "high": max(gap + half + unproven, 0.0)}
 
 
 def _percent(value: float, base: float) -> float | None:

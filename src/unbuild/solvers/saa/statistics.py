@@ -24,16 +24,16 @@ class Mean(NamedTuple):
 
 
 def student(freedom: int) -> float:
-    """The two-sided point of Student's t for CONFIDENCE. SciPy has it, but would slow every start of Numba.
+    """The one-sided point of Student's t for CONFIDENCE. SciPy has it, but would slow every start of Numba.
 
     With t = √n tan θ for n degrees of freedom, the density of θ is proportional to cos^(n−1) θ.
     """
     angles = np.linspace(0, min(math.pi / 2, 12 / math.sqrt(freedom)), 20_001)
     density = np.cos(angles) ** (freedom - 1)
     mass = np.append(0, np.cumsum(density[1:] + density[:-1]))
-    return math.sqrt(freedom) * math.tan(np.interp(CONFIDENCE * mass[-1], mass, angles))
+    return math.sqrt(freedom) * math.tan(np.interp((2 * CONFIDENCE - 1) * mass[-1], mass, angles))
 
 
 def margin(first: Mean, second: Mean) -> float:
-    """Half the interval on the difference of two independent means, each with its own t (Banerjee's rule)."""
+    """The one-sided margin on the difference of two independent means, each with its own t (Banerjee's rule)."""
     return math.sqrt(sum(student(mean.draws - 1) ** 2 * mean.variance for mean in (first, second)))

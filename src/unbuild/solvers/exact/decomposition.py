@@ -1,0 +1,100 @@
+"""A bound for large lines, by Lagrangian decomposition into products.
+
+A tangent takes the place of the shared parts' cost, and a price that of capacity. The products then fall
+apart, and their least costs add up to a bound. Any such prices give a valid one; good ones are found by
+Frank-Wolfe steps over mixes of the products' known plans.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from unbuild.costing.cost import Cost
+from unbuild.problem import rules
+from unbuild.problem.lot_ranges import LotRanges
+from unbuild.problem.shop import Floats
+from unbuild.solvers.exact.blocks import SHARED, Block, owners
+from unbuild.solvers.exact.relaxation import FIRST_EFFORT
+
+
+class Decomposition:
+    def __init__(self, cost: Cost, ranges: LotRanges, lots: Floats, seed: int, check: Callable[[], None]) -> None:
+        self.shop = shop = cost.shop
+        self.cost, self.check = cost.copy(FIRST_EFFORT), check
+        owner = owners(cost)
+        parts = [np.flatnonzero(owner[cost.groups.of_part] == p) for p in range(len(shop.products))]
+        self.blocks = [Block(cost, ranges, p, own, seed, check) for p, own in enumerate(parts)]
+        self.shared = np.repeat(owner == SHARED, shop.periods)
+        self._shared_entries = np.flatnonzero(self.shared[cost.term_of])
+        self._slopes = np.empty(len(cost.columns))
+        self.learn(lots)
+        self.mix = np.array([block.plans[0] for block in self.blocks])
+        most = shop.load(ranges.upper)
+        self.capacity = np.minimum(shop.capacity, most)
+        self.overtime = np.minimum(rules.time_available(shop), most) - self.capacity
+        load = max(float(shop.load(lots).mean()), 1e-30)
+        self._stiffness = STIFF * cost.total(lots) / shop.periods / load**2
+        self.time_price = np.zeros(shop.periods)
+        self.prices, self.constant = self._prices_at_mix()
+
+    def learn(self, lots: Floats) -> None:
+        for block, row in zip(self.blocks, lots, strict=True):
+            block.add(row[None])
+
+    def _prices_at_mix(self) -> tuple[Floats, float]:
+        """By product, the prices of lots and setups, and 1; and the rest of the bound."""
+        shop, cost, periods = self.shop, self.cost, self.shop.periods
+        lots, setups = self.mix[:, :periods], self.mix[:, periods:-1]
+        point = cost.point(lots)
+        shared_cost = cost.by_term(point, self._slopes)[self.shared].sum()
+        slopes = np.bincount(cost.columns[self._shared_entries], self._slopes[self._shared_entries], len(point))
+        on_lots, on_totals = slopes[:-1].reshape(2, *shop.shape)
+        tangent = on_lots + np.cumsum(on_totals[:, ::-1], axis=1)[:, ::-1]
+        # The step of an augmented Lagrangian: the price of time rests at 0 or at the cost of overtime.
+        pushed = self.time_price + self._stiffness * (shop.time_per_unit @ lots + shop.setup_time @ setups - self.capacity)
+        time = np.maximum(np.clip(pushed, 0, shop.overtime_cost), pushed - self._stiffness * self.overtime)
+        self.time_price += ETA * (time - self.time_price)
+        prices = np.column_stack(
+            [
+                shop.unit_cost + tangent + np.outer(shop.time_per_unit, time),
+                shop.setup_cost + np.outer(shop.setup_time, time),
+                np.ones(len(lots)),
+            ]
+        )
+        free_time = time @ self.capacity + np.maximum(time - shop.overtime_cost, 0) @ self.overtime
+        return prices, float(shared_cost - (tangent * lots).sum() - free_time)
+
+    def balance(self, steps: int, size: float) -> None:
+        """Moves the mix towards the plans that are cheapest at its prices, and averages those prices."""
+        total, constant = np.zeros_like(self.prices), 0.0
+        for _ in range(steps):
+            self.check()
+            prices, rest = self._prices_at_mix()
+            self.mix += size * (self._cheapest(prices) - self.mix)
+            total += prices
+            constant += rest
+        self.prices, self.constant = total / steps, constant / steps
+
+    def _cheapest(self, prices: Floats) -> Floats:
+        return np.array([block.cheapest(row) for block, row in zip(self.blocks, prices, strict=True)])
+
+    def explore(self, kicks: int) -> None:
+        for block, prices in zip(self.blocks, self.prices, strict=True):
+            block.explore(prices, kicks)
+
+    @property
+    def estimate(self) -> float:
+        """What the bound would be if no product had a better plan than those known."""
+        return self.constant + float((self._cheapest(self.prices) * self.prices).sum())
+
+    @property
+    def lots(self) -> Floats:
+        """Each product's best known plan at the prices. Together they may break rules."""
+        return self._cheapest(self.prices)[:, : self.shop.periods]
+
+    def bound(self, margin: float) -> float:
+        """A proven bound, within `margin` of the best that these prices give."""
+        share = margin / len(self.blocks)
+        return self.constant + sum(block.least(row, share) for block, row in zip(self.blocks, self.prices, strict=True))
+import os
+STIFF=float(os.environ.get("STIFF",1));ETA=float(os.environ.get("ETA",.02))

@@ -1,0 +1,75 @@
+"""Bounds on the later periods, proven from the end backwards.
+
+Choices of setups far apart in time hardly interact, so a plain tree multiplies them. Here the cost is split by
+the root's duals into shares by period. The least total share from some period on is found by its own small
+tree, and becomes a cut. A tree that branches in order of time then never explores those periods twice.
+"""
+
+import math
+
+import numpy as np
+
+from unbuild.problem.shop import Floats, Ints
+from unbuild.solvers.exact.branching import WHOLE, InOrder
+from unbuild.solvers.exact.relaxation import Relaxation
+from unbuild.solvers.exact.tree import Tree
+from unbuild.solvers.lp.row_kernels import CELLS
+
+STRIDE = 3
+MOST_NODES = 2_000
+MARGIN = 0.02
+"""How near each least share is proven, in setups."""
+
+
+def _periods(relaxation: Relaxation) -> Ints:
+    """For each column, the period whose lots it belongs with."""
+    master, cost = relaxation.master, relaxation.cost
+    shop, periods = master.shop, np.arange(master.shop.periods)
+    lags = [int((stream.arrival.earliest - periods).min()) for stream in shop.streams]
+    lag = np.array([min((lags[k] for k, _ in feed.weights if k >= 0), default=0) for feed in cost.groups.feeds])
+    by_lot, by_term = np.tile(periods, len(shop.products)), (periods - lag[:, None] - 1).ravel()
+    return np.concatenate([by_lot, by_lot, [-1], by_lot, master.tight, by_term[:: master.chunk]])
+
+
+def bound_suffixes(relaxation: Relaxation, lots: Floats) -> None:
+    """Adds the cuts. The program must have just been solved in the root box; `lots` is a good plan."""
+    master, program = relaxation.master, relaxation.program
+    periods, whole = _periods(relaxation), program.cost.copy()
+    rows, cells = program.table.rows[: program.rows], program.table.cells[: program.table.size[CELLS]]
+    row_of = np.repeat(np.arange(len(rows)), rows["stop"] - rows["start"])
+    columns = cells["column"].astype(np.int64)
+    # A row belongs with its earliest setup, overtime or cost column. Rows of lots alone need no share.
+    earliest = np.full(len(rows), np.inf)
+    np.minimum.at(earliest, row_of, np.where(columns > 2 * master.count, periods[columns], np.inf))
+    earliest[: 2 * len(whole)] = -np.inf
+    shares, reduced = rows["dual"][row_of] * cells["value"], program.reduced.copy()
+    free = master.has_setup & (master.box[0, : master.count] == 0) & (master.box[1, : master.count] > 0)
+    undecided = np.unique(periods[: master.count][free])
+    margin = MARGIN * float(whole[master.setup][free].sum()) / max(int(free.sum()), 1) + 1e-8 * master.unit
+    try:
+        for first in undecided[:0:-1][STRIDE:-1:STRIDE].tolist():
+            later = earliest[row_of] >= first
+            share = np.bincount(columns[later], shares[later], len(whole)) + reduced * (periods >= first)
+            share[np.abs(share) * program.scale < 1e-11 * master.unit] = 0
+            program.reprice(share)
+            least = _least(relaxation, first, lots, margin)
+            if math.isfinite(least):
+                program.add(np.zeros(len(share), np.int64), np.arange(len(share)), share, np.array([least]))
+    finally:
+        program.reprice(whole)
+
+
+def _least(relaxation: Relaxation, first: int, lots: Floats, margin: float) -> float:
+    """A lower bound on the program's objective, with whole setups from period `first` on."""
+    master, known = relaxation.master, math.inf
+
+    def offer(plan: Floats) -> None:
+        nonlocal known
+        whole = np.where(plan > WHOLE, plan, 0).reshape(lots.shape)
+        known = min(known, float(master.program.cost @ master.columns_of(relaxation.exact, whole)))
+
+    offer(lots)
+    tree = Tree(relaxation, InOrder(relaxation.master, first), lambda: known - margin, offer)
+    tree.plant(-math.inf)
+    tree.grow(MOST_NODES)
+    return tree.bound
