@@ -7,8 +7,13 @@ import unbuild
 from tests.support import brute
 from tests.support.cases import ANSWERS, CASES, PAPER_OPTIMUM, SOLVED
 from tests.support.random_problems import RULES, mixed_rules, small_problem
-from unbuild.solvers.exact import method, search
+from unbuild.analysis.variation import scaled
+from unbuild.problem.shop import Shop
+from unbuild.solvers.exact import method, search, suffixes
+from unbuild.solvers.exact.decomposition import Decomposition
 from unbuild.solvers.lp import program
+from unbuild.solvers.run import Run
+from unbuild.solvers.task import Task
 
 
 def check_against_brute_force(seed, rules, **settings):
@@ -30,7 +35,7 @@ def check_against_brute_force(seed, rules, **settings):
 @pytest.fixture
 def no_heuristics(monkeypatch):
     """The search alone has to find the optimum, so a cut that is not valid shows."""
-    monkeypatch.setattr(method, "_improve", lambda *_: None)
+    monkeypatch.setattr(method, "MOST_WORK", 0)
 
 
 def test_the_papers_example(paper):
@@ -107,3 +112,45 @@ def test_classical_lot_sizing(periods, backlog_cost):
     result = unbuild.solve(problem, gap=1e-6)
     assert result.expected_cost == pytest.approx(wagner_whitin(demand, setup, 1.5))
     assert result.status == "optimal"
+
+
+@pytest.mark.parametrize("seed", range(400, 460))
+def test_the_bound_by_products_is_valid(seed):
+    rules = ["shared_parts", *(rule for rule in mixed_rules(seed) if rule != "fixed_lots")]
+    data, most = small_problem(seed, rules)
+    for p, product in enumerate(data["products"]):
+        product["yields"][f"own {p}"] = 1
+        data["parts"].append({"name": f"own {p}", "holding_cost": 1, "backlog_cost": 12, "demand": 1})
+    task = Task(Shop(unbuild.Problem.from_dict(data)), Run(), 0.0, seed)
+    prices = Decomposition(task.cost, task.ranges, task.ranges.lower, seed, task.run.check)
+    for _ in range(3):
+        prices.improve_prices()
+    prices.fix_prices()
+    for _ in range(3):
+        prices.tighten(1e-6)
+    assert -math.inf < prices.bound <= brute.optimum(data, most) * (1 + 1e-10)
+
+
+def test_a_large_line_gets_a_bound_that_the_tree_confirms(monkeypatch):
+    problem = unbuild.read(CASES / "line-3x20x13.json")
+    monkeypatch.setattr(method, "LARGE_LINE", 0)
+    result = unbuild.solve(problem, gap=0.03, time_limit=None)
+    assert result.gap <= 0.03
+    assert result.lower_bound <= ANSWERS["line-3x20x13"]["best_known"]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_bounds_on_later_periods_cut_off_no_optimum(seed, monkeypatch, no_heuristics):
+    problem = scaled(unbuild.generate(4, 12, seed=seed, lead_times=(0, 2)), "setup_cost", 4)
+    problem = scaled(problem, "backlog_cost", 5)
+    plain = unbuild.solve(problem, gap=0)
+    monkeypatch.setattr(search, "stride", lambda _shop: 2)
+    monkeypatch.setattr(suffixes, "stride", lambda _shop: 2)
+    monkeypatch.setattr(search, "NODES_BEFORE_SUFFIXES", 0)
+    assert unbuild.solve(problem, gap=0).expected_cost == pytest.approx(plain.expected_cost, rel=2e-9)
+
+
+def test_fixed_lots_that_cannot_be_met_name_product_period_and_rule(data):
+    data["products"][0] |= {"fixed_lots": [None, 7, None, None, None, None, None], "min_lot": 10}
+    with pytest.raises(unbuild.InputError, match=r'"product", period 2: the lot of 7 is below.*rule: min_lot'):
+        unbuild.solve(unbuild.Problem.from_dict(data))

@@ -6,7 +6,10 @@ from unbuild.files import json_text
 from unbuild.problem.faults import one_of
 from unbuild.problem.model import Problem
 
-EXAMPLES = {"paper": "the worked example of Slama et al. (2021)"}
+EXAMPLES = {
+    "paper": "the worked example of Slama et al. (2021)",
+    "engines": "an engine remanufacturer, with invented data",
+}
 
 
 def example_bytes(name: str) -> bytes:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from unbuild.costing.cost import Cost
+from unbuild.problem.results import NO_GAP
 from unbuild.problem.rules import violations
 from unbuild.problem.shop import Floats
 
@@ -25,6 +26,9 @@ class Incumbent:
         self.lots, self.value = lots.copy(), value
         self.changed(self)
         return True
+
+    def is_within(self, gap: float) -> bool:
+        return self.value - self.bound <= max(0.999 * gap, NO_GAP / 2) * self.value
 
     def prove(self, bound: float) -> None:
         if bound > self.bound:

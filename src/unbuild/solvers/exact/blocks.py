@@ -73,11 +73,11 @@ class Block:
         """Looks for a better plan at these prices."""
         self.add(self.local.improve(self._priced(prices), 2e6 * self.shop.periods, self.rng, kicks), prices)
 
-    def least(self, prices: Floats, margin: float) -> float:
-        """A proven bound on the cost at these prices, within `margin` of the best."""
+    def least(self, prices: Floats, margin: float, nodes: int) -> float:
+        """A proven bound on the cost at these prices, from trees of so many nodes, at best `margin` short."""
         best = Incumbent(self.cost, self._priced(prices))
-        search = Search(best, self.local, self.check, 0.0, margin)
-        if not search.start():
-            search.finish()
+        search = Search(best, self.local, self.check, 1e-4 * (not margin), margin)
+        if not search.start() and nodes and not search.prepare(nodes):
+            search.grow(2 * nodes)
         self.add(best.lots, prices)
         return best.bound

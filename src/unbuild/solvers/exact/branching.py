@@ -45,7 +45,7 @@ class Branching:
     def _underpaid(self, box: Floats) -> Ints:
         master, count = self.master, self.master.count
         unsure = (box[0, :count] == 0) & (master.setups < 1 - WHOLE) & (master.point[:count] > WHOLE)
-        return (unsure & master.has_setup).nonzero()[0]
+        return np.flatnonzero(unsure & master.has_setup)
 
     def on_setup(self, box: Floats) -> Split | None:
         """Splits on whether a lot is started, where the last solution pays only part of its setup."""

@@ -16,6 +16,11 @@ from unbuild.problem.shop import Floats
 from unbuild.solvers.exact.blocks import SHARED, Block, owners
 from unbuild.solvers.exact.relaxation import FIRST_EFFORT
 
+TIME_PRICE_STEP = 0.02
+STEPS_A_ROUND = 60
+KICKS = 10
+FIRST_NODES = 100
+
 
 class Decomposition:
     def __init__(self, cost: Cost, ranges: LotRanges, lots: Floats, seed: int, check: Callable[[], None]) -> None:
@@ -33,7 +38,9 @@ class Decomposition:
         self.capacity = np.minimum(shop.capacity, most)
         self.overtime = np.minimum(rules.time_available(shop), most) - self.capacity
         load = max(float(shop.load(lots).mean()), 1e-30)
-        self._stiffness = STIFF * cost.total(lots) / shop.periods / load**2
+        self._stiffness = cost.total(lots) / shop.periods / load**2
+        self.rounds = 0
+        self._bounds, self._nodes = np.full(len(parts), -np.inf), np.full(len(parts), FIRST_NODES)
         self.time_price = np.zeros(shop.periods)
         self.prices, self.constant = self._prices_at_mix()
 
@@ -51,9 +58,11 @@ class Decomposition:
         on_lots, on_totals = slopes[:-1].reshape(2, *shop.shape)
         tangent = on_lots + np.cumsum(on_totals[:, ::-1], axis=1)[:, ::-1]
         # The step of an augmented Lagrangian: the price of time rests at 0 or at the cost of overtime.
-        pushed = self.time_price + self._stiffness * (shop.time_per_unit @ lots + shop.setup_time @ setups - self.capacity)
+        pushed = self.time_price + self._stiffness * (
+            shop.time_per_unit @ lots + shop.setup_time @ setups - self.capacity
+        )
         time = np.maximum(np.clip(pushed, 0, shop.overtime_cost), pushed - self._stiffness * self.overtime)
-        self.time_price += ETA * (time - self.time_price)
+        self.time_price += TIME_PRICE_STEP * (time - self.time_price)
         prices = np.column_stack(
             [
                 shop.unit_cost + tangent + np.outer(shop.time_per_unit, time),
@@ -64,8 +73,10 @@ class Decomposition:
         free_time = time @ self.capacity + np.maximum(time - shop.overtime_cost, 0) @ self.overtime
         return prices, float(shared_cost - (tangent * lots).sum() - free_time)
 
-    def balance(self, steps: int, size: float) -> None:
-        """Moves the mix towards the plans that are cheapest at its prices, and averages those prices."""
+    def improve_prices(self) -> None:
+        """One round: the mix moves towards the plans that are cheapest at its prices, and new plans are sought."""
+        self.rounds += 1
+        steps, size = STEPS_A_ROUND, 1 / (5 * self.rounds + 10)
         total, constant = np.zeros_like(self.prices), 0.0
         for _ in range(steps):
             self.check()
@@ -74,13 +85,11 @@ class Decomposition:
             total += prices
             constant += rest
         self.prices, self.constant = total / steps, constant / steps
+        for block, row in zip(self.blocks, self.prices, strict=True):
+            block.explore(row, KICKS)
 
     def _cheapest(self, prices: Floats) -> Floats:
         return np.array([block.cheapest(row) for block, row in zip(self.blocks, prices, strict=True)])
-
-    def explore(self, kicks: int) -> None:
-        for block, prices in zip(self.blocks, self.prices, strict=True):
-            block.explore(prices, kicks)
 
     @property
     def estimate(self) -> float:
@@ -92,9 +101,18 @@ class Decomposition:
         """Each product's best known plan at the prices. Together they may break rules."""
         return self._cheapest(self.prices)[:, : self.shop.periods]
 
-    def bound(self, margin: float) -> float:
-        """A proven bound, within `margin` of the best that these prices give."""
+    def fix_prices(self) -> None:
+        """From here on, `tighten` proves bounds at the present prices."""
+        self._bounds = np.array([block.least(row, 0.0, 0) for block, row in zip(self.blocks, self.prices, strict=True)])
+
+    @property
+    def bound(self) -> float:
+        return self.constant + float(self._bounds.sum())
+
+    def tighten(self, margin: float) -> None:
+        """Searches again, for longer, where most is unproven for the effort. All may end `margin` short."""
         share = margin / len(self.blocks)
-        return self.constant + sum(block.least(row, share) for block, row in zip(self.blocks, self.prices, strict=True))
-import os
-STIFF=float(os.environ.get("STIFF",1));ETA=float(os.environ.get("ETA",.02))
+        unproven = (self._cheapest(self.prices) * self.prices).sum(axis=1) - self._bounds
+        p = int(((unproven - 0.8 * share) / self._nodes).argmax())
+        self._bounds[p] = max(self._bounds[p], self.blocks[p].least(self.prices[p], 0.7 * share, int(self._nodes[p])))
+        self._nodes[p] *= 3

@@ -1,31 +1,119 @@
 """The `exact` method: a good plan early, then the proof."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import cached_property
+
+import numpy as np
 
 from unbuild.problem.shop import Floats
+from unbuild.solvers.exact.decomposition import Decomposition
 from unbuild.solvers.exact.master import least_term_costs
 from unbuild.solvers.exact.search import Search
 from unbuild.solvers.first_plan import rules_of_thumb
-from unbuild.solvers.incumbent import Incumbent
+from unbuild.solvers.local.search import LocalSearch
 from unbuild.solvers.run import Stopped
 from unbuild.solvers.task import Outcome, Task
 
+LARGE_LINE = 60
+"""With more free lots than this, over several products, the tree alone is too slow."""
+PRICE_ROUNDS = 20
+MOST_POLISHED_ENTRIES = 300_000
+FIRST_WORK, LATER_WORK, MOST_WORK = 3e5, 3e6, 3e9
+"""For local search: for each lot at first and later, and in all for one round."""
+
+
+class Proof:
+    def __init__(self, task: Task, first: Floats) -> None:
+        self.task, self.size = task, first.size
+        self.best = rules_of_thumb(task, task.cost, first)
+        self.best.prove(float(least_term_costs(task.cost).sum()) + sum(task.shop.line_costs(task.ranges.lower)))
+
+    @cached_property
+    def search(self) -> Search:
+        return Search(self.best, self.task.local, self.task.run.check, self.task.gap)
+
+    def run(self) -> None:
+        self.task.run.check()
+        self._improve(self.best.lots, FIRST_WORK)
+        if self._is_large_line() and self._decompose():
+            return
+        if self.search.start():
+            return
+        self._improve(self.best.lots, LATER_WORK, 3 * self.size)
+        self.search.polish()
+        done, nodes = self.search.prepare(), 300
+        while not done:
+            with self._improving_meanwhile(nodes * 1e5):
+                done = self.search.grow(nodes)
+            nodes = min(2 * nodes, 2_000)
+
+    def _is_large_line(self) -> bool:
+        shop, ranges, lots = self.task.shop, self.task.ranges, self.best.lots
+        setups = ((shop.setup_cost + np.outer(shop.setup_time, shop.overtime_cost)) * (lots > 0)).sum()
+        large = len(shop.products) > 1 and (ranges.lower < ranges.upper).sum() > LARGE_LINE
+        return bool(large and (setups > self.task.gap * self.best.value or not self._can_polish()))
+
+    def _can_polish(self) -> bool:
+        return len(self.task.cost.columns) <= MOST_POLISHED_ENTRIES
+
+    def _improve(self, lots: Floats, work_a_lot: float, kicks: int = 0) -> None:
+        local = self.task.local
+        try:
+            local.improve(lots, min(work_a_lot * self.size, MOST_WORK), self.task.rng, kicks)
+        finally:
+            self.best.offer(local.lots)
+
+    @cached_property
+    def _other(self) -> LocalSearch:
+        return LocalSearch(self.task.cost, self.task.ranges, self.task.run.check)
+
+    @contextmanager
+    def _improving_meanwhile(self, work: float) -> Iterator[None]:
+        """A fixed amount of local search, taken in at a fixed point, keeps the outcome the same on any machine."""
+        other, before = self._other, self.best.value
+        with ThreadPoolExecutor(1) as thread:
+            future = thread.submit(other.improve, self.best.lots, work, self.task.rng, 20 * self.size)
+            try:
+                yield
+            finally:
+                error = future.exception()
+                self.best.offer(other.lots)
+        if error is not None:
+            raise error
+        if self.best.value < before and self._can_polish():
+            self.search.polish()
+
+    def _decompose(self) -> bool:
+        """Plans and bounds product by product. True if that ends the proof."""
+        task, best = self.task, self.best
+        prices = Decomposition(task.cost, task.ranges, best.lots, task.seed, task.run.check)
+        for _ in range(PRICE_ROUNDS):
+            prices.improve_prices()
+        self._improve(task.local.repaired(prices.lots), LATER_WORK)
+        if self._can_polish():
+            self.search.polish()
+        prices.learn(best.lots)
+        with self._improving_meanwhile(min(2 * LATER_WORK * self.size, MOST_WORK)):
+            for _ in range(PRICE_ROUNDS):
+                prices.improve_prices()
+        prices.fix_prices()
+        best.prove(prices.bound)
+        while not best.is_within(task.gap):
+            # Where these prices cannot prove the gap, a tenth more than they must leave is near enough.
+            unavoidable = best.value - prices.estimate
+            spare = max(task.gap * best.value - unavoidable, 0.1 * unavoidable, 1e-5 * best.value)
+            if prices.estimate - best.bound <= spare:
+                return False
+            with self._improving_meanwhile(3e8):
+                prices.tighten(spare)
+                best.prove(prices.bound)
+        return True
+
 
 def solve_exactly(task: Task, first: Floats) -> Outcome:
-    best = rules_of_thumb(task, task.cost, first)
-    best.prove(float(least_term_costs(task.cost).sum()) + sum(task.shop.line_costs(task.ranges.lower)))
+    proof = Proof(task, first)
     with suppress(Stopped):
-        size = best.lots.size
-        _improve(task, best, 3e5 * size, 0)
-        search = Search(best, task.local, task.run.check, task.gap)
-        if not search.start():
-            _improve(task, best, 3e6 * size, 3 * size)
-            search.finish()
-    return Outcome(best.lots, best.bound)
-
-
-def _improve(task: Task, best: Incumbent, budget: float, kicks: int) -> None:
-    try:
-        task.local.improve(best.lots, budget, task.rng, kicks)
-    finally:
-        best.offer(task.local.lots)
+        proof.run()
+    return Outcome(proof.best.lots, proof.best.bound)

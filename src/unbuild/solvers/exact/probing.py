@@ -3,7 +3,7 @@
 import numpy as np
 
 from unbuild.problem.shop import Floats
-from unbuild.solvers.exact.boxes import settle
+from unbuild.solvers.exact.box_kernels import settle
 from unbuild.solvers.exact.relaxation import Relaxation
 
 PATIENCE = 0.25

@@ -3,20 +3,22 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from unbuild.problem.results import NO_GAP
 from unbuild.problem.shop import Floats
-from unbuild.solvers.exact.boxes import narrow
-import os
+from unbuild.solvers.exact.box_kernels import narrow
 from unbuild.solvers.exact.branching import Branching, InOrder
-from unbuild.solvers.exact.suffixes import bound_suffixes
 from unbuild.solvers.exact.master import Master
 from unbuild.solvers.exact.probing import probe
 from unbuild.solvers.exact.relaxation import Relaxation
+from unbuild.solvers.exact.suffixes import bound_suffixes, stride
 from unbuild.solvers.exact.tree import Tree
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.search import LocalSearch
 
 OUTRIGHT_WORK = 6e7
+NODES_BEFORE_SUFFIXES = 40
 
 
 class Search:
@@ -29,6 +31,7 @@ class Search:
         self.master = Master(best.cost, local.line, best.lots, best.value, check)
         self.relaxation = Relaxation(best.cost, self.master, check)
         self.tree = Tree(self.relaxation, Branching(self.master), self.cutoff, self._offer)
+        self._widest = self.master.box.copy()
         self._offered: set[bytes] = set()
         self._outright = not margin
 
@@ -49,7 +52,7 @@ class Search:
     def _prove(self, bound: float) -> bool:
         cutoff = self.cutoff()
         self.best.prove(min(bound, cutoff))
-        return bound >= cutoff
+        return self.best.bound >= cutoff
 
     def root(self) -> bool:
         """Bounds the root box and narrows it. True if that ends the proof."""
@@ -74,36 +77,55 @@ class Search:
             self.relaxation.cut_at(self.best.cost.point(self.best.lots * factor))
         return self.root()
 
-    def finish(self) -> None:
+    def polish(self) -> None:
+        """Sizes the best plan's lots anew, for the same setups."""
+        master, lots = self.master, self.best.lots.ravel()
+        box = self._widest.copy()
+        box[0, : master.count] = np.maximum(box[0, : master.count], master.smallest * (lots > 0))
+        box[1, : master.count] *= lots > 0
+        self.relaxation.cut_at(self.best.cost.point(self.best.lots))
+        if self.relaxation.bound(box, self.best.value, 0.2, most=12) < self.best.value and master.program.solved:
+            self._offer(master.point[: master.count])
+
+    def prepare(self, suffix_nodes: int = 400) -> bool:
+        """Looks for plans in a dive, and probes while that pays. True if that ends the proof."""
         master, tree = self.master, self.tree
         tree.plant(self.best.bound)
-        if self._grow(int(master.has_setup.sum()), dive=True):
-            return
+        if self.grow(int(master.has_setup.sum()), dive=True):
+            return True
         while master.has_setup.any():
             room = self.cutoff() - self.best.bound
             if self.root():
-                return
+                return True
             if not probe(self.relaxation, master.point[: master.count].copy(), self.cutoff()):
-                self._prove(math.inf)
-                return
+                return self._prove(math.inf)
             if self.root():
-                return
+                return True
             if self.cutoff() - self.best.bound > 0.75 * room:
                 break
-        if os.environ.get("SU","1")=="1":
-            self.relaxation.bound(master.box, self.cutoff(), 0.002)
-            bound_suffixes(self.relaxation, self.best.lots)
-            if self.root():
-                return
-            if os.environ.get("DEBUG"): print("gap",1-self.best.bound/self.best.value, self.relaxation.rounds)
-            tree.branching = InOrder(master)
         tree.plant(self.best.bound)
-        while not self._grow(100):
-            pass
+        if stride(master.shop) and len(master.shop.products) == 1 and master.has_setup.any():
+            if self.grow(NODES_BEFORE_SUFFIXES):
+                return True
+            if self.relaxation.bound(master.box, self.cutoff(), 0.002) < self.cutoff() and master.program.solved:
+                margin = 0.2 * (self.best.value - self.cutoff()) + 1e-7 * master.unit
+                bound_suffixes(self.relaxation, self.best.lots, margin, suffix_nodes)
+                tree.branching = InOrder(master)
+                tree.plant(self.best.bound)
+        return False
 
-    def _grow(self, nodes: int, dive: bool = False) -> bool:
-        try:
-            self.tree.grow(nodes, dive)
-        finally:
-            done = self._prove(self.tree.bound)
-        return done
+    def finish(self) -> None:
+        done = self.prepare()
+        while not done:
+            done = self.grow(100)
+
+    def grow(self, nodes: int, dive: bool = False) -> bool:
+        """Visits so many nodes. True if that ends the proof."""
+        for done in range(0, nodes, 50):
+            try:
+                self.tree.grow(min(50, nodes - done), dive)
+            finally:
+                proven = self._prove(self.tree.bound)
+            if proven:
+                return True
+        return False

@@ -9,30 +9,38 @@ import math
 
 import numpy as np
 
-from unbuild.problem.shop import Floats, Ints
+from unbuild.problem.shop import Floats, Ints, Shop
 from unbuild.solvers.exact.branching import WHOLE, InOrder
 from unbuild.solvers.exact.relaxation import Relaxation
 from unbuild.solvers.exact.tree import Tree
 from unbuild.solvers.lp.row_kernels import CELLS
 
-STRIDE = 3
-MOST_NODES = 2_000
-MARGIN = 0.02
-"""How near each least share is proven, in setups."""
+LEAST_STRIDE = 3
+LEAST_SUFFIXES = 5
+
+
+def stride(shop: Shop) -> int:
+    """The periods between suffixes, or 0 where the horizon is too short beside the lead times to split."""
+    spread = max((int((s.arrival.latest - s.arrival.earliest).mean()) for s in shop.streams), default=0)
+    periods = max(spread, LEAST_STRIDE)
+    return periods if shop.periods >= LEAST_SUFFIXES * periods else 0
 
 
 def _periods(relaxation: Relaxation) -> Ints:
     """For each column, the period whose lots it belongs with."""
     master, cost = relaxation.master, relaxation.cost
     shop, periods = master.shop, np.arange(master.shop.periods)
-    lags = [int((stream.arrival.earliest - periods).min()) for stream in shop.streams]
+    lags = [int(stream.arrival.mean.mean() + 0.75) for stream in shop.streams]
     lag = np.array([min((lags[k] for k, _ in feed.weights if k >= 0), default=0) for feed in cost.groups.feeds])
-    by_lot, by_term = np.tile(periods, len(shop.products)), (periods - lag[:, None] - 1).ravel()
+    by_lot, by_term = np.tile(periods, len(shop.products)), (periods - lag[:, None]).ravel()
     return np.concatenate([by_lot, by_lot, [-1], by_lot, master.tight, by_term[:: master.chunk]])
 
 
-def bound_suffixes(relaxation: Relaxation, lots: Floats) -> None:
-    """Adds the cuts. The program must have just been solved in the root box; `lots` is a good plan."""
+def bound_suffixes(relaxation: Relaxation, lots: Floats, margin: float, nodes: int) -> None:
+    """Adds the cuts, each within `margin` of the best if so many nodes suffice. `lots` is a good plan.
+
+    The program must have just been solved in the root box.
+    """
     master, program = relaxation.master, relaxation.program
     periods, whole = _periods(relaxation), program.cost.copy()
     rows, cells = program.table.rows[: program.rows], program.table.cells[: program.table.size[CELLS]]
@@ -45,21 +53,21 @@ def bound_suffixes(relaxation: Relaxation, lots: Floats) -> None:
     shares, reduced = rows["dual"][row_of] * cells["value"], program.reduced.copy()
     free = master.has_setup & (master.box[0, : master.count] == 0) & (master.box[1, : master.count] > 0)
     undecided = np.unique(periods[: master.count][free])
-    margin = MARGIN * float(whole[master.setup][free].sum()) / max(int(free.sum()), 1) + 1e-8 * master.unit
+    step = stride(master.shop)
     try:
-        for first in undecided[:0:-1][STRIDE:-1:STRIDE].tolist():
+        for first in undecided[:0:-1][step:-1:step].tolist():
             later = earliest[row_of] >= first
             share = np.bincount(columns[later], shares[later], len(whole)) + reduced * (periods >= first)
             share[np.abs(share) * program.scale < 1e-11 * master.unit] = 0
             program.reprice(share)
-            least = _least(relaxation, first, lots, margin)
+            least = _least(relaxation, first, lots, margin, nodes)
             if math.isfinite(least):
                 program.add(np.zeros(len(share), np.int64), np.arange(len(share)), share, np.array([least]))
     finally:
         program.reprice(whole)
 
 
-def _least(relaxation: Relaxation, first: int, lots: Floats, margin: float) -> float:
+def _least(relaxation: Relaxation, first: int, lots: Floats, margin: float, nodes: int) -> float:
     """A lower bound on the program's objective, with whole setups from period `first` on."""
     master, known = relaxation.master, math.inf
 
@@ -71,5 +79,5 @@ def _least(relaxation: Relaxation, first: int, lots: Floats, margin: float) -> f
     offer(lots)
     tree = Tree(relaxation, InOrder(relaxation.master, first), lambda: known - margin, offer)
     tree.plant(-math.inf)
-    tree.grow(MOST_NODES)
+    tree.grow(nodes)
     return tree.bound

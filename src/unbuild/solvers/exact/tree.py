@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from unbuild.problem.shop import Floats
-from unbuild.solvers.exact.boxes import narrow, settle
+from unbuild.solvers.exact.box_kernels import narrow, settle
 from unbuild.solvers.exact.branching import Branching, Split
 from unbuild.solvers.exact.relaxation import Relaxation
 
@@ -28,7 +28,13 @@ class Node(NamedTuple):
 class Tree:
     """`offer` takes the fractional lots of a solution whose setups are whole, and may lower the `cutoff`."""
 
-    def __init__(self, relaxation: Relaxation, branching: Branching, cutoff: Callable[[], float], offer: Callable[[Floats], object]) -> None:
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        branching: Branching,
+        cutoff: Callable[[], float],
+        offer: Callable[[Floats], object],
+    ) -> None:
         self.relaxation, self.master = relaxation, relaxation.master
         self.cutoff, self.offer = cutoff, offer
         self.branching = branching

@@ -7,7 +7,7 @@ import numpy as np
 
 from unbuild.problem.shop import Floats, Ints
 from unbuild.solvers.lp import row_kernels as k
-from unbuild.solvers.lp.dense import NO_ROWS, Dense
+from unbuild.solvers.lp.dense import Dense
 from unbuild.solvers.lp.highs import Highs
 
 MOST_DENSE_COLUMNS = 900

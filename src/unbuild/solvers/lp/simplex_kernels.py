@@ -117,7 +117,7 @@ def dual_simplex(table: Table, basis: Basis, wanted: Ints, cutoff: float, slack:
                 columns[REDUCED, table.cells[c].column] -= dual[j] * table.cells[c].value
         for i in range(n):
             error, line = columns[REDUCED, i], basis.edges[i]
-            if abs(error) * columns[SCALE, i] > 1e-3 * slack:
+            if abs(error) * columns[SCALE, i] > 0.1 * slack:
                 for j in range(n):
                     dual[j] += error * line[j]
         drift = 0.0
@@ -133,7 +133,7 @@ def dual_simplex(table: Table, basis: Basis, wanted: Ints, cutoff: float, slack:
         objective = 0.0
         for i in range(n):
             change, line = 0.0, basis.edges[i]
-            for j in range(n * (drift > 1e-13)):
+            for j in range(n * (drift > 2e-12)):
                 change += line[j] * residual[j]
             columns[VALUE, i] += change
             objective += columns[COST, i] * columns[VALUE, i]

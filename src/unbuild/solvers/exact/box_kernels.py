@@ -1,0 +1,37 @@
+"""Narrows boxes: the ranges of lots and running totals in which a better plan may still lie."""
+
+import numpy as np
+
+from unbuild.costing.jit import kernel
+from unbuild.problem.shop import Floats
+from unbuild.solvers.exact.master import Master
+
+
+@kernel
+def narrow_box(box: Floats, step: Floats, smallest: Floats, reduced: Floats, room: float) -> bool:
+    count, left = len(smallest), True
+    for j in range(2 * count):
+        lower, upper, price = box[0, j], box[1, j], reduced[j]
+        on_setup = reduced[2 * count + 1 + j] if j < count and lower == 0 < upper else 0.0
+        if price > 0:
+            upper = min(upper, lower + room / price)
+        elif price < 0:
+            lower = max(lower, upper + room / price)
+        lower, upper = np.ceil(lower / step[j] - 1e-6) * step[j], np.floor(upper / step[j] + 1e-6) * step[j]
+        if j < count and (on_setup > room or 0 < upper < smallest[j]):
+            upper = 0.0
+        if j < count and (on_setup < -room or lower > 0):
+            lower = max(lower, smallest[j])
+        box[0, j], box[1, j] = lower, upper
+        left &= lower <= upper
+    return left
+
+
+def narrow(master: Master, box: Floats, room: float) -> bool:
+    """Cuts off what the last solve's reduced costs put over `room` above its bound. False if nothing is left."""
+    return narrow_box(box, master.step, master.smallest, master.program.reduced, float(room))
+
+
+def settle(master: Master, box: Floats) -> bool:
+    """Draws a box in to the lots that the rules allow. False if none is left."""
+    return narrow(master, box, np.inf)
