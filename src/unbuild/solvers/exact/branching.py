@@ -84,15 +84,14 @@ class Branching:
 
 
 class InOrder(Branching):
-    """Splits on the earliest unpaid setup from period `first` on."""
+    """Splits on the unpaid setup of the lowest rank, from rank `first` on."""
 
-    def __init__(self, master: Master, first: int = 0) -> None:
+    def __init__(self, master: Master, ranks: Ints, first: int = 0) -> None:
         super().__init__(master)
-        self.first = first
+        self.ranks, self.first = ranks.tolist(), first
 
     def on_setup(self, box: Floats) -> Split | None:
-        periods = self.master.shop.periods
-        found = [(j % periods, j) for j in self._underpaid(box).tolist() if j % periods >= self.first]
+        found = [(self.ranks[j], j) for j in self._underpaid(box).tolist() if self.ranks[j] >= self.first]
         if not found:
             return None
         j = min(found)[1]

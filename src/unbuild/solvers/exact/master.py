@@ -68,7 +68,8 @@ class Master:
         self.has_setup = (
             (shop.setup_cost > 0) | (shop.setup_time[:, None] > 0) | (line.lots["smallest"] > shop.multiple[:, None])
         )
-        self.has_setup[list(shop.sub_assemblies)] = True
+        # Where nothing else wants a sub-assembly, the rule on its stock holds with or without a lot.
+        self.has_setup |= line.lots["need"] > np.minimum(line.lots["need"][:, :1], 0)
         self.has_setup = self.has_setup.ravel()
         self._add_totals()
         self._add_capacity()

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from unbuild.problem.results import NO_GAP
 from unbuild.problem.shop import Floats
 from unbuild.solvers.exact.decomposition import Decomposition
 from unbuild.solvers.exact.master import least_term_costs
@@ -37,13 +38,19 @@ class Proof:
     def run(self) -> None:
         self.task.run.check()
         self._improve(self.best.lots, FIRST_WORK)
-        if self._is_large_line() and self._decompose():
+        large = self._is_large_line()
+        if large and self._decompose():
             return
         if self.search.start():
             return
         self._improve(self.best.lots, LATER_WORK, 3 * self.size)
-        self.search.polish()
-        done, nodes = self.search.prepare(), 300
+        self.polish()
+        if large:
+            with self._improving_meanwhile(5 * MOST_WORK):
+                done = self.search.prepare()
+        else:
+            done = self.search.prepare()
+        nodes = 300
         while not done:
             with self._improving_meanwhile(nodes * 1e5):
                 done = self.search.grow(nodes)
@@ -57,6 +64,10 @@ class Proof:
 
     def _can_polish(self) -> bool:
         return len(self.task.cost.columns) <= MOST_POLISHED_ENTRIES
+
+    def polish(self) -> None:
+        if self._can_polish():
+            self.search.polish()
 
     def _improve(self, lots: Floats, work_a_lot: float, kicks: int = 0) -> None:
         local = self.task.local
@@ -82,8 +93,8 @@ class Proof:
                 self.best.offer(other.lots)
         if error is not None:
             raise error
-        if self.best.value < before and self._can_polish():
-            self.search.polish()
+        if self.best.value < before:
+            self.polish()
 
     def _decompose(self) -> bool:
         """Plans and bounds product by product. True if that ends the proof."""
@@ -92,8 +103,7 @@ class Proof:
         for _ in range(PRICE_ROUNDS):
             prices.improve_prices()
         self._improve(task.local.repaired(prices.lots), LATER_WORK)
-        if self._can_polish():
-            self.search.polish()
+        self.polish()
         prices.learn(best.lots)
         with self._improving_meanwhile(min(2 * LATER_WORK * self.size, MOST_WORK)):
             for _ in range(PRICE_ROUNDS):
@@ -116,4 +126,6 @@ def solve_exactly(task: Task, first: Floats) -> Outcome:
     proof = Proof(task, first)
     with suppress(Stopped):
         proof.run()
+        if proof.best.value - proof.best.bound > NO_GAP * proof.best.value:
+            proof.polish()
     return Outcome(proof.best.lots, proof.best.bound)

@@ -12,7 +12,7 @@ from unbuild.solvers.exact.branching import Branching, InOrder
 from unbuild.solvers.exact.master import Master
 from unbuild.solvers.exact.probing import probe
 from unbuild.solvers.exact.relaxation import Relaxation
-from unbuild.solvers.exact.suffixes import bound_suffixes, stride
+from unbuild.solvers.exact.suffixes import bound_suffixes, lot_ranks, stride
 from unbuild.solvers.exact.tree import Tree
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.search import LocalSearch
@@ -30,7 +30,8 @@ class Search:
         self.best, self.local, self.gap, self.margin = best, local, gap, margin
         self.master = Master(best.cost, local.line, best.lots, best.value, check)
         self.relaxation = Relaxation(best.cost, self.master, check)
-        self.tree = Tree(self.relaxation, Branching(self.master), self.cutoff, self._offer)
+        self.trees = [Tree(self.relaxation, Branching(self.master), self.cutoff, self._offer)]
+        self._turns = 0
         self._widest = self.master.box.copy()
         self._offered: set[bytes] = set()
         self._outright = not margin
@@ -89,7 +90,7 @@ class Search:
 
     def prepare(self, suffix_nodes: int = 400) -> bool:
         """Looks for plans in a dive, and probes while that pays. True if that ends the proof."""
-        master, tree = self.master, self.tree
+        master, tree = self.master, self.trees[0]
         tree.plant(self.best.bound)
         if self.grow(int(master.has_setup.sum()), dive=True):
             return True
@@ -104,14 +105,15 @@ class Search:
             if self.cutoff() - self.best.bound > 0.75 * room:
                 break
         tree.plant(self.best.bound)
-        if stride(master.shop) and len(master.shop.products) == 1 and master.has_setup.any():
-            if self.grow(NODES_BEFORE_SUFFIXES):
+        if stride(master.shop) and master.has_setup.any():
+            if self.grow(NODES_BEFORE_SUFFIXES * min(len(master.shop.products), 4) ** 2):
                 return True
             if self.relaxation.bound(master.box, self.cutoff(), 0.002) < self.cutoff() and master.program.solved:
                 margin = 0.2 * (self.best.value - self.cutoff()) + 1e-7 * master.unit
                 bound_suffixes(self.relaxation, self.best.lots, margin, suffix_nodes)
-                tree.branching = InOrder(master)
-                tree.plant(self.best.bound)
+                ordered = Tree(self.relaxation, InOrder(master, lot_ranks(master.shop)), self.cutoff, self._offer)
+                ordered.plant(-math.inf)
+                self.trees = [ordered, tree] if len(master.shop.products) > 1 else [ordered]
         return False
 
     def finish(self) -> None:
@@ -120,12 +122,14 @@ class Search:
             done = self.grow(100)
 
     def grow(self, nodes: int, dive: bool = False) -> bool:
-        """Visits so many nodes. True if that ends the proof."""
+        """Visits so many nodes. True if that ends the proof. Of two trees, the one ahead gets most turns."""
         for done in range(0, nodes, 50):
+            self._turns += 1
+            tree = (max if self._turns % 4 else min)(self.trees, key=lambda tree: tree.bound)
             try:
-                self.tree.grow(min(50, nodes - done), dive)
+                tree.grow(min(50, nodes - done), dive)
             finally:
-                proven = self._prove(self.tree.bound)
+                proven = self._prove(tree.bound)
             if proven:
                 return True
         return False

@@ -1,8 +1,9 @@
-"""Bounds on the later periods, proven from the end backwards.
+"""Bounds on the later lots, proven from the end backwards.
 
-Choices of setups far apart in time hardly interact, so a plain tree multiplies them. Here the cost is split by
-the root's duals into shares by period. The least total share from some period on is found by its own small
-tree, and becomes a cut. A tree that branches in order of time then never explores those periods twice.
+Setups of different products, or far apart in time, hardly interact, so a plain tree multiplies their choices.
+Here the lots are put in an order, and the root's duals split the cost into a share for each. The least total
+share from some lot on is found by its own small tree, and becomes a cut. A tree that branches in that order
+then never explores the later lots twice.
 """
 
 import math
@@ -20,19 +21,27 @@ LEAST_SUFFIXES = 5
 
 
 def stride(shop: Shop) -> int:
-    """The periods between suffixes, or 0 where the horizon is too short beside the lead times to split."""
+    """The lots between suffixes, or 0 where there are too few beside the lead times' spread to split."""
     spread = max((int((s.arrival.latest - s.arrival.earliest).mean()) for s in shop.streams), default=0)
     periods = max(spread, LEAST_STRIDE)
-    return periods if shop.periods >= LEAST_SUFFIXES * periods else 0
+    return periods if shop.fixed.size >= LEAST_SUFFIXES * periods else 0
 
 
-def _periods(relaxation: Relaxation) -> Ints:
-    """For each column, the period whose lots it belongs with."""
-    master, cost = relaxation.master, relaxation.cost
-    shop, periods = master.shop, np.arange(master.shop.periods)
-    lags = [int(stream.arrival.mean.mean() + 0.75) for stream in shop.streams]
-    lag = np.array([min((lags[k] for k, _ in feed.weights if k >= 0), default=0) for feed in cost.groups.feeds])
-    by_lot, by_term = np.tile(periods, len(shop.products)), (periods - lag[:, None]).ravel()
+def lot_ranks(shop: Shop) -> Ints:
+    """The order in which lots are decided: product by product, parents first, then by period."""
+    turn = np.argsort(shop.parents_first)
+    return (turn[:, None] * shop.periods + np.arange(shop.periods)).ravel()
+
+
+def _ranks(relaxation: Relaxation) -> Ints:
+    """For each column, the rank of the lot that it belongs with: for a term, of its first product's lot."""
+    master, shop = relaxation.master, relaxation.master.shop
+    by_lot, periods = lot_ranks(shop), np.arange(shop.periods)
+    starts = [(by_lot[s.product * shop.periods], int(s.arrival.mean.mean() + 0.75)) for s in shop.streams]
+    firsts = [
+        min((starts[k] for k, _ in feed.weights if k >= 0), default=(0, 0)) for feed in relaxation.cost.groups.feeds
+    ]
+    by_term = np.concatenate([first + np.maximum(periods - lag, 0) for first, lag in firsts])
     return np.concatenate([by_lot, by_lot, [-1], by_lot, master.tight, by_term[:: master.chunk]])
 
 
@@ -42,22 +51,22 @@ def bound_suffixes(relaxation: Relaxation, lots: Floats, margin: float, nodes: i
     The program must have just been solved in the root box.
     """
     master, program = relaxation.master, relaxation.program
-    periods, whole = _periods(relaxation), program.cost.copy()
+    ranks, whole = _ranks(relaxation), program.cost.copy()
     rows, cells = program.table.rows[: program.rows], program.table.cells[: program.table.size[CELLS]]
     row_of = np.repeat(np.arange(len(rows)), rows["stop"] - rows["start"])
     columns = cells["column"].astype(np.int64)
     # A row belongs with its earliest setup, overtime or cost column. Rows of lots alone need no share.
     earliest = np.full(len(rows), np.inf)
-    np.minimum.at(earliest, row_of, np.where(columns > 2 * master.count, periods[columns], np.inf))
+    np.minimum.at(earliest, row_of, np.where(columns > 2 * master.count, ranks[columns], np.inf))
     earliest[: 2 * len(whole)] = -np.inf
     shares, reduced = rows["dual"][row_of] * cells["value"], program.reduced.copy()
     free = master.has_setup & (master.box[0, : master.count] == 0) & (master.box[1, : master.count] > 0)
-    undecided = np.unique(periods[: master.count][free])
+    undecided = np.unique(ranks[: master.count][free])
     step = stride(master.shop)
     try:
         for first in undecided[:0:-1][step:-1:step].tolist():
             later = earliest[row_of] >= first
-            share = np.bincount(columns[later], shares[later], len(whole)) + reduced * (periods >= first)
+            share = np.bincount(columns[later], shares[later], len(whole)) + reduced * (ranks >= first)
             share[np.abs(share) * program.scale < 1e-11 * master.unit] = 0
             program.reprice(share)
             least = _least(relaxation, first, lots, margin, nodes)
@@ -68,7 +77,7 @@ def bound_suffixes(relaxation: Relaxation, lots: Floats, margin: float, nodes: i
 
 
 def _least(relaxation: Relaxation, first: int, lots: Floats, margin: float, nodes: int) -> float:
-    """A lower bound on the program's objective, with whole setups from period `first` on."""
+    """A lower bound on the program's objective, with whole setups from rank `first` on."""
     master, known = relaxation.master, math.inf
 
     def offer(plan: Floats) -> None:
@@ -77,7 +86,7 @@ def _least(relaxation: Relaxation, first: int, lots: Floats, margin: float, node
         known = min(known, float(master.program.cost @ master.columns_of(relaxation.exact, whole)))
 
     offer(lots)
-    tree = Tree(relaxation, InOrder(relaxation.master, first), lambda: known - margin, offer)
+    tree = Tree(relaxation, InOrder(master, lot_ranks(master.shop), first), lambda: known - margin, offer)
     tree.plant(-math.inf)
     tree.grow(nodes)
     return tree.bound

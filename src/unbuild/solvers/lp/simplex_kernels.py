@@ -11,14 +11,12 @@ from unbuild.costing.jit import Records, inner, int64, kernel
 from unbuild.problem.shop import Floats, Ints
 from unbuild.solvers.lp.row_kernels import (
     COST,
-    CUT,
     EQUAL,
     LOWER,
     REDUCED,
     ROWS,
     RULE,
     SCALE,
-    SOLVES,
     UPPER,
     VALUE,
     Table,
@@ -65,7 +63,7 @@ def _express(table: Table, basis: Basis, r: int) -> None:
 
 @inner
 def _pivot(table: Table, basis: Basis, r: int, q: int, shortfall: float) -> None:
-    """Row r takes the place of the q-th active row."""
+    """Row r takes the place of the q-th active row. Leaves a copy of its edge in the SLACK vector."""
     alpha = basis.vectors[ALPHA]
     pivot = alpha[q]
     for i in range(len(alpha)):
@@ -77,7 +75,7 @@ def _pivot(table: Table, basis: Basis, r: int, q: int, shortfall: float) -> None
             table.columns[VALUE, i] += step * shortfall
         else:
             step = 0.0
-        line[q] = step
+        line[q] = basis.vectors[SLACK, i] = step
     table.rows[basis.rows[q]].basic = 0
     table.rows[r].basic = 1
     basis.rows[q] = r
@@ -140,28 +138,33 @@ def dual_simplex(table: Table, basis: Basis, wanted: Ints, cutoff: float, slack:
 
         # Rounding error can keep a degenerate vertex pivoting, so the tolerance grows with the effort.
         tolerance = 1e-11 * 10.0 ** min(pivots // (2 * n), 4)
-        count = violated = 0
+        worst = 0.0
         for r in range(table.size[ROWS]):
-            row = rows[r]
-            if row.basic and (r >= 2 * n and row.kind == EQUAL):
-                continue
-            shortfall = 0.0 if row.basic else _shortfall(table, r)
-            if shortfall < 0 and r >= 2 * n and row.kind == EQUAL:
-                shortfall, row.rhs = -shortfall, -row.rhs
+            row, watch = rows[r], basis.watched[r]
+            watch.shortfall = -np.inf if row.basic else _shortfall(table, r)
+            if watch.shortfall < 0 and r >= 2 * n and row.kind == EQUAL and not row.basic:
+                watch.shortfall, row.rhs = -watch.shortfall, -row.rhs
                 for c in range(row.start, row.stop):
                     table.cells[c].value = -table.cells[c].value
-            if shortfall > tolerance or row.basic or row.kind != CUT or table.size[SOLVES] - row.used < 3:
-                watch = basis.watched[count]
-                watch.row, watch.shortfall, watch.weight = r, shortfall, 1.0
-                if shortfall > tolerance:
-                    violated += 1
-                    _express(table, basis, r)
-                    for j in range(n):
-                        watch.weight += alpha[j] * alpha[j]
-                count += 1
-        if violated == 0:
+            worst = max(worst, watch.shortfall)
+        if worst <= tolerance:
             status = SOLVED
-        for _ in range(PIVOTS_A_SCAN * (violated > 0)):
+            break
+        # Until the next scan, only the rows that are violated or nearly so are followed.
+        count = 0
+        for r in range(table.size[ROWS]):
+            shortfall = basis.watched[r].shortfall
+            if shortfall > -0.1 * worst:
+                watch = basis.watched[count]
+                watch.row, watch.shortfall, watch.weight = r, shortfall, 10.0
+                count += 1
+                if shortfall > tolerance:
+                    _express(table, basis, r)
+                    weight = 1.0
+                    for j in range(n):
+                        weight += alpha[j] * alpha[j]
+                    watch.weight = weight
+        for _ in range(PIVOTS_A_SCAN):
             if objective > cutoff:
                 status = CUT_OFF
                 break
@@ -169,11 +172,7 @@ def dual_simplex(table: Table, basis: Basis, wanted: Ints, cutoff: float, slack:
             best, score = -1, 0.0
             for b in range(count):
                 watch = basis.watched[b]
-                if (
-                    watch.shortfall > tolerance
-                    and watch.shortfall**2 > score * watch.weight
-                    and not rows[watch.row].basic
-                ):
+                if watch.shortfall > tolerance and watch.shortfall**2 > score * watch.weight:
                     best, score = b, watch.shortfall**2 / watch.weight
             if best < 0:
                 break
@@ -200,13 +199,13 @@ def dual_simplex(table: Table, basis: Basis, wanted: Ints, cutoff: float, slack:
                 dual[j] -= step * alpha[j]
             dual[q] = step
             objective += step * worst
+            watch = basis.watched[best]
+            watch.row, watch.shortfall, watch.weight = basis.rows[q], 0.0, 1.0
             _pivot(table, basis, r, q, worst)
             pivots += 1
             weight = 1.0
             for j in range(n):
                 weight += alpha[j] * alpha[j]
-            for i in range(n):
-                residual[i] = basis.edges[i, q]
             for b in range(count):
                 watch, rate = basis.watched[b], 0.0
                 for c in range(rows[watch.row].start, rows[watch.row].stop):
