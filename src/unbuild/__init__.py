@@ -6,7 +6,9 @@ The names in `__all__` are the public interface. Every module below this one is 
 from unbuild.analysis.generator import generate
 from unbuild.api import evaluate, solve
 from unbuild.examples import example
-from unbuild.files.reading import read, read_plan, read_result
+from unbuild.files.options import TableOptions
+from unbuild.files.reading import estimate_lead_times, read, read_plan, read_result
+from unbuild.files.tables.history import History, LeadTimeEstimate
 from unbuild.paper.study import study
 from unbuild.problem.faults import Fault, InputError
 from unbuild.problem.model import OpenOrder, Part, Problem, Product
@@ -22,8 +24,10 @@ __all__ = [
     "Evaluation",
     "Fault",
     "Ga",
+    "History",
     "Hybrid",
     "InputError",
+    "LeadTimeEstimate",
     "Milp",
     "OpenOrder",
     "Part",
@@ -34,7 +38,9 @@ __all__ = [
     "Result",
     "Saa",
     "Simulation",
+    "TableOptions",
     "Violation",
+    "estimate_lead_times",
     "evaluate",
     "example",
     "generate",

@@ -12,7 +12,19 @@ from unbuild.cli.outputs import INTERRUPTED, note
 from unbuild.cli.settings import in_users_terms
 from unbuild.problem.faults import InputError, counted
 
-COMMANDS = ("solve", "evaluate", "export", "generate", "study", "examples", "schema")
+COMMANDS = (
+    "solve",
+    "evaluate",
+    "template",
+    "check",
+    "convert",
+    "lead-times",
+    "export",
+    "generate",
+    "study",
+    "examples",
+    "schema",
+)
 BAD_INPUT = 2
 
 

@@ -95,3 +95,24 @@ def make_folder(path: Path) -> None:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise refusal("", f"cannot be made a folder: {(error.strerror or str(error)).lower()}", str(path)) from None
+
+
+@contextmanager
+def new_folder(path: Path) -> Iterator[Path]:
+    """A temporary folder to fill, which becomes `path` once it is complete. Old files would mix with the new."""
+    target = path.resolve()
+    temporary = _beside(target)
+    try:
+        if target.exists() and (not target.is_dir() or any(target.iterdir())):
+            raise refusal("", "is there already and is not an empty folder; choose a new name", str(path))
+        temporary.mkdir()
+        yield temporary
+        if target.exists():
+            for file in temporary.iterdir():
+                file.rename(target / file.name)
+        else:
+            temporary.rename(target)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    finally:
+        shutil.rmtree(temporary, ignore_errors=True)

@@ -46,6 +46,10 @@ def _refuse_deep_nesting(text: str) -> None:
         raise refusal("", f"nests lists and objects more than {limits.NESTING} deep")
 
 
+def encoded(value: Any) -> bytes:
+    return (dumps(value) + "\n").encode()
+
+
 def dumps(value: Any, ascii_only: bool = False, indent: str = "") -> str:
     """Strict JSON, with each list or object of plain values on one line."""
     items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()

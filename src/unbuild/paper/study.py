@@ -5,8 +5,8 @@ from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
 
-from unbuild.files.csv_out import write_records
 from unbuild.files.disk import AnyPath, check_writable, make_folder
+from unbuild.files.sheets.csv_out import rows_of, write_csv
 from unbuild.paper import random_sets, worked_example
 from unbuild.paper.lab import PROFILES, Lab, Table
 from unbuild.problem.faults import one_of
@@ -55,7 +55,7 @@ def study(
         if progress is not None:
             lab.progress = partial(progress, name)
         tables[name] = EXPERIMENTS[name](lab)
-        write_records(target / f"{name}.csv", tables[name])
+        write_csv(target / f"{name}.csv", rows_of(tables[name]))
         if name in FIGURES:
             save_figure(name, tables[name], target / f"{name}.png")
     return tables

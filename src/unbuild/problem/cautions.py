@@ -11,7 +11,7 @@ from unbuild.problem.shop import Ints, Shop
 
 
 def problem_warnings(shop: Shop) -> list[str]:
-    return [*_rescaled(shop), *_idle_fields(shop), *_overdue(shop), *_out_of_reach(shop)]
+    return [*shop.problem.warnings, *_rescaled(shop), *_idle_fields(shop), *_overdue(shop), *_out_of_reach(shop)]
 
 
 def _rescaled(shop: Shop) -> Iterator[str]:

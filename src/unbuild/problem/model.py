@@ -80,19 +80,23 @@ class Problem:
     overtime_cost: ByPeriod | None = None
     max_overtime: ByPeriod | None = None
     open_orders: Sequence[OpenOrder] = ()
+    warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
+    """What was ignored or assumed in reading it from tables. Results repeat these; files do not keep them."""
 
     def __post_init__(self) -> None:
         raw = {"format": fields.FORMAT, **vars(self)}
+        warnings = tuple(raw.pop("warnings"))
         for key, kind in _CLASSES.items():
             if isinstance(raw[key], list | tuple):
                 raw[key] = [vars(item) if isinstance(item, kind) else item for item in raw[key]]
         self._fill(raw)
+        vars(self)["warnings"] = warnings
 
     def _fill(self, raw: Any) -> None:
         clean = clean_problem(raw)
         for key, kind in _CLASSES.items():
             clean[key] = tuple(kind(**record) for record in clean[key])
-        vars(self).update({field.name: clean.get(field.name) for field in dataclasses.fields(self)})
+        vars(self).update({field.name: clean.get(field.name) for field in dataclasses.fields(self)}, warnings=())
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
@@ -116,7 +120,11 @@ class Problem:
 
 def _as_data(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
-        given = [(field.name, getattr(value, field.name), field.default) for field in dataclasses.fields(value)]
+        given = [
+            (field.name, getattr(value, field.name), field.default)
+            for field in dataclasses.fields(value)
+            if field.compare
+        ]
         return {name: _as_data(item) for name, item, default in given if item not in (default, {})}
     if isinstance(value, dict):
         return {str(key): _as_data(item) for key, item in value.items()}

@@ -94,7 +94,7 @@ class Checker:
         value = plain(value)
         if isinstance(value, Decimal):
             value = float(value)
-        cause = _number_fault(value, field)
+        cause = number_fault(value, field)
         if cause:
             self.fault(path, f"{cause}, but is {quoted(value)}")
             return None
@@ -153,7 +153,7 @@ class Checker:
         return dict(sorted(chances.items()))
 
 
-def _number_fault(value: Any, field: Field) -> str | None:
+def number_fault(value: Any, field: Field) -> str | None:
     if isinstance(value, bool) or not isinstance(value, Real):
         return "must be a number"
     number: Any = value

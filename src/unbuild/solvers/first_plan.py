@@ -8,11 +8,11 @@ import numpy as np
 from unbuild.costing.cost import Cost
 from unbuild.problem.faults import Fault, InputError, quoted, refusal
 from unbuild.problem.rules import violations
-from unbuild.problem.shop import Floats
+from unbuild.problem.shop import Floats, Shop
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.milp.lines import LineModel
-from unbuild.solvers.run import Stopped
+from unbuild.solvers.run import Run, Stopped
 from unbuild.solvers.task import Task
 
 LEAST_SECONDS = 10.0
@@ -39,6 +39,10 @@ def least_plan(task: Task) -> Floats:
         for v in unfed
         if v.period == first
     )
+
+
+def refuse_unfed_lots(shop: Shop) -> None:
+    least_plan(Task(shop, Run(LEAST_SECONDS), 0.0, 0))
 
 
 def _feeding(task: Task, periods: int) -> Floats | None:

@@ -10,7 +10,7 @@ from unbuild.files.reading import read_plan
 
 def add(parser: ArgumentParser) -> None:
     inputs.add_problem(parser)
-    parser.add_argument("plan_file", type=Path, metavar="PLAN", help="a saved result, or JSON with a plan key")
+    parser.add_argument("plan_file", type=Path, metavar="PLAN", help=inputs.PLAN_HELP)
     parser.add_argument("--simulate", type=int, metavar="N", help="also estimate the cost from N random scenarios")
     parser.add_argument("--seed", type=int, default=0, help="fixes those scenarios (default 0)")
     outputs.add_outputs(parser)
@@ -18,6 +18,6 @@ def add(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     problem = inputs.problem_of(args)
-    plan = read_plan(args.plan_file, problem)
-    outputs.check_outputs(args, inputs.files_of(args.problem, args.plan_file))
+    plan = read_plan(args.plan_file, problem, inputs.options_of(args))
+    outputs.check_outputs(args, inputs.files_of(args, args.problem, args.plan_file))
     return outputs.deliver(args, evaluate(problem, plan, simulate=args.simulate, seed=args.seed))

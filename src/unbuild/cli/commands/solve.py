@@ -7,7 +7,6 @@ from pathlib import Path
 from unbuild.api import solve
 from unbuild.cli import inputs, outputs, places, settings
 from unbuild.cli.live import progress_text, status_line
-from unbuild.files.reading import read_plan
 from unbuild.problem.faults import refusal
 
 
@@ -28,8 +27,8 @@ def run(args: Namespace) -> int:
             "workers" if args.cluster is None else "cluster", "only shares out the replications of --method saa"
         )
     problem = inputs.problem_of(args)
-    start = read_plan(args.from_plan, problem) if args.from_plan else None
-    outputs.check_outputs(args, inputs.files_of(args.problem, args.from_plan))
+    start = inputs.plan_of(args, args.from_plan, problem)
+    outputs.check_outputs(args, inputs.files_of(args, args.problem, args.from_plan))
     limit = max(args.time_limit - (time.monotonic() - entered), min(args.time_limit, 0))
     with places.executor_of(args) as executor, status_line() as show:
         result = solve(

@@ -32,6 +32,7 @@ def write_csv(path: Path, rows: Iterable[Sequence[Any]]) -> None:
     write_bytes(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
-def write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
+def rows_of(records: Sequence[Mapping[str, Any]]) -> list[list[Any]]:
+    """A header of all the records' keys, then a row for each."""
     header = list(dict.fromkeys(key for record in records for key in record))
-    write_csv(path, [header, *([record.get(key) for key in header] for record in records)])
+    return [header, *([record.get(key) for key in header] for record in records)]

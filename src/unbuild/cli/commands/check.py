@@ -1,0 +1,41 @@
+"""Show what is understood of a problem, and every fault, without solving it."""
+
+from argparse import ArgumentParser, Namespace
+
+from unbuild.cli import inputs, outputs
+from unbuild.files.reading import assembly_at
+from unbuild.files.sheets.sources import is_tables
+from unbuild.problem.cautions import problem_warnings
+from unbuild.problem.rules import refuse_broken_fixed_lots
+from unbuild.problem.shop import Shop
+from unbuild.report.console import console, say
+from unbuild.report.understood import show_history, show_problem, show_tables
+
+
+def add(parser: ArgumentParser) -> None:
+    inputs.add_problem(parser)
+
+
+def run(args: Namespace) -> int:
+    out, history = console(), None
+    if is_tables(args.problem):
+        assembly = assembly_at(args.problem, inputs.options_of(args))
+        try:
+            problem, history = assembly.problem(), assembly.history
+        finally:
+            show_tables(out, assembly.book)
+    else:
+        problem = inputs.problem_of(args)
+    shop = Shop(problem)
+    show_problem(out, shop)
+    if history is not None:
+        show_history(out, history, "period")
+    out.print()
+    outputs.warn(problem_warnings(shop))
+    refuse_broken_fixed_lots(shop)
+    if any((shop.fixed[p] > 0).any() for p in shop.sub_assemblies):
+        from unbuild.solvers.first_plan import refuse_unfed_lots
+
+        refuse_unfed_lots(shop)
+    say(out, "No faults.", "bold")
+    return 0

@@ -1,0 +1,21 @@
+"""Write a filled-in, explained workbook to start from."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from unbuild.cli import inputs, outputs
+from unbuild.examples import EXAMPLES, example
+from unbuild.writing import check_target, write
+
+
+def add(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE.xlsx")
+    parser.add_argument("--example", choices=EXAMPLES, default="engines", help="what to fill it with (default engines)")
+
+
+def run(args: Namespace) -> int:
+    inputs.refuse_to_replace(args.file)
+    check_target(args.file, (".xlsx",))
+    write(example(args.example), args.file)
+    outputs.note(f"Saved {args.file}, filled with example data. Its first sheet explains the others.")
+    return 0

@@ -1,0 +1,59 @@
+"""What a planner can say about tables where they do not say it themselves."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+from unbuild.problem import limits
+from unbuild.problem.calendar import DAYS, Unit
+from unbuild.problem.faults import one_of, quoted, refusal
+from unbuild.solvers.methods import checked, whole
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    """Settles what is ambiguous in a workbook or CSV files.
+
+    `start`, `period` and `periods` lay out the horizon. `decimal` is the decimal mark, `date_order` the order
+    of day, month and year, and `encoding` that of CSV files. `columns` maps "table.field" to a header, and
+    `tables` a table to its sheet or file. `as_of` is the day on which a history was exported.
+    """
+
+    start: date | str | None = None
+    period: Unit | None = None
+    periods: int | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    encoding: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    tables: Mapping[str, str] = field(default_factory=dict)
+    as_of: date | str | None = None
+
+    def __post_init__(self) -> None:
+        for name, known in (("period", DAYS), ("decimal", (".", ",")), ("date_order", DATE_ORDERS)):
+            if getattr(self, name) is not None:
+                one_of(getattr(self, name), known, name)
+        if self.periods is not None:
+            vars(self).update(checked(vars(self), whole("periods", 1, limits.PERIODS)))
+        self.day("start")
+        self.day("as_of")
+        try:
+            b"x".decode(codecs.lookup(self.encoding or "ascii").name, "ignore")
+        except (LookupError, ValueError):
+            raise refusal(
+                "encoding", f"must name an encoding, such as cp1250, but is {quoted(self.encoding)}"
+            ) from None
+
+    def day(self, name: Literal["start", "as_of"]) -> date | None:
+        value = getattr(self, name)
+        try:
+            found = None if value is None else date.fromisoformat(str(value).split()[0])
+        except (ValueError, IndexError):
+            found = date.min
+        if found is not None and not 1900 <= found.year <= 2999:
+            raise refusal(name, f"must be a date such as 2027-01-04, but is {quoted(value)}")
+        return found

@@ -1,0 +1,1 @@
+"""Grids of cells, from workbooks and CSV files, and back."""

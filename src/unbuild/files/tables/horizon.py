@@ -1,0 +1,205 @@
+"""Works out the periods, and which period a cell names."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from unbuild.files.cells.dates import MONTHS, Moment, moment_of
+from unbuild.files.cells.numbers import Unreadable
+from unbuild.files.cells.text import is_broken, is_total, key_of, name_of, text_of
+from unbuild.files.options import TableOptions
+from unbuild.files.tables.table import Table
+from unbuild.problem import limits
+from unbuild.problem.calendar import Calendar, dates_of
+from unbuild.problem.faults import refusal
+
+_NUMBERED = re.compile(
+    r"(?:(?:period|per|p|t|week|wk|w|kw|cw|month|m|day|d)[ ._-]*)?([0-9]{1,4})(?:[.,]0+)?", re.IGNORECASE
+)
+NEED_DATES = "add a periods table with start dates, or give --start DATE --period day|week|month"
+
+
+def period_number(cell: Any) -> int | None:
+    """3, for 3 or "Week 3"."""
+    found = _NUMBERED.fullmatch(text_of(cell))
+    return int(found[1]) if found else None
+
+
+class Horizon:
+    def __init__(self, periods: int | Sequence[str], unit: str | None = None) -> None:
+        self.periods = periods
+        self.labels = [str(t + 1) for t in range(periods)] if isinstance(periods, int) else list(periods)
+        self.count = len(self.labels)
+        dates = dates_of(self.labels)
+        self.calendar = Calendar.of(dates, unit) if dates else None
+        self.unit = self.calendar.unit if self.calendar else unit
+        self._by_label = {key_of(label): t for t, label in enumerate(self.labels)}
+        self._exact = {label: t for t, label in enumerate(self.labels)}
+        numbers = [period_number(label) for label in self.labels]
+        self._by_number = None if None in numbers else {number: t for t, number in enumerate(numbers)}
+
+    def index(self, cell: Any, order: str | None) -> int:
+        """The period from 0. It is negative or T and more for one outside the horizon."""
+        name, number = name_of(cell), period_number(cell)
+        if name in self._exact:
+            return self._exact[name]
+        if number is not None and self._by_number is not None and number in self._by_number:
+            return self._by_number[number]
+        if number is not None and self._by_number is not None:
+            return -1 if number < min(filter(None, self._by_number), default=0) else self._past(number)
+        if number is not None and (name[0].isdigit() or self.calendar is None or name[0] in "pPtT"):
+            return number - 1
+        if (moment := moment_of(cell, order)) is not None and self.calendar is not None:
+            if moment.unit and self.unit and moment.unit != self.unit:
+                raise Unreadable(f"is a whole {moment.unit}, but the periods are {self.unit}s; give its date")
+            return self.calendar.index(moment.day)
+        if key_of(name) in self._by_label and key_of(name):
+            return self._by_label[key_of(name)]
+        if moment is not None:
+            raise Unreadable(f"is a date, but the periods have none; {NEED_DATES}")
+        raise Unreadable(f"must be a period, such as {self.labels[0]}")
+
+    def _past(self, number: int) -> int:
+        if number < max(filter(None, self._by_number or ()), default=0):
+            raise Unreadable("is not one of the periods")
+        return self.count
+
+    def indices(self, table: Table, column: str, required: bool = True, inside: bool = True) -> list[int | None]:
+        order = table.date_order(table.cells(column))
+
+        def meaning(cell: Any) -> int | None:
+            t = self.index(cell, order) if required or text_of(cell) else None
+            if inside and t is not None and not 0 <= t < self.count:
+                raise Unreadable(f"is outside the periods, which run from {self.labels[0]} to {self.labels[-1]}")
+            return t
+
+        return table.read(column, meaning)
+
+
+def _laid_out(options: TableOptions, count: int) -> Horizon:
+    """So many periods, dated if the options say from when."""
+    start = options.day("start")
+    if start is not None and options.period is None:
+        raise refusal("period", "is needed beside --start: day, week or month")
+    if count > limits.PERIODS:
+        raise refusal("periods", f"is needed: the tables span {count:,} periods, and the limit is {limits.PERIODS:,}")
+    if start is None or options.period is None:
+        return Horizon(count, options.period)
+    return Horizon(Calendar.regular(start, options.period, count).labels, options.period)
+
+
+def _named(cells: list[Any], moments: Sequence[Moment | None], options: TableOptions) -> Horizon:
+    """The horizon that a list of distinct periods spells out, in any order if they are dates or numbers."""
+    numbers = [period_number(cell) for cell in cells]
+    if all(moments):
+        days = sorted({int(moment.day) for moment in moments if moment})
+        units = [moment.unit for moment in moments if moment]
+        unit = options.period or units[0]
+        return Horizon([date.fromordinal(day).isoformat() for day in days], unit)
+    if None in numbers or len(set(numbers)) < len(numbers):
+        return Horizon(list(dict.fromkeys(map(name_of, cells))), options.period)
+    if sorted(numbers, key=lambda n: n or 0) == list(range(1, len(cells) + 1)) or options.start is not None:
+        return _laid_out(options, len(cells))
+    names = list(map(name_of, cells))
+    falling = numbers == sorted(numbers, key=lambda n: -(n or 0))
+    return Horizon(names[::-1] if falling else names, options.period)
+
+
+def from_periods_table(table: Table, options: TableOptions) -> tuple[Horizon, list[int | None]] | None:
+    """The horizon, and the period of each row."""
+    table.drop_totals("period")
+    before = len(table.log.faults)
+    if not 0 < len(table) <= limits.PERIODS:
+        table.complain(f"has {len(table):,} periods; it must have from 1 to {limits.PERIODS:,}")
+        return None
+    column = "start_date" if any(table.cells("start_date")) else "period"
+    cells, labels = table.cells(column), table.names("label", required=False)
+    moments = table.moments(column, table.date_order(cells))
+    for i, (cell, moment) in enumerate(zip(cells, moments, strict=True) if len(table.log.faults) == before else ()):
+        if not text_of(cell) or is_broken(cell) or (moment is None and 2 * moments.count(None) <= len(moments)):
+            table.fault(i, column, "must be a date, like the other periods" if any(moments) else "must name a period")
+    if len(table.log.faults) > before:
+        return None
+    horizon = _named(cells, moments, options)
+    rows = horizon.indices(table, column)
+    seen: set[int | None] = {None}
+    for i, t in enumerate(rows):
+        if t in seen and t is not None:
+            table.fault(i, column, "is given more than once")
+        seen.add(t)
+    if all(labels) and horizon.calendar is None and len(table.log.faults) == before:
+        horizon = Horizon(
+            [label or "" for _, label in sorted(zip(rows, labels, strict=True), key=lambda p: p[0] or 0)],
+            options.period,
+        )
+    start = options.day("start")
+    if options.periods not in (None, horizon.count) or (start and start.isoformat() != horizon.labels[0]):
+        table.complain("sets other periods than --start or --periods do; leave out the table or the option")
+    elif options.period not in (None, horizon.unit):
+        table.complain(f"has periods that are not the {options.period}s that --period says")
+    return horizon, rows
+
+
+def period_columns(table: Table, horizon: Horizon | None = None) -> list[int]:
+    """In a wide table, the columns whose headers are periods."""
+    order = table.date_order(table.header)
+    found = []
+    for c, cell in enumerate(table.header):
+        if c not in table.used and text_of(cell):
+            try:
+                named = horizon is not None and (name_of(cell) in horizon.labels or horizon.index(cell, order) < 0)
+                known = horizon is not None and not is_total(text_of(cell))
+            except Unreadable:
+                named = known = False
+            try:
+                if (
+                    named
+                    or known
+                    or period_number(cell) is not None
+                    or key_of(cell) in MONTHS
+                    or moment_of(cell, order)
+                ):
+                    found.append(c)
+            except Unreadable as error:
+                table.header_fault(c, str(error))
+                table.log.finish()
+    for c in range(min(found, default=0), max(found, default=0)):
+        if (
+            c not in found
+            and c not in table.used
+            and any(map(text_of, table.cells(c)))
+            and not is_total(table.title(c).split(" ")[-1])
+        ):
+            table.header_fault(c, "lies between periods, so it must be one; correct it, or move the column")
+    return found
+
+
+def from_demand(table: Table | None, options: TableOptions) -> Horizon | None:
+    """Without a periods table, the horizon runs to the last demand."""
+    if options.periods is not None and (options.start is not None or table is None):
+        return _laid_out(options, options.periods)
+    if table is None:
+        return None
+    wide = "period" not in table
+    cells = [table.header[c] for c in period_columns(table)] if wide else list(dict.fromkeys(table.cells("period")))
+    cells = [cell for cell in cells if text_of(cell)]
+    order = table.date_order(cells)
+    moments = [moment_of(cell, order) for cell in cells] if wide else list(set(table.moments("period", order)))
+    dated, numbers = [m for m in moments if m], [n for n in map(period_number, cells) if n is not None]
+    if wide and cells and not (dated and options.start) and options.periods is None:
+        return _named(cells, moments, options)
+    if dated:
+        unit = options.period or dated[0].unit
+        start = options.day("start") or (date.fromordinal(int(min(m.day for m in dated))) if dated[0].unit else None)
+        if unit is None or start is None:
+            table.complain(f"has dates, but nothing says when periods start or how long they are; {NEED_DATES}")
+            return None
+        widest = Calendar.regular(start, unit, limits.PERIODS + 1)
+        count = options.periods or max(widest.index(max(m.day for m in dated)) + 1, 1)
+        return _laid_out(TableOptions(start=start, period=unit), count)  # type: ignore[arg-type]
+    if numbers or options.periods:
+        return _laid_out(options, options.periods or max(*numbers, 1))
+    if not table.log.faults:
+        table.complain("names no period by number or date; give it a period column, or add a periods table")
+    return None

@@ -1,0 +1,56 @@
+"""The yields table, which may be a bill of materials as a system exports it."""
+
+from unbuild.files.cells.text import is_total, key_of, name_of, text_of
+from unbuild.files.tables.items import Items
+from unbuild.files.tables.layouts import BOM_LINES
+from unbuild.files.tables.table import Table
+from unbuild.problem import fields
+from unbuild.problem.fields import Field
+
+BASE = Field("base_quantity", "", least=1e-9)
+
+
+def drop_totals(table: Table) -> set[str]:
+    """Leaves out rows with a total in place of product and part. Returns the names in the others."""
+    pairs = list(zip(table.cells("product"), table.cells("part"), strict=True))
+    wanted = [
+        not is_total(f"{text_of(product)} {text_of(part)}".strip()) or '"' in f"{product}{part}"
+        for product, part in pairs
+    ]
+    table.keep(wanted)
+    return {name_of(cell) for pair, keep in zip(pairs, wanted, strict=True) if keep for cell in pair}
+
+
+def read_yields(table: Table, products: Items, parts: Items) -> dict[str, dict[str, float]]:
+    """A product and its base quantity hold until the next product. Rows of the same part add up."""
+    has_part = [bool(text_of(cell)) for cell in table.cells("part")]
+    has_product = [bool(text_of(cell)) for cell in table.cells("product")]
+    parents = table.names("product", required=False, resolve=products.resolve)
+    children = table.names("part", required=False, resolve=parts.resolve)
+    quantities, bases = table.numbers("quantity", fields.YIELD, percent=True), table.numbers("base_quantity", BASE)
+    exported = key_of(table.title("part")) in BOM_LINES.split()
+    parts.check_units(table, "line_unit" if exported else "unit", children)
+    in_percent = "%" in table.title("quantity")
+    found: dict[str, dict[str, float]] = {}
+    product, base = None, None
+    for i, (parent, part, quantity, cell) in enumerate(
+        zip(parents, children, quantities, table.cells("quantity"), strict=True)
+    ):
+        if has_product[i]:
+            if parent in found and exported and not all(has_product):
+                table.fault(i, "product", "has a second bill of materials; keep only the one to plan with")
+            product, base = parent, None
+        elif i == 0:
+            table.fault(i, "product", "must name a product")
+        base = bases[i] or base
+        if has_part[i] and not text_of(cell):
+            table.fault(i, "quantity", "must hold a number")
+        elif not has_part[i] and quantity and not exported:
+            table.fault(i, "part", "must name a part")
+        elif in_percent and quantity and "%" not in text_of(cell) and quantity > 1:
+            table.fault(i, "quantity", "is under a header with %; write it with a % sign, or as a fraction")
+        if product is not None and has_part[i]:
+            yields = found.setdefault(product, {})
+            if part is not None:
+                yields[part] = yields.get(part, 0) + ((quantity or 0) / base if base and base != 1 else quantity or 0)
+    return found
