@@ -1,10 +1,13 @@
 """Plans disassembly under random lead times, at the least expected cost, and proves it.
 
-The names in `__all__` are the public interface. Every module below this one is private.
+The names in `__all__` and in `unbuild.plot` are the public interface. Every other module is private.
 """
 
+from unbuild.analysis.comparison import Comparison, compare
 from unbuild.analysis.generator import generate
+from unbuild.analysis.sweeps import Sweep, SweepStep, sweep
 from unbuild.api import evaluate, solve
+from unbuild.batches.running import batch
 from unbuild.examples import example
 from unbuild.files.options import TableOptions
 from unbuild.files.reading import estimate_lead_times, read, read_plan, read_result
@@ -16,10 +19,12 @@ from unbuild.problem.results import Costs, Evaluation, PartOutlook, Result, Simu
 from unbuild.problem.rules import Violation
 from unbuild.solvers.methods import Ga, Hybrid, Milp, Saa
 from unbuild.solvers.run import Progress
+from unbuild.version import VERSION
 from unbuild.writing import write, write_milp
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
+    "Comparison",
     "Costs",
     "Evaluation",
     "Fault",
@@ -38,8 +43,12 @@ __all__ = [
     "Result",
     "Saa",
     "Simulation",
+    "Sweep",
+    "SweepStep",
     "TableOptions",
     "Violation",
+    "batch",
+    "compare",
     "estimate_lead_times",
     "evaluate",
     "example",
@@ -49,6 +58,7 @@ __all__ = [
     "read_result",
     "solve",
     "study",
+    "sweep",
     "write",
     "write_milp",
 ]

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor
+from typing import NamedTuple
 
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import Field
@@ -14,6 +15,19 @@ from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
 from unbuild.solvers.methods import SEED, Method, checked, method_of, whole
 from unbuild.solvers.run import Progress, Run
+
+
+class Limits(NamedTuple):
+    gap: float
+    time_limit: float
+    seed: int
+
+
+def checked_limits(gap: float, time_limit: float | None, seed: int) -> Limits:
+    unlimited = time_limit is None or time_limit == math.inf
+    given = {"gap": gap, "time_limit": 0 if unlimited else time_limit, "seed": seed}
+    clean = checked(given, Field("gap", "", most=1), Field("time_limit", ""), SEED)
+    return Limits(float(clean["gap"]), math.inf if unlimited else float(clean["time_limit"]), clean["seed"])
 
 
 def shop_of(problem: Problem) -> Shop:
@@ -42,17 +56,15 @@ def solve(
     called a few times a second. The replications of `saa` run on `executor`, if there is one.
     Raises `InputError` for bad arguments, or rules that no plan can meet.
     """
-    unlimited = time_limit is None or time_limit == math.inf
-    given = {"gap": gap, "time_limit": 0 if unlimited else time_limit, "seed": seed}
-    clean = checked(given, Field("gap", "", most=1), Field("time_limit", ""), SEED)
-    run = Run(math.inf if unlimited else clean["time_limit"], progress, stop)
+    limits = checked_limits(gap, time_limit, seed)
+    run = Run(limits.time_limit, progress, stop)
     with run.catching_ctrl_c():
         chosen, shop = method_of(method), shop_of(problem)
         refuse_broken_fixed_lots(shop)
         lots = None if start is None else lots_of(shop, start)
         from unbuild.solvers import solve as engine
 
-        return engine.solve(shop, chosen, run, clean["gap"], clean["seed"], lots, executor)
+        return engine.solve(shop, chosen, run, limits.gap, limits.seed, lots, executor)
 
 
 def evaluate(problem: Problem, plan: Plan | Evaluation, *, simulate: int | None = None, seed: int = 0) -> Evaluation:

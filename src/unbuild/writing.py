@@ -1,27 +1,34 @@
 """Saves problems and results, in the format that the file's extension names."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from unbuild.analysis.comparison import Comparison
+from unbuild.analysis.sweeps import Sweep
 from unbuild.api import shop_of
 from unbuild.files import json_text
 from unbuild.files.disk import AnyPath, check_writable, naming, new_folder, replacing, write_bytes
-from unbuild.files.sheets.csv_out import rows_of, write_csv
-from unbuild.files.sheets.xlsx_out import Page, workbook_bytes
+from unbuild.files.sheets.csv_out import csv_bytes, rows_of, write_csv
+from unbuild.files.sheets.xlsx_out import MONEY, PERCENT, PLAIN, Page, workbook_bytes
 from unbuild.files.tables.about import HINTS, about_page
 from unbuild.files.tables.problem_out import tables_of
-from unbuild.problem.faults import refusal
+from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.model import Problem
-from unbuild.problem.results import Evaluation
+from unbuild.problem.results import Costs, Evaluation
 from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.report.workbook import plan_rows, result_workbook
 from unbuild.solvers.methods import SEED, Milp, checked
 
-RESULT_FORMATS = (".json", ".xlsx", ".csv")
+RESULT_FORMATS = (".json", ".xlsx", ".csv", ".html")
+WHAT_IF_FORMATS = (*RESULT_FORMATS, ".png", ".svg", ".pdf")
 PROBLEM_FORMATS = (".json", ".xlsx")
 TABLE_FORMATS = (".json", ".xlsx", ".csv")
 MILP_FORMATS = (".mps", ".lp")
+NUMBER_FORMATS = {"on_time": PERCENT, "gap": "0.000%", "seconds": MONEY} | dict.fromkeys(
+    ("expected_cost", "extra_cost", "unscaled_cost", "lower_bound", *(kind.name for kind in fields(Costs))), MONEY
+)
 
 
 def check_target(path: Path, formats: tuple[str, ...], inputs: Iterable[Path] = ()) -> None:
@@ -36,43 +43,56 @@ def is_folder(path: Path) -> bool:
     return path.is_dir() or not path.suffix
 
 
-def write(item: Problem | Evaluation, path: AnyPath) -> None:
-    """Saves a problem or a result, whole or not at all.
+def write(item: Problem | Evaluation | Comparison | Sweep, path: AnyPath) -> None:
+    """Saves a problem, a result, a comparison or a sweep, whole or not at all.
 
     A problem goes to .json, .xlsx, or (with no extension) a new folder of CSV files. A result goes to .json,
-    .xlsx, .html, or .csv for the plan alone.
+    .xlsx, .html, or .csv for the plan alone. A comparison or a sweep goes to those, or as a plot to .png, .svg
+    or .pdf.
     """
     target = Path(path)
-    kind = target.suffix.lower()
+    if not isinstance(item, Problem | Evaluation | Comparison | Sweep):
+        raise refusal("item", f"must be a problem, a result, a comparison or a sweep, but is {quoted(item)}")
     if isinstance(item, Problem) and is_folder(target):
         with new_folder(target) as folder:
             for name, rows in tables_of(item).items():
                 write_csv(folder / f"{name}.csv", rows)
         return
-    check_target(target, PROBLEM_FORMATS if isinstance(item, Problem) else RESULT_FORMATS)
-    if kind == ".csv" and isinstance(item, Evaluation):
-        write_csv(target, plan_rows(item))
-    else:
-        with naming(target):
-            write_bytes(target, content(item, kind))
+    others = RESULT_FORMATS if isinstance(item, Evaluation) else WHAT_IF_FORMATS
+    check_target(target, PROBLEM_FORMATS if isinstance(item, Problem) else others)
+    with naming(target):
+        write_bytes(target, content(item, target.suffix.lower()))
 
 
-def content(item: Problem | Evaluation, kind: str) -> bytes:
+def content(item: Problem | Evaluation | Comparison | Sweep, kind: str) -> bytes:
     if kind == ".json":
         return json_text.encoded(item.to_dict())
     if isinstance(item, Problem):
         pages = [Page(name, rows, hints=HINTS, exact=True) for name, rows in tables_of(item).items()]
         return workbook_bytes([about_page(), *pages])
-    return result_workbook(item)
+    if kind == ".html":
+        from unbuild.report.html import document
+
+        return document(item).encode()
+    if isinstance(item, Evaluation):
+        return csv_bytes(plan_rows(item)) if kind == ".csv" else result_workbook(item)
+    if kind in TABLE_FORMATS:
+        return _table(type(item).__name__.lower(), item.rows(), kind)
+    from unbuild.report.charts.pictures import what_if_picture
+
+    return what_if_picture(item, kind[1:])
+
+
+def _table(name: str, records: Sequence[Mapping[str, Any]], kind: str) -> bytes:
+    rows = rows_of(records)
+    formats = [NUMBER_FORMATS.get(column, PLAIN) for column in rows[0]]
+    return csv_bytes(rows) if kind == ".csv" else workbook_bytes([Page(name, rows, formats=formats)])
 
 
 def write_table(path: Path, name: str, records: Sequence[Mapping[str, Any]], data: Any) -> None:
     """Saves the records as CSV or a one-sheet workbook, or `data` as JSON."""
-    rows, kind = rows_of(records), path.suffix.lower()
-    if kind == ".csv":
-        write_csv(path, rows)
-    else:
-        write_bytes(path, workbook_bytes([Page(name, rows)]) if kind == ".xlsx" else json_text.encoded(data))
+    kind = path.suffix.lower()
+    write_bytes(path, json_text.encoded(data) if kind == ".json" else _table(name, records, kind))
 
 
 def write_milp(problem: Problem, path: AnyPath, *, samples: int | None = None, seed: int = 0) -> None:

@@ -50,7 +50,8 @@ SAME = {
         "demand": "part,Note,2027-02-22,2027-02-15,2027-02-08,Total\n00123,x,-,1200,10,1210\nÉcrou,,50,,,50\n"
     },
     "Odoo": {
-        "yields": "Product,Quantity,BoM Lines/Component,BoM Lines/Quantity\n[C1] core,2,[00123] Bolt,2\n,,,\n,,Écrou,5\n",
+        "yields": "Product,Quantity,BoM Lines/Component,BoM Lines/Quantity\n"
+        "[C1] core,2,[00123] Bolt,2\n,,,\n,,Écrou,5\n",
         "demand": "Product,Quantity,Qty To Deliver,Delivery Date\n00123,99,10,2027-02-08\n00123,1200,1200,2027-02-15\n"
         "Écrou,60,50,2027-02-22\n",
     },

@@ -1,13 +1,13 @@
-"""A problem with one thing scaled."""
+"""A problem with one thing changed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from unbuild.problem.faults import one_of, refusal
-from unbuild.problem.lead_times import distributions, rescaled
+from unbuild.problem.faults import one_of, quoted, refusal
+from unbuild.problem.lead_times import distributions, mean_of, nearest_period, rescaled
 from unbuild.problem.model import Distribution, LeadTime, Problem
 
 ON_LINE = ("capacity", "overtime_cost")
@@ -31,6 +31,19 @@ def scaled(problem: Problem, what: str, factor: float) -> Problem:
     return problem if factor == 1 else with_lead_times(problem, lambda lead_time: _spread(lead_time, factor))
 
 
+def pinned(problem: Problem, pins: Mapping[tuple[int, int], int]) -> Problem:
+    """The problem with more lots fixed, each by the numbers of its product and period from 0."""
+    fixed = [list(product.fixed_lots or [None] * len(problem.labels)) for product in problem.products]
+    for (p, t), lot in pins.items():
+        if fixed[p][t] not in (None, lot):
+            cause = f"is pinned at {lot:,}, but the problem fixes it at {fixed[p][t]:,}"
+            raise refusal(f"{quoted(problem.products[p].name)}, period {problem.labels[t]}", cause)
+        fixed[p][t] = lot
+    touched = {p for p, _ in pins}
+    products = [replace(item, fixed_lots=fixed[p]) if p in touched else item for p, item in enumerate(problem.products)]
+    return replace(problem, products=products) if pins else problem
+
+
 def with_lead_times(problem: Problem, change: Callable[[Distribution], Distribution]) -> Problem:
     def changed(lead_time: LeadTime) -> LeadTime:
         each = [change(distribution) for distribution in distributions(lead_time)]
@@ -47,13 +60,18 @@ def with_lead_times(problem: Problem, change: Callable[[Distribution], Distribut
     return replace(problem, products=products)
 
 
+def at_mean_lead_times(problem: Problem, safety: int = 0) -> Problem:
+    """Every lead time made certain: its mean to the nearest period, plus a safety lead time."""
+    return with_lead_times(problem, lambda given: {int(nearest_period(mean_of(rescaled(given)))) + safety: 1.0})
+
+
 def _spread(distribution: Distribution, factor: float) -> Distribution:
     """Moves each lead time `factor` times as far from the mean, shared between the whole periods beside it.
 
     That keeps the mean, except that nothing goes below 0.
     """
     outcomes = rescaled(distribution)
-    mean = sum(lead * chance for lead, chance in outcomes)
+    mean = mean_of(outcomes)
     found: dict[int, float] = {}
     for lead, chance in outcomes:
         below, over = divmod(round(max(mean + factor * (lead - mean), 0), 12), 1)

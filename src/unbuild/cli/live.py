@@ -9,7 +9,7 @@ from rich.text import Text
 
 from unbuild.problem.faults import printable
 from unbuild.report.console import console, say
-from unbuild.report.wording import gap_percent, money
+from unbuild.report.wording import progress_text
 from unbuild.solvers.run import Progress
 
 QUIET_SECONDS = 1.0
@@ -40,10 +40,7 @@ def status_line() -> Iterator[Callable[[str], None]]:
         live.stop()
 
 
-def progress_text(progress: Progress) -> str:
-    pieces = [f"{progress.seconds:.0f} s"]
-    if progress.cost is not None:
-        pieces.append(f"best cost {money(progress.cost)}")
-    if progress.lower_bound is not None and progress.gap is not None:
-        pieces += [f"bound {money(progress.lower_bound)}", f"gap {gap_percent(progress.gap)}"]
-    return ", ".join(pieces) + " (Ctrl-C keeps the best plan)"
+@contextmanager
+def solve_status() -> Iterator[Callable[[Progress], None]]:
+    with status_line() as show:
+        yield lambda progress: show(f"{progress_text(progress)} (Ctrl-C keeps the best plan)")

@@ -7,14 +7,18 @@ from argparse import ArgumentParser
 from collections.abc import Sequence
 from importlib import import_module
 
-import unbuild
-from unbuild.cli.outputs import INTERRUPTED, note
+from unbuild.cli.outputs import BAD_INPUT, INTERRUPTED, note
 from unbuild.cli.settings import in_users_terms
 from unbuild.problem.faults import InputError, counted
+from unbuild.version import VERSION
 
 COMMANDS = (
     "solve",
     "evaluate",
+    "compare",
+    "sweep",
+    "batch",
+    "serve",
     "template",
     "check",
     "convert",
@@ -25,7 +29,6 @@ COMMANDS = (
     "examples",
     "schema",
 )
-BAD_INPUT = 2
 
 
 def parser() -> ArgumentParser:
@@ -35,7 +38,7 @@ def parser() -> ArgumentParser:
         epilog="To try it: unbuild examples && unbuild solve examples/paper.json",
         allow_abbrev=False,
     )
-    top.add_argument("--version", action="version", version=f"unbuild {unbuild.__version__}")
+    top.add_argument("--version", action="version", version=f"unbuild {VERSION}")
     commands = top.add_subparsers(title="commands", metavar="COMMAND")
     for name in COMMANDS:
         module = import_module(f"unbuild.cli.commands.{name.replace('-', '_')}")

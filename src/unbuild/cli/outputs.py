@@ -6,16 +6,21 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from rich.console import Console
+
+from unbuild.analysis.comparison import Comparison
+from unbuild.analysis.sweeps import Sweep
 from unbuild.files import json_text
 from unbuild.problem.faults import InputError
 from unbuild.problem.results import Evaluation
 from unbuild.report.console import console, say
-from unbuild.report.terminal import show_result
 from unbuild.writing import RESULT_FORMATS, check_target, write
 
+Saved = TypeVar("Saved", bound=Evaluation | Comparison | Sweep)
 NOT_SAVED = 1
+BAD_INPUT = 2
 INTERRUPTED = 130
 
 
@@ -65,15 +70,15 @@ def save(paths: Iterable[Path], writer: Callable[[Path], object]) -> int:
     return status
 
 
-def deliver(args: Namespace, result: Evaluation) -> int:
+def deliver(args: Namespace, item: Saved, show: Callable[[Console, Saved], None], warnings: Iterable[str] = ()) -> int:
     """Files are written even if nobody reads the output to its end."""
     try:
         if args.json:
-            print_json(result.to_dict())
+            print_json(item.to_dict())
         else:
-            show_result(console(), result)
+            show(console(), item)
         sys.stdout.flush()
-        warn(result.warnings)
+        warn(warnings)
     finally:
-        status = save(args.output, lambda path: write(result, path))
+        status = save(args.output, lambda path: write(item, path))
     return status

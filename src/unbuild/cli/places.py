@@ -39,7 +39,7 @@ def _dask(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise refusal("cluster", "needs Dask; install unbuild with its extra, as unbuild[cluster]") from None
+        raise refusal("cluster", "needs Dask; in unbuild's folder, run: pip install '.[cluster]'") from None
     try:
         if not address.strip():
             raise ValueError("the address is empty")

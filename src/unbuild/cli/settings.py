@@ -1,6 +1,7 @@
 """The arguments that say how to solve."""
 
 import dataclasses
+import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -40,6 +41,11 @@ def add_limits(parser: ArgumentParser, each: str = "") -> None:
     text = f"return the best plan by then{each}; inf for no limit (default 60)"
     parser.add_argument("--time-limit", type=float, default=60, metavar="SECONDS", help=text)
     parser.add_argument("--seed", type=int, default=0, help="fixes all random choices (default 0)")
+
+
+def time_left(args: Namespace, entered: float) -> float:
+    """The time limit counts from the command's start. A bad one is passed on, to be refused."""
+    return float(max(args.time_limit - (time.monotonic() - entered), min(args.time_limit, 0)))
 
 
 def add_method(parser: ArgumentParser) -> None:

@@ -84,7 +84,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def some(items: list[str], most: int = 3) -> str:
+def some(items: list[str], most: int = 3, between: str = ", ") -> str:
     """The first few items, and a count of the rest."""
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + rest
+    return between.join(items[:most]) + rest

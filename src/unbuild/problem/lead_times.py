@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,15 @@ def rescaled(distribution: Distribution) -> Outcomes:
     """The possible lead times in rising order, with probabilities that sum to one."""
     total = math.fsum(distribution.values())
     return tuple((lead, chance / total) for lead, chance in sorted(distribution.items()) if chance > 0)
+
+
+def mean_of(outcomes: Outcomes) -> float:
+    return sum(lead * chance for lead, chance in outcomes)
+
+
+def nearest_period(mean: float | NDArray[np.float64]) -> Any:
+    """A half rounds up, whatever the rounding error in the mean."""
+    return np.floor(mean + 0.5 + 1e-9)
 
 
 def cumulative(outcomes: Outcomes, width: int) -> NDArray[np.float64]:
@@ -65,7 +75,7 @@ class Arrival:
     @cached_property
     def mean(self) -> NDArray[np.float64]:
         """For each start, the mean lead time."""
-        return self._each([sum(lead * chance for lead, chance in o) for o in self.by_start])
+        return self._each([mean_of(o) for o in self.by_start])
 
     @cached_property
     def longest(self) -> int:

@@ -105,6 +105,21 @@ class Result(Evaluation):
     details: dict[str, Any] = field(repr=False)
 
 
+_HEADLINE = ("status", "expected_cost", "lower_bound", "gap", "on_time", "seconds")
+FIGURES = (*_HEADLINE, *(kind.name for kind in dataclasses.fields(Costs)))
+
+
+def figures(result: Result) -> dict[str, Any]:
+    """A result as one row of a table."""
+    return {key: getattr(result, key) for key in _HEADLINE} | dataclasses.asdict(result.costs)
+
+
+def summary(result: Evaluation) -> dict[str, Any]:
+    """A result as JSON data, without what is given by period."""
+    short = {item.name: _as_data(getattr(result, item.name)) for item in dataclasses.fields(result) if item.repr}
+    return short | {"on_time": result.on_time}
+
+
 def _as_data(value: Any) -> Any:
     if isinstance(value, Problem):
         return value.to_dict()

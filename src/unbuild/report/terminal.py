@@ -10,7 +10,7 @@ from unbuild.problem.results import Evaluation, Result
 from unbuild.problem.shop import Shop
 from unbuild.report import wording
 from unbuild.report.console import say, table
-from unbuild.report.wording import amount, money, percent
+from unbuild.report.wording import figure, money, percent
 
 MOST_PERIODS = 120
 MOST_PARTS = 15
@@ -19,7 +19,7 @@ MOST_LISTED = 12
 
 
 def show_result(out: Console, result: Evaluation) -> None:
-    _plan(out, result)
+    show_plan(out, result)
     _service(out, result)
     total = result.expected_cost
     kinds = [(kind.capitalize(), cost) for kind, cost in vars(result.costs).items() if cost]
@@ -35,20 +35,14 @@ def show_result(out: Console, result: Evaluation) -> None:
     out.print()
     say(out, f"Expected cost {money(total)}. {wording.verdict(result)}", "bold")
     if result.simulation:
-        run = result.simulation
-        say(
-            out,
-            f"In {run.scenarios:,} simulated scenarios the mean is {money(run.mean)} (95 % interval "
-            f"{money(run.mean_low)} to {money(run.mean_high)}), the median {money(run.median)}, "
-            f"and the 95th percentile {money(run.p95)}.",
-        )
+        say(out, wording.simulated(result.simulation))
     if isinstance(result, Result):
         for remark in wording.estimates(result):
             say(out, remark)
-        say(out, f"Method {result.method}, seed {result.seed}, {result.seconds:.2f} s.", "dim")
+        say(out, wording.settings(result), "dim")
 
 
-def _plan(out: Console, result: Evaluation) -> None:
+def show_plan(out: Console, result: Evaluation) -> None:
     shop = Shop(result.problem)
     line = {"Load": result.load} if any(result.load) else {}
     if result.problem.capacity is not None:
@@ -58,11 +52,11 @@ def _plan(out: Console, result: Evaluation) -> None:
     if sum(widths) + 10 * len(line) + max(map(len, shop.labels)) + 6 <= out.width:
         columns: list[Sequence[float]] = [*result.plan.values(), *line.values()]
         header = ["Period", *result.plan, *line]
-        rows = [[shop.labels[t], *(_figure(values[t]) for values in columns)] for t in shown]
-        rows.append(["Total", *(_figure(sum(values)) for values in columns)])
+        rows = [[shop.labels[t], *(figure(values[t]) for values in columns)] for t in shown]
+        rows.append(["Total", *(figure(sum(values)) for values in columns)])
         table(out, "Lots to start", header, rows)
     else:
-        rows = [[shop.labels[t], _listed(result, t), *(_figure(values[t]) for values in line.values())] for t in shown]
+        rows = [[shop.labels[t], _listed(result, t), *(figure(values[t]) for values in line.values())] for t in shown]
         table(out, "Lots to start", ["Period", "Start", *line], rows, names=2)
     if shop.periods > MOST_PERIODS:
         say(out, f"These are the first {MOST_PERIODS} of {shop.periods:,} periods; -o saves them all.", "dim")
@@ -77,10 +71,6 @@ def _replications(out: Console, rows: list[dict[str, Any]]) -> None:
         for row in rows[-MOST_LINES:]
     ]
     table(out, "Replications (the bounds are estimates)", header, cells, names=0)
-
-
-def _figure(value: float) -> str:
-    return amount(value) if value else "-"
 
 
 def _listed(result: Evaluation, t: int) -> str:
@@ -102,3 +92,17 @@ def _service(out: Console, result: Evaluation) -> None:
             "dim",
         )
     say(out, "Top risk is the highest chance of a shortage in any one period.", "dim")
+
+
+def show_batch(out: Console, rows: list[dict[str, Any]]) -> None:
+    def cells(row: dict[str, Any]) -> list[str]:
+        named = [row["name"], row["status"].replace("_", " ") + " (kept)" * row["skipped"]]
+        if row["expected_cost"] is None:
+            return named + ["-"] * 5
+        gap = "no proof" if row["gap"] is None else wording.gap_percent(row["gap"])
+        cost, on_time = wording.money(row["expected_cost"]), wording.percent(row["on_time"])
+        return [*named, cost, gap, on_time, f"{row['seconds']:.1f}", str(row["warnings"] or "-")]
+
+    header = "Problem", "Status", "Expected cost", "Gap", "On time", "Seconds", "Warnings"
+    solved = sum(row["expected_cost"] is not None for row in rows)
+    table(out, f"{solved:,} of {len(rows):,} solved", header, map(cells, rows), names=2)

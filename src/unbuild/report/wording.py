@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from unbuild.problem.faults import counted
-from unbuild.problem.results import NO_GAP, Evaluation, Result
+from unbuild.problem.results import NO_GAP, Evaluation, Result, Simulation
+from unbuild.solvers.run import Progress
 
 
 def money(value: float) -> str:
@@ -14,6 +15,11 @@ def money(value: float) -> str:
 def amount(value: float) -> str:
     """A quantity, with decimals only where it has them."""
     return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def figure(value: float) -> str:
+    """In a table of lots, where zeros would hide the rest."""
+    return amount(value) if value else "-"
 
 
 def percent(share: float) -> str:
@@ -45,6 +51,27 @@ def verdict(result: Evaluation) -> str:
         return f"{opening}Proven optimal: no plan has a lower expected cost."
     floor = money(math.floor(result.lower_bound * 100) / 100)
     return f"{opening}Proven within {gap_percent(result.gap)} of the best: no plan costs less than {floor}."
+
+
+def settings(result: Result) -> str:
+    return f"Method {result.method}, seed {result.seed}, {result.seconds:.2f} s."
+
+
+def simulated(run: Simulation) -> str:
+    return (
+        f"In {run.scenarios:,} simulated scenarios the mean is {money(run.mean)} (95 % interval "
+        f"{money(run.mean_low)} to {money(run.mean_high)}), the median {money(run.median)}, "
+        f"and the 95th percentile {money(run.p95)}."
+    )
+
+
+def progress_text(progress: Progress) -> str:
+    pieces = [f"{progress.seconds:.0f} s"]
+    if progress.cost is not None:
+        pieces.append(f"best cost {money(progress.cost)}")
+    if progress.lower_bound is not None and progress.gap is not None:
+        pieces += [f"bound {money(progress.lower_bound)}", f"gap {gap_percent(progress.gap)}"]
+    return ", ".join(pieces)
 
 
 def estimates(result: Result) -> list[str]:
@@ -86,3 +113,7 @@ SERVICE_HEADER = ("Part", "Demand", "On time", "Top risk", "In period", "Mean st
 def service_cells(row: Service) -> tuple[str, ...]:
     risk = percent(row.worst_chance), row.worst_period or "-"
     return row.part, amount(row.demand), percent(row.on_time), *risk, f"{row.stock:,.1f}", f"{row.short_at_end:,.1f}"
+
+
+def costs_text(result: Evaluation) -> str:
+    return ", ".join(f"{kind} {money(cost)}" for kind, cost in vars(result.costs).items())

@@ -89,6 +89,6 @@ def _costs(result: Evaluation, summary: str) -> Page:
     kinds = [[kind.capitalize(), cost, cost / total if total else 0] for kind, cost in vars(result.costs).items()]
     titles = ["Expected cost", summary]
     if isinstance(result, Result):
-        titles.append(f"Method {result.method}, seed {result.seed}, {result.seconds:.2f} s.")
+        titles.append(wording.settings(result))
     rows: list[list[Any]] = [["Kind", "Cost", "Share"], *kinds, ["Total", Sum(total), Sum(float(total > 0))]]
     return Page("costs", rows, titles, (PLAIN, MONEY, PERCENT))

@@ -10,6 +10,8 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExe
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
+from unbuild.problem.faults import InputError, some
+
 T = TypeVar("T")
 MOST_PENDING = 256
 
@@ -77,6 +79,19 @@ def in_order(
                 due += 1
     finally:
         finished.close()
+
+
+def why_failed(error: BaseException) -> str:
+    """For a table in which the other jobs went well."""
+    if isinstance(error, InputError):
+        return some([str(fault) for fault in error.faults], 5, "; ")
+    died = isinstance(error, BrokenProcessPool) or type(error).__name__ == "KilledWorker"
+    return "its worker died, perhaps for lack of memory" if died else f"failed with {type(error).__name__}: {error}"
+
+
+def failure(future: Future[Any]) -> BaseException | None:
+    """A cluster that goes away cancels its jobs."""
+    return ConnectionError("the job was cancelled") if future.cancelled() else future.exception()
 
 
 def _exit_with_parent() -> None:

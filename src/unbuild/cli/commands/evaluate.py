@@ -6,6 +6,7 @@ from pathlib import Path
 from unbuild.api import evaluate
 from unbuild.cli import inputs, outputs
 from unbuild.files.reading import read_plan
+from unbuild.report.terminal import show_result
 
 
 def add(parser: ArgumentParser) -> None:
@@ -20,4 +21,5 @@ def run(args: Namespace) -> int:
     problem = inputs.problem_of(args)
     plan = read_plan(args.plan_file, problem, inputs.options_of(args))
     outputs.check_outputs(args, inputs.files_of(args, args.problem, args.plan_file))
-    return outputs.deliver(args, evaluate(problem, plan, simulate=args.simulate, seed=args.seed))
+    result = evaluate(problem, plan, simulate=args.simulate, seed=args.seed)
+    return outputs.deliver(args, result, show_result, result.warnings)

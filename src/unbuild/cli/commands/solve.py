@@ -6,8 +6,9 @@ from pathlib import Path
 
 from unbuild.api import solve
 from unbuild.cli import inputs, outputs, places, settings
-from unbuild.cli.live import progress_text, status_line
+from unbuild.cli.live import solve_status
 from unbuild.problem.faults import refusal
+from unbuild.report.terminal import show_result
 
 
 def add(parser: ArgumentParser) -> None:
@@ -29,17 +30,16 @@ def run(args: Namespace) -> int:
     problem = inputs.problem_of(args)
     start = inputs.plan_of(args, args.from_plan, problem)
     outputs.check_outputs(args, inputs.files_of(args, args.problem, args.from_plan))
-    limit = max(args.time_limit - (time.monotonic() - entered), min(args.time_limit, 0))
-    with places.executor_of(args) as executor, status_line() as show:
+    with places.executor_of(args) as executor, solve_status() as show:
         result = solve(
             problem,
             method=method,
             gap=args.gap,
-            time_limit=limit,
+            time_limit=settings.time_left(args, entered),
             seed=args.seed,
             start=start,
             executor=executor,
-            progress=lambda progress: show(progress_text(progress)),
+            progress=show,
         )
-    status = outputs.deliver(args, result)
+    status = outputs.deliver(args, result, show_result, result.warnings)
     return outputs.INTERRUPTED if result.status == "interrupted" else status

@@ -44,7 +44,8 @@ def without_units(cell: Any) -> str:
 
 
 def is_total(text: str) -> bool:
-    return len(text) < 20 and key_of(text) in TOTALS
+    """In quotes it is a name: see `cell_for`."""
+    return len(text) < 20 and not text.startswith('"') and key_of(text) in TOTALS
 
 
 def _unquoted(text: str) -> str:

@@ -16,7 +16,7 @@ from unbuild.problem.faults import quoted, refusal
 DELIMITERS = ",;\t|"
 HEADER_ROWS = 60
 # Read as Windows-1252, other code pages give runs of accents, or signs in the middle of words.
-_GARBLED = re.compile(r"[À-ÿ]{3}|[a-zA-Z][³¹¿¡¥¾¼¯][a-zA-Z]|\ufffd|Ã[\x80-\xbf]")
+_GARBLED = re.compile(r"[À-ÿ]{3}|[a-zA-Z][³¹¿¡¥¾¼¯][a-zA-Z]|¨[¡-º]|\ufffd|Ã[\x80-\xbf]")
 
 
 def _decoded(path: Path, encoding: str | None) -> tuple[str, list[str]]:

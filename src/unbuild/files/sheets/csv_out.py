@@ -25,11 +25,15 @@ def unguarded(text: str) -> str:
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[Any]]) -> None:
+    write_bytes(path, csv_bytes(rows))
+
+
+def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
     out = io.StringIO()
     csv.writer(out).writerows(map(guarded, row) for row in rows)
     text = out.getvalue()
     # Without the mark, Excel reads UTF-8 as a Windows code page.
-    write_bytes(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def rows_of(records: Sequence[Mapping[str, Any]]) -> list[list[Any]]:

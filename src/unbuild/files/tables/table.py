@@ -114,9 +114,7 @@ class Table:
     def drop_totals(self, field: str, real: Container[str] = ()) -> None:
         """Leaves out the rows that say "Total" in place of a name, or ahead of an empty one."""
         cells = self.cells(field)
-        totals = {
-            cell for cell in set(cells) if is_total(text := text_of(cell)) and text[0] != '"' and text not in real
-        }
+        totals = {cell for cell in set(cells) if is_total(text := text_of(cell)) and text not in real}
         totals_ahead = (
             not text_of(cell) and is_total(next(filter(None, map(text_of, row))))
             for cell, row in zip(cells, self.rows, strict=True)

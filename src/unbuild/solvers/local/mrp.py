@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from unbuild.problem.shop import Floats, Shop
+from unbuild.problem.lead_times import nearest_period
+from unbuild.problem.shop import Flags, Floats, Shop
 
 
 def planned_lead_times(shop: Shop, k: int, safety: int) -> Floats:
     """A stream's mean lead time for each start, to the nearest period, plus the safety lead time."""
-    planned: Floats = np.floor(shop.streams[k].arrival.mean + 0.5 + 1e-9) + safety
+    planned: Floats = nearest_period(shop.streams[k].arrival.mean) + safety
     return planned
 
 
@@ -21,10 +22,22 @@ def own_parts(shop: Shop) -> list[list[tuple[int, float]]]:
     return owned
 
 
-def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0) -> Floats:
-    """Wished lots, before capacity and lot rules. Each part is planned on the product that yields most of it.
+def _within_lot_rules(shop: Shop, p: int, total: Floats, open_periods: Flags) -> Floats:
+    lots, started, multiple = np.zeros(shop.periods), 0.0, shop.multiple[p]
+    for t in np.flatnonzero(open_periods):
+        if total[t] > started:
+            wish = np.ceil(max(total[t] - started, shop.min_lot[p]) / multiple)
+            lot = min(wish, np.floor(shop.max_lot[p, t] / multiple)) * multiple
+            lots[t] = lot if lot >= shop.min_lot[p] else 0
+            started += lots[t]
+    return lots
 
-    With `share` below 1, a product covers only that quantile of its parts' needs, not the largest.
+
+def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0, rounded: bool = False) -> Floats:
+    """Wished lots, blind to capacity and supply. Each part is planned on the product that yields most of it.
+
+    With `share` below 1, a product covers only that quantile of its parts' needs, not the largest. With
+    `rounded`, lots are rounded up to their minimum and multiple, and what passes the maximum waits a period.
     """
     periods = np.arange(shop.periods)
     lots = np.nan_to_num(shop.fixed)
@@ -54,7 +67,7 @@ def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0) -> Floats:
         if len(stacked):
             total = np.ceil(np.quantile(stacked, share, axis=0) - 1e-9) - np.cumsum(lots[p])
             total = np.maximum.accumulate(np.where(open_periods, np.maximum(total, 0), 0))
-            lots[p] += np.diff(total, prepend=0)
+            lots[p] += _within_lot_rules(shop, p, total, open_periods) if rounded else np.diff(total, prepend=0)
         for k in streams:
             due = np.minimum(periods + planned_lead_times(shop, k, 0), shop.periods).astype(int)
             arrived = np.cumsum(np.bincount(due, lots[p], shop.periods + 1))[:-1]

@@ -1,0 +1,131 @@
+"""The best plan beside the rules that shops plan by."""
+
+import math
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from unbuild.analysis.variation import at_mean_lead_times
+from unbuild.api import checked_limits, evaluate, shop_of, solve
+from unbuild.problem.fields import FORMAT
+from unbuild.problem.model import Problem
+from unbuild.problem.plans import Plan, lots_of, plan_of
+from unbuild.problem.results import Evaluation, Result, summary
+from unbuild.problem.rules import refuse_broken_fixed_lots
+from unbuild.problem.shop import Shop
+from unbuild.solvers.run import Progress, Run, Stopped
+
+# Of the time limit: by then the safety lead time is chosen, and the problem with mean lead times is solved.
+SAFETY_BY, MEAN_BY = 0.15, 0.4
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Comparison:
+    """Plans for one problem, each at its exact cost under the true lead times.
+
+    `lot_for_lot` is reverse MRP on the mean lead time, and `safety_lead_time` the same started `safety_periods`
+    earlier. `mean_lead_time` is the optimum if every lot took its mean lead time. `own` is the planner's.
+    """
+
+    best: Result
+    lot_for_lot: Evaluation
+    safety_lead_time: Evaluation
+    safety_periods: int
+    mean_lead_time: Evaluation
+    own: Evaluation | None
+    warnings: list[str]
+
+    @property
+    def plans(self) -> dict[str, Evaluation]:
+        """By the names of the fields, the best first."""
+        return {name: plan for name, plan in vars(self).items() if isinstance(plan, Evaluation)}
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One flat record for each plan."""
+        return [
+            {
+                "plan": name,
+                "expected_cost": plan.expected_cost,
+                "extra_cost": plan.expected_cost - self.best.expected_cost,
+                "on_time": plan.on_time,
+                "rules_broken": len(plan.violations),
+                **asdict(plan.costs),
+            }
+            for name, plan in self.plans.items()
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The comparison as strict JSON data."""
+        plans = {name: summary(plan) for name, plan in self.plans.items()}
+        return {"format": FORMAT, "plans": plans, "safety_periods": self.safety_periods, "warnings": self.warnings}
+
+
+def compare(
+    problem: Problem,
+    plan: Plan | Evaluation | None = None,
+    *,
+    gap: float = 1e-4,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    progress: Callable[[Progress], object] | None = None,
+) -> Comparison:
+    """Solves the problem, and costs the usual rules and your own `plan` beside it. One time limit covers all."""
+    limits, shop = checked_limits(gap, time_limit, seed), shop_of(problem)
+    run, stop = Run(SAFETY_BY * limits.time_limit), threading.Event()
+    refuse_broken_fixed_lots(shop)
+    given = None if plan is None else plan_of(shop, lots_of(shop, plan))
+    from unbuild.costing.jit import watching
+
+    def report(state: Progress) -> None:
+        if progress is not None:
+            progress(replace(state, seconds=run.seconds))
+
+    def solved(which: Problem, by: float, start: Evaluation | None = None) -> Result:
+        if run.interrupted:
+            stop.set()
+        shown = report if which is problem else lambda _: report(Progress(0, None, None))
+        left = max(by * limits.time_limit - run.seconds, 0)
+        found = solve(which, gap=gap, time_limit=left, seed=seed, start=start, progress=shown, stop=stop)
+        run.interrupted |= found.status == "interrupted"
+        return found
+
+    with watching(run.pause, run.resume):
+        with run.catching_ctrl_c():
+            own = None if given is None else evaluate(problem, given)
+            plain, safety, cushioned = _reverse_mrp(shop, run)
+        naive = solved(at_mean_lead_times(problem), MEAN_BY)
+        mean = evaluate(problem, naive)
+        allowed = [other for other in (plain, cushioned, mean, own) if other is not None and not other.violations]
+        best = solved(problem, 1, min(allowed, key=lambda other: other.expected_cost, default=None))
+    unproven = f"The plan for mean lead times is only proven within {naive.gap or 0:.2%} of that problem's optimum."
+    return Comparison(
+        best=best,
+        lot_for_lot=plain,
+        safety_lead_time=cushioned,
+        safety_periods=safety,
+        mean_lead_time=mean,
+        own=own,
+        warnings=best.warnings + [unproven] * (naive.status != "optimal"),
+    )
+
+
+def _reverse_mrp(shop: Shop, run: Run) -> tuple[Evaluation, int, Evaluation]:
+    """The plan with no safety lead time; then the cheapest safety lead time, and its plan."""
+    from unbuild.costing.cost import Cost
+    from unbuild.costing.evaluation import evaluation
+    from unbuild.solvers.local.mrp import lot_for_lot
+
+    cost = Cost(shop)
+    # Past the longest lead time, starting still earlier only adds stock.
+    most = max((math.ceil(s.arrival.longest - s.arrival.mean.min()) for s in shop.streams), default=0)
+    plans = [lot_for_lot(shop, rounded=True)]
+    costs = [cost.total(plans[0])]
+    with suppress(Stopped):
+        for safety in range(1, min(most, shop.periods) + 1):
+            plans.append(lot_for_lot(shop, safety, rounded=True))
+            costs.append(cost.total(plans[-1]))
+            run.check()
+    safety = costs.index(min(costs))
+    return evaluation(cost, plans[0]), safety, evaluation(cost, plans[safety])

@@ -1,0 +1,108 @@
+"""What if: one thing scaled step by step, and the problem solved again at each."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from unbuild.analysis.variation import SCALABLE, scaled
+from unbuild.api import Limits, checked_limits, evaluate, shop_of, solve
+from unbuild.problem.faults import one_of, refusal
+from unbuild.problem.fields import FORMAT, Field
+from unbuild.problem.model import Problem
+from unbuild.problem.results import FIGURES, Result, figures, summary
+from unbuild.solvers.methods import Method, checked, method_of
+from unbuild.solvers.workers import as_done, failure, why_failed
+
+MOST_STEPS = 1000
+FACTOR = Field("factors", "", most=1e6)
+USUAL_FACTORS = {
+    "capacity": (0.6, 0.8, 1, 1.2, 1.5),
+    "demand": (0.6, 0.8, 1, 1.2, 1.5),
+    "lead_time_spread": (0, 0.5, 1, 1.5, 2),
+}
+COST_FACTORS = (0.25, 0.5, 1, 2, 4)
+
+
+@dataclass(frozen=True, eq=False)
+class SweepStep:
+    """The result at one factor, or the `error` that there is none.
+
+    Where a cost is scaled, `unscaled_cost` is what the plan costs at the problem's own prices.
+    """
+
+    factor: float
+    result: Result | None
+    unscaled_cost: float | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """`what` was scaled by each step's factor. After Ctrl-C, the steps that were not reached say so."""
+
+    what: str
+    steps: list[SweepStep]
+    interrupted: bool = False
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One flat record for each step."""
+        return [
+            {"factor": step.factor}
+            | (dict.fromkeys(FIGURES) if step.result is None else figures(step.result))
+            | {"unscaled_cost": step.unscaled_cost, "error": step.error}
+            for step in self.steps
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The sweep as strict JSON data."""
+        steps = [
+            {"factor": step.factor, "unscaled_cost": step.unscaled_cost, "error": step.error}
+            | ({} if step.result is None else summary(step.result))
+            for step in self.steps
+        ]
+        return {"format": FORMAT, "what": self.what, "steps": steps}
+
+
+def sweep(
+    problem: Problem,
+    what: str,
+    factors: Iterable[float] | None = None,
+    *,
+    method: str | Method = "exact",
+    gap: float = 1e-4,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Sweep:
+    """Solves the problem with `what` times each factor, on `executor` if there is one.
+
+    `what` is capacity, demand, lead_time_spread, or the name of a cost. The time limit is for each step.
+    `progress` is given how many of how many steps are done.
+    """
+    limits, chosen = checked_limits(gap, time_limit, seed), method_of(method)
+    scaled(shop_of(problem).problem, one_of(what, SCALABLE, "what"), 1)
+    given = list(USUAL_FACTORS.get(what, COST_FACTORS) if factors is None else factors)
+    if not 1 <= len(given) <= MOST_STEPS:
+        raise refusal("factors", f"must be from 1 to {MOST_STEPS:,} numbers, but are {len(given):,}")
+    values = sorted({float(checked({"factors": factor}, FACTOR)["factors"]) for factor in given})
+    steps = [SweepStep(factor, None, error="not reached before the interrupt") for factor in values]
+    jobs = (partial(_step, problem, what, factor, chosen, limits) for factor in values)
+    with suppress(KeyboardInterrupt), closing(as_done(jobs, executor)) as finished:
+        for done, (n, future) in enumerate(finished, 1):
+            error = failure(future)
+            steps[n] = step = SweepStep(values[n], None, error=why_failed(error)) if error else future.result()
+            if step.result is not None and step.result.status == "interrupted":
+                raise KeyboardInterrupt
+            if progress is not None:
+                progress(done, len(values))
+        return Sweep(what, steps)
+    return Sweep(what, steps, interrupted=True)
+
+
+def _step(problem: Problem, what: str, factor: float, method: Method, limits: Limits) -> SweepStep:
+    result = solve(scaled(problem, what, factor), method=method, **limits._asdict())
+    return SweepStep(factor, result, evaluate(problem, result).expected_cost if what.endswith("_cost") else None)

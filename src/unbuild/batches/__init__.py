@@ -1,0 +1,1 @@
+"""Many problems solved into one folder."""

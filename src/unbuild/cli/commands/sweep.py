@@ -1,0 +1,44 @@
+"""Scale capacity, demand, a cost or the spread of the lead time, and solve again at each step."""
+
+from argparse import ArgumentParser, Namespace
+
+from unbuild.analysis.sweeps import sweep
+from unbuild.analysis.variation import SCALABLE
+from unbuild.cli import inputs, outputs, places, settings
+from unbuild.cli.live import status_line
+from unbuild.report.what_if import show_sweep
+from unbuild.writing import WHAT_IF_FORMATS
+
+
+def add(parser: ArgumentParser) -> None:
+    inputs.add_problem(parser)
+    parser.add_argument(
+        "scaled", type=lambda word: word.replace("-", "_"), choices=SCALABLE, metavar="WHAT", help=", ".join(SCALABLE)
+    )
+    text = "what to multiply by, such as 0.5 1 2 (default: five steps around 1)"
+    parser.add_argument("--factors", nargs="+", type=float, metavar="X", help=text)
+    settings.add_limits(parser, ", for each step")
+    outputs.add_outputs(parser, WHAT_IF_FORMATS)
+    places.add_places(parser)
+    settings.add_method(parser)
+
+
+def run(args: Namespace) -> int:
+    method, problem = settings.method_of(args), inputs.problem_of(args)
+    outputs.check_outputs(args, inputs.files_of(args, args.problem))
+    with places.executor_of(args) as executor, status_line() as show:
+        found = sweep(
+            problem,
+            args.scaled,
+            args.factors,
+            method=method,
+            gap=args.gap,
+            time_limit=args.time_limit,
+            seed=args.seed,
+            executor=executor,
+            progress=lambda done, total: show(f"{done} of {total} steps (Ctrl-C keeps those that are done)"),
+        )
+    status = outputs.deliver(args, found, show_sweep, problem.warnings)
+    if found.interrupted:
+        return outputs.INTERRUPTED
+    return status if any(step.result for step in found.steps) else outputs.BAD_INPUT

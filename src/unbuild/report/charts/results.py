@@ -1,0 +1,135 @@
+"""Plots of one plan. Each draws on `ax`, or on a new pyplot figure, and returns the axes."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from unbuild.problem.faults import quoted, refusal, suggestion
+from unbuild.problem.lead_times import distributions, mean_of, rescaled
+from unbuild.problem.model import Problem
+from unbuild.problem.results import Evaluation
+from unbuild.problem.shop import Floats, Shop
+from unbuild.report.charts.axes import LITERAL, legend_above, period_axis, quantity_axis, ready, short
+from unbuild.report.palette import BLUE, GREY, INK, ORANGE, RISK_COLOURS, RISK_STEPS, SKY
+from unbuild.report.wording import money, percent, service
+
+MOST_BARS = 120
+MOST_NUMBERED = 26
+# More cells than this are drawn as an image, which keeps a file small.
+MOST_CELLS = 1500
+
+
+def _bars(ax: Axes, x: Floats, low: Floats, high: Floats, colour: str, label: str = "") -> None:
+    if len(x) <= MOST_BARS:
+        shown = high > low
+        if shown.any():
+            ax.bar(x[shown], (high - low)[shown], 0.75, low[shown], color=colour, label=label)
+    else:
+        ax.fill_between(x, low, high, step="mid", color=colour, label=label, linewidth=0)
+
+
+def load(result: Evaluation, ax: Axes | None = None) -> Axes:
+    """The time that the plan uses in each period, against capacity."""
+    ax, shop = ready(ax, "Load against capacity"), Shop(result.problem)
+    used, over, edges = np.array(result.load), np.array(result.overtime), np.arange(shop.periods + 1) + 0.5
+    _bars(ax, edges[1:] - 0.5, np.zeros(shop.periods), used - over, BLUE, "Load")
+    _bars(ax, edges[1:] - 0.5, used - over, used, ORANGE, "Overtime")
+    if result.problem.capacity is not None:
+        ax.stairs(shop.capacity, edges, baseline=None, color=INK, linewidth=1.4, label="Capacity")
+        limit = shop.capacity + shop.max_overtime
+        if shop.max_overtime.any() and limit.max() <= 3 * shop.capacity.max():
+            ax.stairs(limit, edges, baseline=None, color=GREY, linestyle="--", label="With most overtime")
+    ax.use_sticky_edges = False
+    ax.set_ylim(bottom=0)
+    quantity_axis(ax, "Time")
+    period_axis(ax, result.periods)
+    if used.any() or result.problem.capacity is not None:
+        legend_above(ax)
+    return ax
+
+
+def position(result: Evaluation, part: str, ax: Axes | None = None) -> Axes:
+    """A part's stock (above zero) or shortage (below): the median, in a band from the 5th to the 95th percentile."""
+    if part not in result.parts:
+        raise refusal("part", f"{quoted(part)} is not a part of this problem{suggestion(part, result.parts)}")
+    ahead = result.parts[part]
+    ax = ready(ax, f"{short(part, 24)}: {percent(ahead.on_time)} on time")
+    x = np.arange(len(result.periods) + 1) + 0.5
+    low, high = ahead.position_p05, ahead.position_p95
+    for clip, colour, label in ((np.maximum, SKY, "In stock"), (np.minimum, ORANGE, "Short")):
+        ax.stairs(clip(high, 0), x, baseline=clip(low, 0), fill=True, color=colour, alpha=0.6, lw=0, label=label)
+    ax.axhline(0, color=GREY, linewidth=0.8)
+    ax.stairs(ahead.position_p50, x, baseline=None, color=INK, linewidth=1.3, label="Median")
+    bottom, top = min(low.min(), 0), max(high.max(), 0)
+    margin = 0.06 * (top - bottom) or 1
+    ax.set_ylim(bottom - margin, top + margin)
+    quantity_axis(ax)
+    period_axis(ax, result.periods)
+    return ax
+
+
+def risk(result: Evaluation, ax: Axes | None = None, *, most: int = 30) -> Axes:
+    """The chance of a shortage by part and period, for the `most` riskiest parts."""
+    names = [row.part for row in service(result)[: max(most, 1)]]
+    which = f": the {len(names)} riskiest of {len(result.parts):,} parts" * (len(names) < len(result.parts))
+    ax = ready(ax, f"Chance of a shortage, %{which}")
+    chances = 100 * np.array([result.parts[name].shortage_chance for name in names])
+    steps, few = [100 * step for step in (0, *RISK_STEPS, 1.000001)], chances.size <= MOST_CELLS
+    mesh = ax.pcolormesh(
+        np.arange(chances.shape[1] + 1) + 0.5,
+        np.arange(len(names) + 1) - 0.5,
+        chances,
+        cmap=ListedColormap(list(RISK_COLOURS)),
+        norm=BoundaryNorm(steps, len(RISK_COLOURS)),
+        edgecolors="white" if few else "none",
+        linewidth=0.8,
+        rasterized=not few,
+    )
+    if chances.shape[1] <= MOST_NUMBERED:
+        for i, t in np.argwhere(chances >= steps[1]):
+            value, colour = chances[i, t], "white" if chances[i, t] >= steps[-3] else INK
+            text = ">99" if 99 < value < 100 - 1e-9 else f"{value:.0f}"
+            ax.text(t + 1, i, text, ha="center", va="center_baseline", size="small", color=colour, in_layout=False)
+    ax.set_yticks(range(len(names)), [short(name) for name in names], **LITERAL)
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    ax.spines[:].set_visible(False)
+    ax.tick_params(axis="y", length=0)
+    period_axis(ax, result.periods)
+    ax.figure.colorbar(mesh, ax=ax, fraction=0.025, pad=0.015, format="{x:.0f}").outline.set_visible(False)
+    return ax
+
+
+def costs(result: Evaluation, ax: Axes | None = None) -> Axes:
+    """The expected cost by kind."""
+    ax, kinds, total = ready(ax, "Expected cost by kind"), vars(result.costs), result.expected_cost
+    bars = ax.barh([kind.capitalize() for kind in kinds], list(kinds.values()), 0.65, color=BLUE)
+    ax.bar_label(bars, [f"{money(cost)} ({percent(cost / (total or 1))})" for cost in kinds.values()], padding=4)
+    ax.set(xlim=(0, 1.3 * max(kinds.values()) or 1), xticks=[])
+    ax.invert_yaxis()
+    ax.spines["bottom"].set_visible(False)
+    return ax
+
+
+def lead_time(problem: Problem, product: str, ax: Axes | None = None, *, part: str | None = None) -> Axes:
+    """The distribution of a product's lead time, or of one `part`'s. Given by period, it is their average."""
+    products = {item.name: item for item in problem.products}
+    if product not in products:
+        raise refusal("product", f"{quoted(product)} is not a product of this problem{suggestion(product, products)}")
+    item = products[product]
+    if part is not None and part not in item.yields:
+        raise refusal("part", f"{quoted(part)} is not a part of {quoted(product)}{suggestion(part, item.yields)}")
+    each = [rescaled(one) for one in distributions(item.part_lead_times.get(part or "", item.lead_time))]
+    leads, chances = np.concatenate(each).T
+    first = int(leads.min())
+    heights = np.bincount(leads.astype(int) - first, chances / len(each)).astype(float)
+    ax = ready(ax, short(product) if part is None else f"{short(part, 18)} from {short(product, 18)}")
+    _bars(ax, np.arange(len(heights)) + float(first), np.zeros(len(heights)), heights, BLUE)
+    mean = sum(map(mean_of, each)) / len(each)
+    ax.axvline(mean, color=ORANGE, linestyle="--")
+    quantity_axis(ax)
+    ax.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
+    ax.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+    ax.set_xlim(max(first - 1.5, -0.6), leads.max() + 1.5)
+    ax.set_xlabel(f"Periods (mean {mean:,.2f}{', varies by start' * (len(each) > 1)})")
+    return ax

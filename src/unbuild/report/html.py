@@ -1,0 +1,91 @@
+"""Reports as self-contained HTML, from views that the local page shares."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from matplotlib.axes import Axes
+
+from unbuild.analysis.comparison import Comparison
+from unbuild.analysis.sweeps import Sweep
+from unbuild.problem.faults import counted, printable
+from unbuild.problem.results import Evaluation, Result
+from unbuild.report import palette, wording
+from unbuild.report.charts import results as plots
+from unbuild.report.charts.pictures import inline, picture, what_if_picture
+from unbuild.report.plan_grid import PlanGrid, risk_style
+from unbuild.report.what_if import comparison_summary, sweep_summary
+
+MOST_BANDS = 12
+MOST_MAPPED = 30
+MOST_LEAD_TIMES = 12
+COLUMNS = 3
+
+
+def _as_text(value: Any) -> Any:
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+@cache
+def templates() -> Environment:
+    found = Environment(
+        loader=PackageLoader("unbuild.report"),
+        autoescape=True,
+        finalize=_as_text,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    found.globals.update(words=wording, palette=palette, counted=counted, risk_style=risk_style, grid_of=PlanGrid)
+    found.tests["solved"] = lambda result: isinstance(result, Result)
+    return found
+
+
+def view(name: str, *args: Any) -> str:
+    """One macro of views.html."""
+    return str(getattr(templates().get_template("views.html").module, name)(*args))
+
+
+def _rows_of(each: list[Callable[[Axes], object]], height: float) -> list[Markup]:
+    """A picture for each row, so that a printed page can break between them."""
+    return [Markup(inline(picture(each[n : n + COLUMNS], height, COLUMNS))) for n in range(0, len(each), COLUMNS)]
+
+
+def charts(result: Evaluation, check: Callable[[], None] = lambda: None) -> dict[str, Any]:
+    """The pictures that change with the plan. `check` may raise between them."""
+
+    def one(plot: Callable[[Axes], object], height: float) -> Markup:
+        check()
+        return Markup(inline(picture([plot], height)))
+
+    parts = [row.part for row in wording.service(result)]
+    return {
+        "load": one(partial(plots.load, result), 2.5),
+        "risk": one(partial(plots.risk, result, most=MOST_MAPPED), 1.0 + 0.22 * min(len(parts), MOST_MAPPED)),
+        "costs": one(partial(plots.costs, result), 1.7),
+        "bands": _rows_of([partial(plots.position, result, part) for part in parts[:MOST_BANDS]], 1.9),
+        "most_bands": MOST_BANDS,
+    }
+
+
+def lead_time_charts(result: Evaluation) -> dict[str, Any]:
+    problem = result.problem
+    which = [(product.name, None) for product in problem.products]
+    own = [(product.name, part) for product in problem.products for part in product.part_lead_times]
+    shown = [*which, *own][:MOST_LEAD_TIMES]
+    rows = _rows_of([partial(plots.lead_time, problem, name, part=part) for name, part in shown], 1.8)
+    return {"rows": rows, "left_out": len(which) + len(own) - len(shown)}
+
+
+def document(item: Evaluation | Comparison | Sweep) -> str:
+    result = item if isinstance(item, Evaluation) else item.best if isinstance(item, Comparison) else None
+    given: dict[str, Any] = {"result": result, "summary": None}
+    if not isinstance(item, Evaluation):
+        given["summary"] = comparison_summary(item) if isinstance(item, Comparison) else sweep_summary(item)
+        given["picture"] = Markup(inline(what_if_picture(item)))
+    if result is not None:
+        given |= {"charts": charts(result), "lead_times": lead_time_charts(result)}
+        given["warnings"] = item.warnings if isinstance(item, Comparison) else result.warnings
+    return templates().get_template("report.html").render(given)

@@ -1,0 +1,101 @@
+"""The tables and sentences of a comparison and a sweep, for the terminal and the page alike."""
+
+from typing import NamedTuple
+
+from rich.console import Console
+
+from unbuild.analysis.comparison import Comparison
+from unbuild.analysis.sweeps import Sweep
+from unbuild.problem.faults import counted
+from unbuild.report.console import say, table
+from unbuild.report.terminal import show_plan
+from unbuild.report.wording import gap_percent, money, percent, verdict
+
+BAR = 12
+MOST_RULES = 3
+
+
+class Summary(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    remarks: list[str]
+
+
+def plan_names(comparison: Comparison) -> dict[str, str]:
+    return {
+        "best": "Optimal plan" if comparison.best.status == "optimal" else "Best plan found",
+        "lot_for_lot": "Lot-for-lot MRP",
+        "safety_lead_time": f"MRP, safety lead time {comparison.safety_periods}",
+        "mean_lead_time": "Optimum for mean lead time",
+        "own": "Your plan",
+    }
+
+
+def subject(sweep: Sweep) -> str:
+    return sweep.what.replace("lead_time", "lead-time").replace("_", " ")
+
+
+def _change(cost: float, base: float) -> str:
+    return "-" if cost == base or not base else f"{100 * (cost / base - 1):+z,.1f} %"
+
+
+def comparison_summary(comparison: Comparison) -> Summary:
+    names, best = plan_names(comparison), comparison.best
+    rows, remarks = [], [f"{names['best']}: {verdict(best)}"]
+    for key, plan in comparison.plans.items():
+        cost, broken = plan.expected_cost, plan.violations
+        rows.append(
+            [names[key], money(cost), _change(cost, best.expected_cost), percent(plan.on_time), str(len(broken) or "-")]
+        )
+        if broken:
+            listed = "; ".join(map(str, broken[:MOST_RULES])) + "; and more" * (len(broken) > MOST_RULES)
+            remarks.append(f"{names[key]} breaks {counted(len(broken), 'rule')}: {listed}.")
+    if any(plan.violations for plan in comparison.plans.values()):
+        remarks.append("A plan that breaks a rule cannot be run as it stands, so its cost flatters it.")
+    header = ["Plan", "Expected cost", "Extra", "On time", "Rules broken"]
+    return Summary("Beside the usual rules, at the true lead times", header, rows, remarks)
+
+
+def sweep_summary(sweep: Sweep) -> Summary:
+    priced = sweep.what.endswith("_cost")
+    base = next((step.result.expected_cost for step in sweep.steps if step.factor == 1 and step.result), 0.0)
+    header = ["Factor", "Expected cost", "Change", *["At today's prices"] * priced, "On time", "Gap"]
+    rows, remarks = [], []
+    for step in sweep.steps:
+        cells = ["-"] * (len(header) - 1)
+        if result := step.result:
+            gap = "no proof" if result.gap is None else gap_percent(result.gap)
+            today = [] if step.unscaled_cost is None else [money(step.unscaled_cost)]
+            cost = result.expected_cost
+            cells = [money(cost), _change(cost, base), *today, percent(result.on_time), gap]
+        else:
+            remarks.append(f"No plan at × {step.factor:g}: {step.error}.")
+        rows.append([f"× {step.factor:g}", *cells])
+    if priced:
+        remarks.append(f"At today's prices is what each plan costs with the {subject(sweep)} as it is now.")
+    if sweep.what == "lead_time_spread":
+        remarks.append("Lead times keep their mean, and lie this many times as far from it; 0 is as steady as can be.")
+    return Summary(f"What if the {subject(sweep)} changes", header, rows, remarks)
+
+
+def _show(out: Console, summary: Summary, costs: list[float]) -> None:
+    """With a bar for each cost, where there is room."""
+    header, rows = summary.header, summary.rows
+    if sum(max(map(len, column)) + 2 for column in zip(header, *rows, strict=True)) + BAR + 4 <= out.width:
+        full, empty = "#." if out.options.ascii_only else "█·"
+        bars = [(full * round(BAR * cost / (max(costs) or 1))).ljust(BAR, empty) for cost in costs]
+        header, rows = [*header, ""], [[*row, bar] for row, bar in zip(rows, bars, strict=True)]
+    table(out, summary.title, header, rows)
+    out.print()
+    for remark in summary.remarks:
+        say(out, remark)
+
+
+def show_comparison(out: Console, comparison: Comparison) -> None:
+    show_plan(out, comparison.best)
+    _show(out, comparison_summary(comparison), [plan.expected_cost for plan in comparison.plans.values()])
+
+
+def show_sweep(out: Console, sweep: Sweep) -> None:
+    _show(out, sweep_summary(sweep), [step.result.expected_cost if step.result else 0 for step in sweep.steps])

@@ -1,0 +1,48 @@
+"""Listens for the page's requests."""
+
+import ipaddress
+import socket
+import sys
+import threading
+from contextlib import suppress
+
+import uvicorn
+
+from unbuild.problem.faults import refusal
+from unbuild.web.guard import Guard
+from unbuild.web.routes import application
+from unbuild.web.solves import Solves, warm_up
+
+# A request waits this long for each turn beside a solve. Python's usual 5 ms adds up to a visible delay.
+SWITCH_SECONDS = 0.0002
+
+
+class Server:
+    """The socket opens at once, so that a port in use is an input error and the address is known."""
+
+    def __init__(self, host: str, port: int) -> None:
+        try:
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            self._socket = socket.create_server((host or "127.0.0.1", port), family=family)
+        except (OSError, UnicodeError, TypeError) as error:
+            cause = str(getattr(error, "strerror", None) or error).split(" (while")[0].lower()
+            raise refusal("serve", f"cannot listen on {host}, port {port}: {cause}; try --port or --host") from None
+        # Answers are small, and must not wait for the acknowledgement of their headers.
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        found, port = self._socket.getsockname()[:2]
+        bound = ipaddress.ip_address(found)
+        shown = "localhost" if bound.is_unspecified else f"[{found}]" if bound.version == 6 else found
+        self.address, self.is_private = f"http://{shown}:{port}/", bound.is_loopback
+        self._solves = Solves()
+        app = Guard(application(self._solves), host, self.is_private)
+        config = uvicorn.Config(app, log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=2)
+        self._server = uvicorn.Server(config)
+
+    def run(self) -> None:
+        sys.setswitchinterval(SWITCH_SECONDS)
+        threading.Thread(target=warm_up, daemon=True).start()
+        try:
+            with suppress(KeyboardInterrupt):
+                self._server.run([self._socket])
+        finally:
+            self._solves.stop_all()
