@@ -55,7 +55,7 @@ def test_an_interrupt_prints_and_saves_the_plan(cli, monkeypatch):
     def press(_progress):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("unbuild.cli.commands.solve.progress_text", press)
+    monkeypatch.setattr("unbuild.cli.live.progress_text", press)
     done = cli("solve", CASES / "line-3x20x13.json", "-o", "r.json")
     assert done.status == 130
     assert "The search was stopped" in done.out

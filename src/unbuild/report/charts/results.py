@@ -122,9 +122,9 @@ def lead_time(problem: Problem, product: str, ax: Axes | None = None, *, part: s
     each = [rescaled(one) for one in distributions(item.part_lead_times.get(part or "", item.lead_time))]
     leads, chances = np.concatenate(each).T
     first = int(leads.min())
-    heights = np.bincount(leads.astype(int) - first, chances / len(each)).astype(float)
+    heights = np.asarray(np.bincount(leads.astype(int) - first, chances / len(each)), np.float64)
     ax = ready(ax, short(product) if part is None else f"{short(part, 18)} from {short(product, 18)}")
-    _bars(ax, np.arange(len(heights)) + float(first), np.zeros(len(heights)), heights, BLUE)
+    _bars(ax, np.arange(first, first + len(heights), dtype=np.float64), np.zeros(len(heights)), heights, BLUE)
     mean = sum(map(mean_of, each)) / len(each)
     ax.axvline(mean, color=ORANGE, linestyle="--")
     quantity_axis(ax)

@@ -1,0 +1,117 @@
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+import unbuild
+from tests.support import names, tables
+from tests.support.cases import CASES
+
+
+def solved(page, path=None):
+    if path is None:
+        page.click("[data-example=paper]")
+    else:
+        page.set_input_files("#file", path)
+    page.click("#solve")
+    expect(page.locator("#verdict")).to_contain_text("Proven")
+    expect(page.locator("#solve")).to_be_enabled()
+    return page
+
+
+def downloaded(page, kind, path):
+    with page.expect_download() as waiting:
+        page.click(f"[data-download={kind}]")
+    waiting.value.save_as(path)
+    return path
+
+
+def test_upload_solve_edit_and_download(tab, paper, tmp_path, cli):
+    unbuild.write(paper, tmp_path / "shop.xlsx")
+    page = solved(tab(), tmp_path / "shop.xlsx")
+    expect(page.locator("#cost")).to_have_text("4,752.44")
+    page.fill("#lot-0-1", "41")
+    (tmp_path / "own.json").write_text(json.dumps({"plan": {"product": [30, 41, 16, 4, 0, 0, 0]}}))
+    cost = cli("evaluate", "shop.xlsx", "own.json", "--json").json()["expected_cost"]
+    expect(page.locator("#cost")).to_have_text(f"{cost:,.2f}")
+    expect(page.locator("#verdict")).not_to_contain_text("Proven")
+    book = downloaded(page, "xlsx", tmp_path / "plan.xlsx")
+    assert cli("evaluate", "shop.xlsx", book, "--json").json()["expected_cost"] == cost
+    report = downloaded(page, "html", tmp_path / "report.html")
+    expect(tab(report.as_uri()).locator("#cost")).to_have_text(f"{cost:,.2f}")
+
+
+def test_a_bad_workbook_shows_its_fault_by_cell(tab, tmp_path):
+    page = tab()
+    page.set_input_files("#file", tables.workbook(tmp_path / "bad.xlsx", demand="part,period,quantity\n00123,1,many\n"))
+    for words in ("bad.xlsx", "demand", "C2", '"many"'):
+        expect(page.locator("#errors")).to_contain_text(words)
+
+
+def test_an_ambiguous_workbook_is_settled_on_the_page(tab, tmp_path):
+    page = tab()
+    demand = tables.CLEAN["demand"].replace("quantity", "Zahl")
+    page.set_input_files("#file", tables.workbook(tmp_path / "odd.xlsx", demand=demand))
+    expect(page.locator("#errors")).to_contain_text("--column")
+    page.click("#reading summary")
+    page.fill("[name=columns]", "demand.quantity=Zahl")
+    page.click("#options button")
+    expect(page.locator("#size")).to_contain_text("2 parts")
+
+
+def test_pinned_lots_stay_when_the_rest_is_solved_by_keyboard(tab):
+    page = solved(tab())
+    page.focus("#lot-0-0")
+    for key in ("ArrowRight", "4", "1", "ArrowRight", "p", "p"):
+        page.keyboard.press(key)
+    expect(page.locator("#solve")).to_have_text("Solve the rest around 1 pinned lot")
+    page.press("#solve", "Enter")
+    expect(page.locator("#verdict")).to_contain_text("1 pinned lot kept")
+    data = unbuild.example().to_dict()
+    data["products"][0]["fixed_lots"] = [None, 41] + [None] * 5
+    cost = f"{unbuild.solve(unbuild.Problem.from_dict(data)).expected_cost:,.2f}"
+    expect(page.locator("#cost")).to_have_text(cost)
+    page.reload()
+    expect(page.locator("#cost")).to_have_text(cost)
+    expect(page.locator("#lot-0-1")).to_have_value("41")
+    expect(page.locator("#lot-0-1")).to_have_class("pinned")
+
+
+def test_two_tabs_keep_their_own_plans(tab):
+    first, second = solved(tab()), solved(tab())
+    first.fill("#lot-0-0", "1")
+    expect(first.locator("#verdict")).to_contain_text("more than the solved plan")
+    second.reload()
+    expect(second.locator("#cost")).to_have_text("4,752.44")
+    first.click("#undo")
+    expect(first.locator("#verdict")).to_contain_text("Proven")
+
+
+def test_stop_keeps_the_best_plan(tab):
+    page = tab()
+    page.set_input_files("#file", CASES / "line-10x100x26.json")
+    page.click("#solve")
+    expect(page.locator("#progress")).to_contain_text("best cost")
+    page.click("#stop")
+    expect(page.locator("#verdict")).to_contain_text("The search was stopped")
+
+
+@pytest.mark.parametrize("text", ["-1", "1.5", "x"])
+def test_a_lot_that_is_not_whole_is_not_solved(tab, text):
+    page = solved(tab())
+    page.fill("#lot-0-0", text)
+    page.click("#solve")
+    expect(page.locator("#errors")).to_contain_text("period 1: a lot is a whole number")
+
+
+def test_names_stay_text_and_broken_rules_show(tab, tmp_path):
+    unbuild.write(names.awkward(), tmp_path / "<b>.json")
+    page = solved(tab(), tmp_path / "<b>.json")
+    page.fill("#lot-0-0", "10")
+    expect(page.locator("#rules")).to_contain_text("above the max_lot of 9")
+    expect(page.locator("#rules")).to_contain_text(names.PRODUCT)
+    expect(page.locator("#lot-0-0")).to_have_class("pinned broken")
+    expect(page.locator("#outlook")).to_contain_text("$5^$")
+    for shown in (page, tab(downloaded(page, "html", tmp_path / "report.html").as_uri())):
+        assert shown.locator("main b, main i, main img, main script").count() == 0
+        expect(shown.locator("svg text", has_text="<b>bold</b>").first).to_be_visible()
