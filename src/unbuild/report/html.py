@@ -19,7 +19,6 @@ from unbuild.report.plan_grid import PlanGrid, risk_style
 from unbuild.report.what_if import comparison_summary, sweep_summary
 
 MOST_BANDS = 12
-MOST_MAPPED = 30
 MOST_LEAD_TIMES = 12
 COLUMNS = 3
 
@@ -63,7 +62,7 @@ def charts(result: Evaluation, check: Callable[[], None] = lambda: None) -> dict
     parts = [row.part for row in wording.service(result)]
     return {
         "load": one(partial(plots.load, result), 2.5),
-        "risk": one(partial(plots.risk, result, most=MOST_MAPPED), 1.0 + 0.22 * min(len(parts), MOST_MAPPED)),
+        "risk": one(partial(plots.risk, result), 1.0 + 0.22 * min(len(parts), plots.MOST_NAMED)),
         "costs": one(partial(plots.costs, result), 1.7),
         "bands": _rows_of([partial(plots.position, result, part) for part in parts[:MOST_BANDS]], 1.9),
         "most_bands": MOST_BANDS,

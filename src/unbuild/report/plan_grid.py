@@ -39,10 +39,14 @@ class PlanGrid:
             self.below["Capacity"] = [Cell(figure(most)) for most in shop.capacity]
             if result.problem.overtime_cost is not None:
                 self.below["Overtime"] = [Cell(figure(over)) for over in result.overtime]
-        worst = np.max([part.shortage_chance for part in result.parts.values()], axis=0).tolist()
-        self.below["Top shortage risk"] = [
-            Cell(percent(chance) if chance else "-", risk_style(chance)) for chance in worst
+        parts = result.parts.values()
+        late, demand = np.sum([part.late for part in parts], axis=0), shop.demand.sum(axis=0)
+        self.below["Demand on time"] = [
+            Cell(percent(1 - some / due), risk_style(some / due)) if due else Cell("-")
+            for some, due in zip(late, demand, strict=True)
         ]
+        worst = np.max([part.shortage_chance for part in parts], axis=0).tolist()
+        self.below["Top shortage risk"] = [Cell(percent(chance) if chance else "-") for chance in worst]
 
     def is_broken(self, product: str, t: int) -> bool:
         """A rule of the whole line marks every lot of its period."""

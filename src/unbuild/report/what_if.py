@@ -12,7 +12,7 @@ from unbuild.report.terminal import show_plan
 from unbuild.report.wording import gap_percent, money, percent, verdict
 
 BAR = 12
-MOST_RULES = 3
+MOST_RULES = 2
 
 
 class Summary(NamedTuple):
@@ -42,7 +42,7 @@ def _change(cost: float, base: float) -> str:
 
 def comparison_summary(comparison: Comparison) -> Summary:
     names, best = plan_names(comparison), comparison.best
-    rows, remarks = [], [f"{names['best']}: {verdict(best)}"]
+    rows, remarks = [], [f"{names['best']}. {verdict(best)}"]
     for key, plan in comparison.plans.items():
         cost, broken = plan.expected_cost, plan.violations
         rows.append(
@@ -73,7 +73,7 @@ def sweep_summary(sweep: Sweep) -> Summary:
             remarks.append(f"No plan at × {step.factor:g}: {step.error}.")
         rows.append([f"× {step.factor:g}", *cells])
     if priced:
-        remarks.append(f"At today's prices is what each plan costs with the {subject(sweep)} as it is now.")
+        remarks.append(f"The cost at today's prices is what each plan costs with the {subject(sweep)} as it is now.")
     if sweep.what == "lead_time_spread":
         remarks.append("Lead times keep their mean, and lie this many times as far from it; 0 is as steady as can be.")
     return Summary(f"What if the {subject(sweep)} changes", header, rows, remarks)

@@ -80,7 +80,7 @@ class Page:
             return self._open(name, problem_in(asked.body, name, forms.table_options(asked.query)))
 
     def example(self, asked: Asked) -> dict[str, Any]:
-        return self._open(asked.path["name"], example(asked.path["name"]))
+        return self._open(f"{asked.path['name']}.json", example(asked.path["name"]))
 
     def _open(self, name: str, problem: Problem) -> dict[str, Any]:
         for count, most, noun in (

@@ -1,5 +1,7 @@
 """Plots of one plan. Each draws on `ax`, or on a new pyplot figure, and returns the axes."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
@@ -16,6 +18,7 @@ from unbuild.report.wording import money, percent, service
 
 MOST_BARS = 120
 MOST_NUMBERED = 26
+MOST_NAMED = 30
 # More cells than this are drawn as an image, which keeps a file small.
 MOST_CELLS = 1500
 
@@ -69,7 +72,7 @@ def position(result: Evaluation, part: str, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def risk(result: Evaluation, ax: Axes | None = None, *, most: int = 30) -> Axes:
+def risk(result: Evaluation, ax: Axes | None = None, *, most: int = 300) -> Axes:
     """The chance of a shortage by part and period, for the `most` riskiest parts."""
     names = [row.part for row in service(result)[: max(most, 1)]]
     which = f": the {len(names)} riskiest of {len(result.parts):,} parts" * (len(names) < len(result.parts))
@@ -86,12 +89,15 @@ def risk(result: Evaluation, ax: Axes | None = None, *, most: int = 30) -> Axes:
         linewidth=0.8,
         rasterized=not few,
     )
-    if chances.shape[1] <= MOST_NUMBERED:
+    if chances.shape[1] <= MOST_NUMBERED and len(names) <= MOST_NAMED:
         for i, t in np.argwhere(chances >= steps[1]):
             value, colour = chances[i, t], "white" if chances[i, t] >= steps[-3] else INK
             text = ">99" if 99 < value < 100 - 1e-9 else f"{value:.0f}"
             ax.text(t + 1, i, text, ha="center", va="center_baseline", size="small", color=colour, in_layout=False)
-    ax.set_yticks(range(len(names)), [short(name) for name in names], **LITERAL)
+    every = math.ceil(len(names) / MOST_NAMED)
+    ax.set_yticks(range(0, len(names), every), [short(name) for name in names[::every]], **LITERAL)
+    if every > 1:
+        ax.set_ylabel(f"The riskiest first; one part in {every} is named")
     ax.set_ylim(len(names) - 0.5, -0.5)
     ax.spines[:].set_visible(False)
     ax.tick_params(axis="y", length=0)
