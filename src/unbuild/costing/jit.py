@@ -110,7 +110,11 @@ def watching(begin: Callable[[], None], end: Callable[[], None]) -> Iterator[Non
 
 @cache
 def _announce() -> None:
-    again = "This happens once" if cache_folder() else "No folder can be written to keep it, so it happens every run"
+    again = (
+        "Each piece is compiled once"
+        if cache_folder()
+        else "No folder can be written to keep it, so it happens every run"
+    )
     logging.getLogger("unbuild").warning("Compiling the engine, for up to 20 s. %s; the time limit waits.", again)
 
 

@@ -8,6 +8,7 @@ from unbuild.costing.cost import Cost
 from unbuild.problem.shop import Floats
 from unbuild.solvers.exact import cut_kernels as cuts
 from unbuild.solvers.exact.master import Master
+from unbuild.solvers.exact.newton import Newton
 
 FIRST_EFFORT = float(1 << 13)
 ROUND_WORK = 30_000
@@ -19,6 +20,10 @@ class Relaxation:
         self.master, self.program, self.check = master, master.program, check
         self.slopes = np.empty(len(cost.terms.entries))
         self.rounds = 0
+        self.newton: Newton | None = None
+        self.smoothed = False
+        """Whether the last bound was Newton's."""
+        self._refined = False
         self.estimate = np.inf
         """The cost at the last solution, with its setups as they are in the program."""
         self._arrivals = self._arrival_groups() if master.chunk == 1 and master.has_setup.any() else []
@@ -26,10 +31,18 @@ class Relaxation:
 
     @property
     def work(self) -> float:
-        return self.cost.work - self._work_before + self.program.solver.work + ROUND_WORK * self.rounds
+        quick = self.newton.work if self.newton else 0
+        return quick + self.cost.work - self._work_before + self.program.solver.work + ROUND_WORK * self.rounds
+
+    def drop_newton(self) -> None:
+        self._work_before -= self.newton.work if self.newton else 0
+        self.newton = None
 
     def refine(self) -> bool:
-        """Costs on a finer lattice from now on. False if it is as fine as can be."""
+        """Bounds by cuts next time, or else on a finer lattice from now on. False if it is as fine as can be."""
+        if self.smoothed:
+            self._refined = True
+            return True
         if self.cost.scenarios or self.cost.terms.effort >= self.exact.terms.effort:
             return False
         work, self.cost = self.cost.work, self.exact.copy(4 * self.cost.terms.effort)
@@ -47,6 +60,15 @@ class Relaxation:
     def bound(self, box: Floats, cutoff: float, patience: float, most: int = 200) -> float:
         """A lower bound in the box. Cutting ends once it could close under `patience` of the way to the cutoff."""
         program, master = self.program, self.master
+        self.check()
+        if self.newton is not None and self.newton.is_failing:
+            self.drop_newton()
+        if self.newton is not None and not self._refined:
+            quick = self.newton.bound(box, cutoff, patience)
+            if quick is not None:
+                self.estimate, self.smoothed = self.newton.estimate, True
+                return quick
+        self.smoothed = self._refined = False
         master.enter(box)
         while True:
             self.check()

@@ -10,6 +10,7 @@ from unbuild.problem.shop import Floats
 from unbuild.solvers.exact.box_kernels import narrow
 from unbuild.solvers.exact.branching import Branching, InOrder
 from unbuild.solvers.exact.master import Master
+from unbuild.solvers.exact.newton import Newton, suits
 from unbuild.solvers.exact.probing import probe
 from unbuild.solvers.exact.relaxation import Relaxation
 from unbuild.solvers.exact.suffixes import bound_suffixes, lot_ranks, stride
@@ -19,6 +20,8 @@ from unbuild.solvers.local.search import LocalSearch
 
 OUTRIGHT_WORK = 6e7
 NODES_BEFORE_SUFFIXES = 40
+NEWTON_NODES, MOST_SUFFIX_STRIDE = 2_000, 5
+"""Where lead times are spread no more than this, suffix bounds take over from Newton's method after so many nodes."""
 
 
 class Search:
@@ -66,13 +69,19 @@ class Search:
                 return self._prove(bound)
             room = self.cutoff() - bound
             converged = relaxation.estimate - bound <= 0.02 * room
-            cuts = relaxation.cut_arrivals(1e-3 * room / master.shop.periods)
+            cuts = not relaxation.smoothed and relaxation.cut_arrivals(1e-3 * room / master.shop.periods)
             if (converged and not cuts) or bound - before < 1e-3 * room:
                 break
         self._offer(master.point[: master.count])
         return self._prove(bound if narrow(master, master.box, max(self.cutoff() - bound, 0)) else math.inf)
 
     def start(self) -> bool:
+        """Bounds the root, by Newton's method if that settles there. True if that ends the proof."""
+        if suits(self.best.cost, self.master):
+            newton = Newton(self.best.cost, self.master, self.relaxation.check)
+            if newton.start(self.best.lots, self.best.value):
+                self.relaxation.newton = newton
+                return self.root() or self._dive()
         for factor in (0.7, 1.4, 1.0):
             self.relaxation.check()
             self.relaxation.cut_at(self.best.cost.point(self.best.lots * factor))
@@ -88,12 +97,39 @@ class Search:
         if self.relaxation.bound(box, self.best.value, 0.2, most=12) < self.best.value and master.program.solved:
             self._offer(master.point[: master.count])
 
+    def _dive(self) -> bool:
+        self.trees[0].plant(self.best.bound)
+        return self.grow(int(self.master.has_setup.sum()), dive=True)
+
     def prepare(self, suffix_nodes: int = 400) -> bool:
         """Looks for plans in a dive, and probes while that pays. True if that ends the proof."""
         master, tree = self.master, self.trees[0]
-        tree.plant(self.best.bound)
-        if self.grow(int(master.has_setup.sum()), dive=True):
+        if self._dive() or self._probe():
             return True
+        tree.plant(self.best.bound)
+        if not stride(master.shop) or not master.has_setup.any():
+            return False
+        if self.relaxation.newton is not None:
+            if self.grow(NEWTON_NODES):
+                return True
+            if self.relaxation.newton is not None and stride(master.shop) > MOST_SUFFIX_STRIDE:
+                return False
+            self.relaxation.drop_newton()
+            if self._probe():
+                return True
+            tree.plant(self.best.bound)
+        if self.grow(NODES_BEFORE_SUFFIXES * min(len(master.shop.products), 4) ** 2):
+            return True
+        if self.relaxation.bound(master.box, self.cutoff(), 0.002) < self.cutoff() and master.program.solved:
+            margin = 0.2 * (self.best.value - self.cutoff()) + 1e-7 * master.unit
+            bound_suffixes(self.relaxation, self.best.lots, margin, suffix_nodes)
+            ordered = Tree(self.relaxation, InOrder(master, lot_ranks(master.shop)), self.cutoff, self._offer)
+            ordered.plant(-math.inf)
+            self.trees = [ordered, tree] if len(master.shop.products) > 1 else [ordered]
+        return False
+
+    def _probe(self) -> bool:
+        master = self.master
         while master.has_setup.any():
             room = self.cutoff() - self.best.bound
             if self.root():
@@ -104,16 +140,6 @@ class Search:
                 return True
             if self.cutoff() - self.best.bound > 0.75 * room:
                 break
-        tree.plant(self.best.bound)
-        if stride(master.shop) and master.has_setup.any():
-            if self.grow(NODES_BEFORE_SUFFIXES * min(len(master.shop.products), 4) ** 2):
-                return True
-            if self.relaxation.bound(master.box, self.cutoff(), 0.002) < self.cutoff() and master.program.solved:
-                margin = 0.2 * (self.best.value - self.cutoff()) + 1e-7 * master.unit
-                bound_suffixes(self.relaxation, self.best.lots, margin, suffix_nodes)
-                ordered = Tree(self.relaxation, InOrder(master, lot_ranks(master.shop)), self.cutoff, self._offer)
-                ordered.plant(-math.inf)
-                self.trees = [ordered, tree] if len(master.shop.products) > 1 else [ordered]
         return False
 
     def finish(self) -> None:
