@@ -1,5 +1,6 @@
 """Solves that run beside the page, each in a thread."""
 
+import gc
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -89,3 +90,6 @@ def _settle(outcome: Future[Result], work: Callable[[], Result]) -> None:
 def warm_up() -> None:
     """Loads the engine and the charts while the planner looks for a file."""
     charts(solve(example("paper")))
+    # The libraries' objects live for good. Looking through them for garbage would hold up an edit now and then.
+    gc.collect()
+    gc.freeze()

@@ -1,0 +1,41 @@
+"""Prints the tables of docs/performance.md."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import loading, methods, page, peers, proofs, start
+from benchmarks.common import machine, markdown
+
+SECTIONS = {
+    "sizes": proofs.sizes,
+    "seeds": proofs.seeds,
+    "peers": peers.peers,
+    "hard": proofs.hard,
+    "lines": proofs.lines,
+    "growth": proofs.growth,
+    "methods": methods.methods,
+    "fitness": methods.fitness,
+    "start": start.start,
+    "loading": loading.loading,
+    "page": page.page,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
+    parser.add_argument("--seed", type=int, default=1001, help="the first of the five seeds (default 1001)")
+    parser.add_argument("--cap", type=float, default=240, help="seconds for each scenario MILP (default 240)")
+    parser.add_argument("--also", nargs="+", type=Path, default=[], metavar="PROBLEM", help="more for the hard section")
+    args = parser.parse_args()
+    if unknown := set(args.sections) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(sorted(unknown))}")
+    print(machine())
+    for name in args.sections or SECTIONS:
+        print(f"\n## {name}\n\n{SECTIONS[name].__doc__}\n", flush=True)
+        for line in markdown(SECTIONS[name](args)):
+            print(line, flush=True)
+
+
+if __name__ == "__main__":
+    main()

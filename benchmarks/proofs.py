@@ -1,0 +1,96 @@
+"""Time to a proven answer."""
+
+from argparse import Namespace
+from statistics import median
+
+import unbuild
+from benchmarks.common import ANSWERS, SIZES, Rows, Solved, apart, case, met, percent, solved
+from unbuild.analysis.variation import at_mean_lead_times
+
+
+def _row(problem: unbuild.Problem, name: str) -> tuple[dict[str, str], Solved]:
+    rough, fine = solved(problem, gap=1e-3), solved(problem)
+    known = ANSWERS.get(name, {}).get("best_known", fine.cost)
+    if max(rough.bound, fine.bound) > min(known, rough.cost, fine.cost) * (1 + 1e-9):
+        raise AssertionError(f"{name}: a bound is above the cost of a plan")
+    times = {"Problem": name, "To 0.1 %, s": rough.time, "To 0.01 %, s": fine.time}
+    return times | {"Cost": f"{fine.cost:,.2f}", "Bound": f"{fine.bound:,.2f}", "MB": f"{fine.megabytes:.0f}"}, fine
+
+
+def sizes(_args: Namespace) -> Rows:
+    """The reference case of each of the paper's sizes. Target: 0.01 % in 5 s and 500 MB."""
+    for parts, periods in SIZES:
+        row, fine = _row(case(name := f"size-{parts}x{periods}"), name)
+        yield row | {"Target": met(fine.seconds <= 5 and fine.megabytes <= 500)}
+
+
+def seeds(args: Namespace) -> Rows:
+    """Five seeds of each size: median (worst) times, mean cost and bound. Target: a median of 1 s, the worst 5 s."""
+    for size in SIZES:
+        problems = [unbuild.generate(*size, seed=args.seed + n) for n in range(5)]
+        rough, fine = ([solved(problem, gap=gap) for problem in problems] for gap in (1e-3, 1e-4))
+        times = [[run.seconds for run in runs] for runs in (rough, fine)]
+        yield {
+            "Parts × periods": "{} × {}".format(*size),
+            "To 0.1 %, s": f"{median(times[0]):.2f} ({max(times[0]):.2f})",
+            "To 0.01 %, s": f"{median(times[1]):.2f} ({max(times[1]):.2f})",
+            "Cost": f"{sum(run.cost for run in fine) / 5:,.0f}",
+            "Bound": f"{sum(run.bound for run in fine) / 5:,.0f}",
+            "MB": f"{max(run.megabytes for run in fine):.0f}",
+            "Target": met(median(times[1]) <= 1 and max(times[1]) <= 5),
+        }
+
+
+def hard(args: Namespace) -> Rows:
+    """Target: 0.01 % in 5 s; for 1,000 times the volume, 0.1 % in 60 s and 2 GB."""
+    problems = {name: case(name) for name in ANSWERS if name.startswith("hard-")}
+    for name, problem in (problems | {path.stem: unbuild.read(path) for path in args.also}).items():
+        row, fine = _row(problem, name)
+        yield row | {"Target": met(fine.seconds <= 5)}
+    data = case("size-40x30").to_dict()
+    for item, key in ((data, "capacity"), (data["products"][0], "setup_cost"), *((p, "demand") for p in data["parts"])):
+        item[key] = [1000 * value for value in item[key]]
+    row, fine = _row(unbuild.Problem.from_dict(data), "size-40x30, volume × 1,000")
+    yield row | {"Target": met(fine.gap <= 1e-3 and fine.megabytes <= 2000)}
+
+
+def _on_the_mean(problem: unbuild.Problem, safety: int) -> float:
+    """The true cost of what the MILP with certain lead times finds in 30 s."""
+    plan = unbuild.solve(at_mean_lead_times(problem, safety), method="milp", time_limit=30).plan
+    return unbuild.evaluate(problem, plan).expected_cost
+
+
+def lines(_args: Namespace) -> Rows:
+    """Several products. Each row is one solve, to the gap asked or to the time limit."""
+    for name, goals in {
+        "line-3x20x13": ((5e-3, 30), (1e-3, 60), (1e-4, 60)),
+        "line-10x100x26": ((0, 5), (3e-2, 60), (1e-2, 60)),
+    }.items():
+        plain, safe = (apart(_on_the_mean, case(name), safety) for safety in (0, 1))
+        for gap, limit in goals:
+            run = solved(case(name), gap=gap, time_limit=limit)
+            yield {
+                "Problem": name,
+                "Asked": f"{100 * gap:g} % in {limit} s" if gap else f"a plan in {limit} s",
+                "Seconds": f"{run.seconds:.1f}",
+                "Cost": f"{run.cost:,.0f}",
+                "Proven": percent(run.gap, 2),
+                "MB": f"{run.megabytes:.0f}",
+                "Mean-lead-time MILP": f"{plain:,.0f}",
+                "With a safety period": f"{safe:,.0f}",
+                "Target": met((run.gap <= gap if gap else run.seconds <= limit + 0.5) and run.megabytes <= 2000),
+            }
+
+
+def growth(args: Namespace) -> Rows:
+    """From 40 parts, 30 periods and lead times 1 to 20: seconds to 0.01 %, or the gap that is proven in 30 s."""
+    for name, make in {
+        "Periods": lambda times: unbuild.generate(40, 30 * times, seed=args.seed),
+        "Parts": lambda times: unbuild.generate(40 * times, 30, seed=args.seed),
+        "Lead-time range": lambda times: unbuild.generate(40, 30, seed=args.seed, lead_times=(1, 20 * times)),
+        "Periods and range": lambda times: unbuild.generate(40, 30 * times, seed=args.seed, lead_times=(1, 20 * times)),
+        "Volume": lambda times: unbuild.generate(40, 30, seed=args.seed, volume=times),
+    }.items():
+        runs = {f"× {times}": solved(make(times), time_limit=30) for times in (1, 2, 3, 5, 10)}
+        cells = {key: run.time if run.status == "optimal" else percent(run.gap) for key, run in runs.items()}
+        yield {"Grows": name, **cells, "Most MB": f"{max(run.megabytes for run in runs.values()):.0f}"}
