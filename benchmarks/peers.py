@@ -63,7 +63,7 @@ def peers(args: Namespace) -> Rows:
             "exact, s": f"{ours.seconds:.3f}",
             "MILP, s": f"{milp.seconds:.1f}" + " (cap)" * capped,
             "Times faster": "over " * capped + f"{ratio:,.0f}",
-            "pymoo's extra cost, same time": percent(soon / ours.cost - 1, 2),
-            f"After {LONGER} s": percent(later / ours.cost - 1, 2),
+            "pymoo's extra cost, same time": percent(soon / ours.cost - 1, 0),
+            f"After {LONGER} s": percent(later / ours.cost - 1),
             "Target": "not shown" if capped and ratio < 1000 else met(ratio >= 1000),
         }
