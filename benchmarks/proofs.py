@@ -83,14 +83,22 @@ def lines(_args: Namespace) -> Rows:
 
 
 def growth(args: Namespace) -> Rows:
-    """From 40 parts, 30 periods and lead times 1 to 20: seconds to 0.01 %, or the gap that is proven in 30 s."""
-    for name, make in {
-        "Periods": lambda times: unbuild.generate(40, 30 * times, seed=args.seed),
-        "Parts": lambda times: unbuild.generate(40 * times, 30, seed=args.seed),
-        "Lead-time range": lambda times: unbuild.generate(40, 30, seed=args.seed, lead_times=(1, 20 * times)),
-        "Periods and range": lambda times: unbuild.generate(40, 30 * times, seed=args.seed, lead_times=(1, 20 * times)),
-        "Volume": lambda times: unbuild.generate(40, 30, seed=args.seed, volume=times),
+    """From 40 parts, 30 periods and lead times 1 to 20: median (worst) of five seeds. A gap stands for 10 s or more."""
+    usual = {"parts": 40, "periods": 30, "longest": 20, "volume": 1}
+    for name, grown in {
+        "Periods": ["periods"],
+        "Parts": ["parts"],
+        "Lead-time range": ["longest"],
+        "Periods and range": ["periods", "longest"],
+        "Volume": ["volume"],
     }.items():
-        runs = {f"× {times}": solved(make(times), time_limit=30) for times in (1, 2, 3, 5, 10)}
-        cells = {key: run.time if run.status == "optimal" else percent(run.gap) for key, run in runs.items()}
-        yield {"Grows": name, **cells, "Most MB": f"{max(run.megabytes for run in runs.values()):.0f}"}
+        row, megabytes = {"Grows": name}, 0.0
+        for times in (2, 3, 5, 10):
+            size = usual | {key: usual[key] * times for key in grown}
+            lead_times = 1, size.pop("longest")
+            problems = (unbuild.generate(**size, lead_times=lead_times, seed=args.seed + n) for n in range(5))
+            runs = [solved(problem, time_limit=10) for problem in problems]
+            runs.sort(key=lambda run: (max(run.gap, 1e-4), run.seconds))
+            cells = (f"{run.time} s" if run.status == "optimal" else percent(run.gap) for run in (runs[2], runs[4]))
+            row[f"× {times}"], megabytes = "{} ({})".format(*cells), max(megabytes, *(run.megabytes for run in runs))
+        yield row | {"Most MB": f"{megabytes:.0f}"}

@@ -59,6 +59,14 @@ def test_files_saved_in_format_1_open_whole(path):
     assert {key: opened[key] for key in saved} == saved
 
 
+@pytest.mark.parametrize(("problem", "plan"), [("problem.xlsx", "plan.xlsx"), ("tables", "plan.csv")])
+def test_tables_saved_in_format_1_open_whole(problem, plan):
+    folder = ROOT / "tests/data/format-1"
+    saved = unbuild.read_result(folder / "result.json")
+    assert unbuild.read(folder / problem) == saved.problem
+    assert unbuild.read_plan(folder / plan, saved.problem) == saved.plan
+
+
 def test_a_failed_write_leaves_the_old_file(tmp_path, paper, monkeypatch):
     def full(_file):
         raise OSError(28, "No space left on device")

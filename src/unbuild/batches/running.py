@@ -133,8 +133,9 @@ class _Folder:
             found = read_result(main)
         if isinstance(found, Result) and isinstance(found.details, dict) and "batch" in found.details:
             return found if found.details["batch"] == mark and found.status != "interrupted" else None
-        if main.exists():
-            raise refusal("", "is not the result of a batch, and will not be written over; move it", str(main))
+        for path in (main, *others):
+            if path.exists():
+                raise refusal("", "is not the result of a batch, and will not be written over; move it", str(path))
         return None
 
     def save(self, name: str, result: Result, skipped: bool = False) -> Row:

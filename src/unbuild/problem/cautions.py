@@ -25,6 +25,8 @@ def _rescaled(shop: Shop) -> Iterator[str]:
 
 def _idle_fields(shop: Shop) -> Iterator[str]:
     problem = shop.problem
+    if not shop.demand.any():
+        yield "No part has any demand."
     if problem.max_overtime is not None and problem.overtime_cost is None:
         yield "max_overtime has no effect: without an overtime_cost, capacity is a hard limit."
     if problem.overtime_cost is not None and problem.capacity is None:

@@ -11,6 +11,7 @@ from rich.text import Text
 from unbuild.problem.faults import printable
 
 PIPED_WIDTH = 160
+LONGEST_WORD = 12
 
 
 def console(errors: bool = False) -> Console:
@@ -28,13 +29,16 @@ def table(out: Console, title: str, header: Sequence[str], rows: Iterable[Sequen
     """The first `names` columns are text, which may wrap; the others are figures, which stay whole."""
     cells = [[printable(cell) for cell in row] for row in rows]
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    widest = [max((len(row[c]) for row in cells), default=0) for c in range(len(header))]
+    tight = sum(max(width, len(heading)) + 2 for width, heading in zip(widest, header, strict=True)) > out.width
     for c, heading in enumerate(header):
-        widest = None if c < names else max((len(row[c]) for row in cells), default=0)
+        # Where room is short, the headings of figures wrap first, so that names and dates need not.
+        word = min(max(map(len, heading.split()), default=0), LONGEST_WORD)
         grid.add_column(
             Text(printable(heading)),
             justify="left" if c < names else "right",
             overflow="fold",
-            min_width=widest,
+            width=max(widest[c], word) if tight and c >= names else None,
         )
     for row in cells:
         grid.add_row(*map(Text, row))
