@@ -16,6 +16,7 @@ from unbuild.solvers.exact.newton_kernels import LOT_COST, POINT, Model, newton_
 LEAST_SPREAD = 3
 MOST_LOTS = 400
 MOST_STEPS = 25
+ROOT_TRIES = 5
 MOST_LATTICES = 12
 EFFORT = float(1 << 19)
 LEAST_LOSS = 2e-5
@@ -67,21 +68,22 @@ class Newton:
         return self.failures > 2 + 0.25 * self.boxes
 
     def start(self, lots: Floats, value: float) -> bool:
-        """Chooses the lattices, beside a plan that costs `value`. False if the root does not settle."""
-        master, step = self.master, float(self.master.program.scale[0])
+        """Chooses the lattices, from a plan that costs `value`. False if the root does not settle."""
+        master = self.master
+        step = float(master.program.scale[0]) / 2
+        self._run(np.tile(lots.ravel(), (2, 1)), step, np.inf, 0.0, 1)
+        tries = (self._run(master.box, step, value, 0.01, MOST_STEPS) for _ in range(ROOT_TRIES))
+        if not any(self._settled(bound, value, 0.01) for bound in tries):
+            return False
+        # Smoothing loses most where many lots are small, as they are in the relaxation.
+        near = np.rint(self.model.vectors[POINT, None, : master.count])
+        cost = self.cost.total(near)
         for _ in range(MOST_LATTICES):
+            self._run(np.tile(near, (2, 1)), step, np.inf, 0.0, 1)
+            self.lattices.append((step, cost - self.estimate))
+            if cost - self.estimate <= LEAST_LOSS * min(cost, master.unit):
+                break
             step /= 2
-            self._run(np.tile(lots.ravel(), (2, 1)), step, np.inf, 0.0, 1)
-            self.lattices.append((step, value - self.estimate))
-            if value - self.estimate <= LEAST_LOSS * master.unit:
-                break
-        for step, loss in self.lattices:
-            bound = self._run(master.box, step, value, 0.05, 4 * MOST_STEPS)
-            if not self._settled(bound, value, 0.05):
-                return False
-            self.floor = bound
-            if loss <= MOST_LOSS * (value - bound):
-                break
         return True
 
     def _run(self, box: Floats, step: float, cutoff: float, patience: float, most: int) -> float:
@@ -108,8 +110,10 @@ class Newton:
                 self.failures += 1
                 break
             found, kept, master.point[:] = bound, reduced.copy(), self.model.vectors[POINT]
-            # The loss was measured at one plan, and is larger where many lots are small.
-            if bound >= cutoff or self.estimate + 3 * loss < cutoff:
+            if box is master.box:
+                self.floor = max(self.floor, bound)
+            # The loss was measured at one plan only, hence the margin.
+            if bound >= cutoff or (self.estimate + 2 * loss < cutoff and loss <= MOST_LOSS * (cutoff - self.floor)):
                 break
         if found is None:
             return None

@@ -20,6 +20,8 @@ LOT_COST = np.dtype([(name, "f8") for name in _FIELDS], align=True)
 In a box from `lower` to `upper`, the convex hull of that has the slope `before` up to `bend`, and `after` from there.
 """
 POINT, SLOPES, LAST_POINT, LAST_SLOPES, MODEL_SLOPES, ROOM = range(6)
+STEPS_A_HESSIAN = 10
+MOST_SWEEPS = 12
 
 
 class Model(NamedTuple):
@@ -60,7 +62,7 @@ def _minimise(model: Model) -> None:
     lots, hessian, factor, free = model.lots, model.hessian, model.factor, model.free
     x, slopes, move = model.vectors[POINT], model.vectors[MODEL_SLOPES], model.vectors[ROOM]
     count, whole_step = len(lots), False
-    for _ in range(10 + count):
+    for _ in range(MOST_SWEEPS):
         n, changed = 0, False
         for j in range(count):
             lot, steep = lots[j], hessian[j, j]
@@ -143,7 +145,7 @@ def newton_bound(
     x, slopes = vectors[POINT], vectors[SLOPES]
     for j in range(count):
         _enter(lots[j], box[0, j], box[1, j])
-    bound, estimate, steps, rise = -np.inf, np.inf, 0, 0.0
+    bound, estimate, steps, refresh, rise = -np.inf, np.inf, 0, 1, 0.0
     while steps < most and bound < cutoff and not estimate - bound < patience * (cutoff - bound):
         steps += 1
         for j in range(count):
@@ -154,11 +156,7 @@ def newton_bound(
         _minimise(model)
         bound = estimate = smooth_cut(terms, x, step, w, slopes, model.curvatures)
         size, rise = abs(bound), 0.0
-        if steps == 1:
-            fill_hessian(terms, model.curvatures, model.hessian, vectors[ROOM])
-            for j in range(count):
-                model.hessian[j, j] += lots[j].ridge
-        else:
+        if steps > 1:
             _learn(model)
         for j in range(count):
             lot, slope = lots[j], slopes[j]
@@ -179,4 +177,16 @@ def newton_bound(
                 last = vectors[LAST_POINT, j]
                 rise += (slope + vectors[LAST_SLOPES, j]) / 2 * (x[j] - last) + _hull(lot, x[j]) - _hull(lot, last)
         bound -= 1e-12 * size
+        if rise > 0:
+            # Far from the minimum, curves are straight for long stretches. Damping keeps the next step short.
+            length = 0.0
+            for j in range(count):
+                length += (x[j] - vectors[LAST_POINT, j]) ** 2
+            for j in range(count):
+                model.hessian[j, j] += 2 * rise / length
+        elif steps >= refresh:
+            refresh = steps + STEPS_A_HESSIAN
+            fill_hessian(terms, model.curvatures, model.hessian, vectors[ROOM])
+            for j in range(count):
+                model.hessian[j, j] += lots[j].ridge
     return bound, estimate, steps
