@@ -24,7 +24,7 @@ SECTIONS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
-    parser.add_argument("--seed", type=int, default=1001, help="the first of the five seeds (default 1001)")
+    parser.add_argument("--seed", type=int, default=2001, help="the first of the five seeds (default 2001)")
     parser.add_argument("--cap", type=float, default=240, help="seconds for each scenario MILP (default 240)")
     parser.add_argument("--also", nargs="+", type=Path, default=[], metavar="PROBLEM", help="more for the hard section")
     args = parser.parse_args()

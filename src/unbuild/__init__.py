@@ -3,6 +3,9 @@
 The names in `__all__` and in `unbuild.plot` are the public interface. Every other module is private.
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from unbuild.analysis.comparison import Comparison, compare
 from unbuild.analysis.generator import generate
 from unbuild.analysis.sweeps import Sweep, SweepStep, sweep
@@ -62,3 +65,13 @@ __all__ = [
     "write",
     "write_milp",
 ]
+
+if _TYPE_CHECKING:
+    from unbuild import plot as plot
+else:
+
+    def __getattr__(name: str) -> object:
+        """Matplotlib is slow to import, so `plot` is loaded when it is first used."""
+        if name != "plot":
+            raise AttributeError(f"module 'unbuild' has no attribute {name!r}")
+        return _import_module("unbuild.plot")

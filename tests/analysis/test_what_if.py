@@ -29,6 +29,24 @@ def test_every_compared_plan_has_its_true_cost_and_rules(name):
         assert plan.violations or plan.expected_cost >= found.best.expected_cost * (1 - 1e-9)
 
 
+@pytest.mark.parametrize("t", range(7))
+def test_fixing_a_lot_that_mrp_chose_changes_nothing(paper, t):
+    plan = unbuild.compare(paper).lot_for_lot.plan
+    assert unbuild.compare(pinned(paper, {(0, t): plan["product"][t]})).lot_for_lot.plan == plan
+
+
+def test_mrp_bridges_the_time_until_a_fixed_lot_is_due(paper):
+    assert unbuild.compare(pinned(paper, {(0, 2): 500})).lot_for_lot.plan == {"product": [10, 20, 500, 0, 0, 0, 0]}
+
+
+def test_a_sweep_warns_as_a_solve_does(paper, tmp_path):
+    problem = replace(paper, parts=[*paper.parts, unbuild.Part("ghost", holding_cost=1, backlog_cost=1, demand=5)])
+    found = unbuild.sweep(problem, "demand", [0, 1])
+    unbuild.write(found, tmp_path / "s.html")
+    assert found.warnings == unbuild.solve(problem).warnings
+    assert "ghost" in (tmp_path / "s.html").read_text()
+
+
 @pytest.mark.parametrize("what", SCALABLE)
 def test_a_factor_of_one_changes_nothing(paper, what):
     assert unbuild.sweep(paper, what, [1]).steps[0].result.expected_cost == pytest.approx(PAPER_OPTIMUM)

@@ -37,7 +37,7 @@ def test_a_bad_problem_does_not_stop_the_rest(cli, sites):
 
 
 def test_a_second_run_solves_only_what_changed(cli, sites, paper):
-    assert "3 of 3 solved" in cli("batch", sites, "-o", sites / "out").out
+    assert "3 of 3 have a plan" in cli("batch", sites, "-o", sites / "out").out
     unbuild.write(replace(paper, capacity=41), sites / "south.xlsx")
     done = cli("batch", sites, "-o", sites / "out", "--json", "--format", "csv")
     assert by_name(done, "skipped") == {"north": True, "south": False, "west": True}
@@ -50,8 +50,25 @@ def test_nothing_but_its_own_results_is_written_over(cli, sites):
     assert cli("batch", sites, "-o", sites).status == 2
     assert "is an input" in cli("batch", sites / "north.json", "-o", sites).err
     shutil.copy(PAPER, "north.json")
-    assert "not the result of a batch" in cli("batch", "north.json", "-o", sites).err
+    assert "not as a batch wrote it" in cli("batch", "north.json", "-o", sites).err
     assert (sites / "north.json").read_bytes() == before
+
+
+def test_copies_follow_their_result_unless_they_were_edited(tmp_path, paper):
+    out, tight = tmp_path / "out", replace(paper, capacity=10, overtime_cost=None)
+    unbuild.batch({"a": paper}, out, formats=["csv"])
+    unbuild.batch({"a": tight}, out)
+    assert unbuild.read_plan(out / "a.csv", tight) == unbuild.solve(tight).plan
+    (out / "a.csv").write_text("mine")
+    assert unbuild.batch({"a": tight}, out, formats=["csv"])[0]["skipped"]
+    assert "a.json is from an earlier run" in unbuild.batch({"a": paper}, out)[0]["error"]
+    assert (out / "a.csv").read_text() == "mine"
+
+
+def test_somebody_elses_summary_stays(tmp_path, paper):
+    (tmp_path / "summary.csv").write_text("mine")
+    with pytest.raises(unbuild.InputError, match="will not be written over"):
+        unbuild.batch({"a": paper}, tmp_path)
 
 
 def test_every_problem_gets_a_file_of_its_own(tmp_path, paper):
@@ -72,6 +89,10 @@ def test_an_interrupted_batch_goes_on_later(sites, tmp_path):
 
     first = unbuild.batch(sites, tmp_path / "out", progress=interrupt)
     assert [row["status"] for row in first] == ["optimal", "not_reached", "not_reached"]
+    again = unbuild.batch(
+        {"new": unbuild.example(), "north": sites / "north.json"}, tmp_path / "out", progress=interrupt
+    )
+    assert [row["skipped"] for row in again] == [False, True]
     with ThreadPoolExecutor(2) as threads:
         assert [row["skipped"] for row in unbuild.batch(sites, tmp_path / "out", executor=threads)] == [
             True,

@@ -102,6 +102,8 @@ def test_a_lot_that_is_not_whole_is_not_solved(tab, text):
     page.fill("#lot-0-0", text)
     page.click("#solve")
     expect(page.locator("#errors")).to_contain_text("period 1: a lot is a whole number")
+    page.click("#undo")
+    expect(page.locator("#lot-0-0")).to_have_value("30")
 
 
 def test_names_stay_text_and_broken_rules_show(tab, tmp_path):

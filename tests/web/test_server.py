@@ -85,7 +85,7 @@ def test_a_pin_that_breaks_a_rule_is_named(ask):
     lots = [[0] * 13 for _ in range(4)]
     lots[0][5] = 9999
     status, answer = finished(ask, ask(f"{problem}/solves", {"lots": lots, "pins": ["0-5"]})[1]["id"])
-    assert status == 422 and "period 6" in answer["errors"][0]
+    assert status == 422 and "period 6" in answer["errors"][0] and "pinned" in answer["errors"][0]
 
 
 def test_solves_are_capped_and_the_page_answers_beside_them(ask, opened):

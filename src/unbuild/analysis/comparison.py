@@ -19,6 +19,7 @@ from unbuild.solvers.run import Progress, Run, Stopped
 
 # Of the time limit: by then the safety lead time is chosen, and the problem with mean lead times is solved.
 SAFETY_BY, MEAN_BY = 0.15, 0.4
+MOST_EARLIER = 12
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -118,12 +119,12 @@ def _reverse_mrp(shop: Shop, run: Run) -> tuple[Evaluation, int, Evaluation]:
     from unbuild.solvers.local.mrp import lot_for_lot
 
     cost = Cost(shop)
-    # Past the longest lead time, starting still earlier only adds stock.
+    # Past the longest lead time, starting still earlier can only save setups, as the first lots merge.
     most = max((math.ceil(s.arrival.longest - s.arrival.mean.min()) for s in shop.streams), default=0)
     plans = [lot_for_lot(shop, rounded=True)]
     costs = [cost.total(plans[0])]
     with suppress(Stopped):
-        for safety in range(1, min(most, shop.periods) + 1):
+        for safety in range(1, min(most + MOST_EARLIER, shop.periods) + 1):
             plans.append(lot_for_lot(shop, safety, rounded=True))
             costs.append(cost.total(plans[-1]))
             run.check()

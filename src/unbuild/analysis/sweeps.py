@@ -9,7 +9,7 @@ from typing import Any
 
 from unbuild.analysis.variation import SCALABLE, scaled
 from unbuild.api import Limits, checked_limits, evaluate, shop_of, solve
-from unbuild.problem.faults import one_of, refusal
+from unbuild.problem.faults import one_of, quoted, refusal
 from unbuild.problem.fields import FORMAT, Field
 from unbuild.problem.model import Problem
 from unbuild.problem.results import FIGURES, Result, figures, summary
@@ -46,6 +46,12 @@ class Sweep:
     what: str
     steps: list[SweepStep]
     interrupted: bool = False
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the step that is nearest to the problem as it is."""
+        steps = sorted(self.steps, key=lambda step: abs(step.factor - 1))
+        return next((step.result.warnings for step in steps if step.result), [])
 
     def rows(self) -> list[dict[str, Any]]:
         """One flat record for each step."""
@@ -85,11 +91,13 @@ def sweep(
     """
     limits, chosen = checked_limits(gap, time_limit, seed), method_of(method)
     scaled(shop_of(problem).problem, one_of(what, SCALABLE, "what"), 1)
+    if not isinstance(factors, Iterable | None):
+        raise refusal("factors", f"must be a list of numbers, but is {quoted(factors)}")
     given = list(USUAL_FACTORS.get(what, COST_FACTORS) if factors is None else factors)
     if not 1 <= len(given) <= MOST_STEPS:
         raise refusal("factors", f"must be from 1 to {MOST_STEPS:,} numbers, but are {len(given):,}")
     values = sorted({float(checked({"factors": factor}, FACTOR)["factors"]) for factor in given})
-    steps = [SweepStep(factor, None, error="not reached before the interrupt") for factor in values]
+    steps = [SweepStep(factor, None, error="not finished before the interrupt") for factor in values]
     jobs = (partial(_step, problem, what, factor, chosen, limits) for factor in values)
     with suppress(KeyboardInterrupt), closing(as_done(jobs, executor)) as finished:
         for done, (n, future) in enumerate(finished, 1):

@@ -4,27 +4,25 @@ import hashlib
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing, suppress
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from unbuild.api import Limits, checked_limits, solve
-from unbuild.batches.listing import SUMMARY, Problems, listed
+from unbuild.batches.folder import FORMATS, Folder
+from unbuild.batches.listing import Problems, listed
 from unbuild.files import json_text
-from unbuild.files.disk import AnyPath, check_writable, make_folder
+from unbuild.files.disk import AnyPath, make_folder
 from unbuild.files.options import TableOptions
-from unbuild.files.reading import NO_OPTIONS, read, read_result
-from unbuild.problem.faults import InputError, one_of, refusal
+from unbuild.files.reading import NO_OPTIONS, read
+from unbuild.problem.faults import InputError, one_of
 from unbuild.problem.model import Problem
 from unbuild.problem.results import FIGURES, Result, figures
 from unbuild.solvers.methods import Method, method_of
 from unbuild.solvers.workers import as_done, failure, why_failed
 from unbuild.version import VERSION
-from unbuild.writing import write, write_table
 
 Row = dict[str, Any]
-FORMATS = ("xlsx", "csv", "html")
 
 
 def batch(
@@ -51,47 +49,64 @@ def batch(
     kinds = [one_of(kind, FORMATS, "formats") for kind in ([formats] if isinstance(formats, str) else formats)]
     sources = listed(problems, target, options)
     make_folder(target)
-    store = _Folder(target, kinds, {source.resolve() for source in sources.values() if isinstance(source, Path)})
-    for path in store.summaries:
-        store.check(path)
+    store = Folder(target, kinds, {source.resolve() for source in sources.values() if isinstance(source, Path)})
     rows = {name: _row(name, "not_reached", "the batch was interrupted") for name in sources}
     started: list[tuple[str, str]] = []
     done = 0
 
-    def settle(row: Row) -> None:
+    def count() -> None:
         nonlocal done
-        rows[row["name"]], done = row, done + 1
+        done += 1
         if progress is not None:
             progress(done, len(rows))
 
+    def save(name: str, result: Result, mark: str, skipped: bool) -> None:
+        row = _row(name, result.status, None) | figures(result) | {"warnings": len(result.warnings), "skipped": skipped}
+        try:
+            store.save(name, result, mark)
+        except InputError as error:
+            row["error"] = why_failed(error)
+        rows[name] = row
+
+    def job(name: str) -> Callable[[], Result] | None:
+        """None where the row is settled without a solve."""
+        try:
+            problem = source if isinstance(source := sources[name], Problem) else read(source, options)
+            mark = _fingerprint(problem, chosen, limits)
+            kept = store.kept(name, mark)
+        except InputError as error:
+            rows[name] = _row(name, "bad_input", why_failed(error) + store.stale(name))
+            return None
+        if kept is not None:
+            save(name, kept, mark, True)
+            return None
+        started.append((name, mark))
+        return partial(solve, problem, method=chosen, **limits._asdict())
+
     def jobs() -> Iterator[Callable[[], Result]]:
-        for name, source in sources.items():
-            try:
-                problem = source if isinstance(source, Problem) else read(source, options)
-                mark = _fingerprint(problem, chosen, limits)
-                kept = store.kept(name, mark)
-            except InputError as error:
-                settle(_row(name, "bad_input", why_failed(error)))
-                continue
-            if kept is None:
-                started.append((name, mark))
-                yield partial(solve, problem, method=chosen, **limits._asdict())
+        for name in sources:
+            if (work := job(name)) is None:
+                count()
             else:
-                settle(store.save(name, kept, skipped=True))
+                yield work
 
     with suppress(KeyboardInterrupt), closing(as_done(jobs(), executor)) as finished:
         for number, future in finished:
             (name, mark), error = started[number], failure(future)
-            if error is not None:
-                settle(_row(name, "bad_input" if isinstance(error, InputError) else "failed", why_failed(error)))
-                continue
-            result = future.result()
-            result.details["batch"] = mark
-            settle(store.save(name, result))
-            if result.status == "interrupted":
+            if error is None:
+                save(name, future.result(), mark, False)
+            else:
+                status = "bad_input" if isinstance(error, InputError) else "failed"
+                rows[name] = _row(name, status, why_failed(error) + store.stale(name))
+            count()
+            if rows[name]["status"] == "interrupted":
                 break
-    for path in store.summaries:
-        write_table(path, SUMMARY, list(rows.values()), None)
+    # After an interrupt, results from earlier runs still belong in the summary.
+    with suppress(KeyboardInterrupt):
+        for name in sources.keys() - dict(started).keys():
+            if rows[name]["status"] == "not_reached" and store.stale(name):
+                job(name)
+    store.summarise(list(rows.values()))
     return list(rows.values())
 
 
@@ -108,46 +123,3 @@ def _row(name: str, status: str, error: str | None) -> Row:
         "skipped": False,
         "error": error,
     }
-
-
-@dataclass
-class _Folder:
-    path: Path
-    kinds: list[str]
-    inputs: set[Path]
-
-    @property
-    def summaries(self) -> list[Path]:
-        return [self.path / f"{SUMMARY}.{kind}" for kind in ("csv", "xlsx") if kind in ("csv", *self.kinds)]
-
-    def check(self, path: Path) -> None:
-        check_writable(path, self.inputs if path.exists() else ())
-
-    def kept(self, name: str, mark: str) -> Result | None:
-        """The result to keep. Raises if a file is in the way that no batch wrote."""
-        main, *others = (self.path / f"{name}.{kind}" for kind in ("json", *self.kinds))
-        for path in (main, *others):
-            self.check(path)
-        found = None
-        with suppress(InputError):
-            found = read_result(main)
-        if isinstance(found, Result) and isinstance(found.details, dict) and "batch" in found.details:
-            return found if found.details["batch"] == mark and found.status != "interrupted" else None
-        for path in (main, *others):
-            if path.exists():
-                raise refusal("", "is not the result of a batch, and will not be written over; move it", str(path))
-        return None
-
-    def save(self, name: str, result: Result, skipped: bool = False) -> Row:
-        row = _row(name, result.status, None) | figures(result) | {"warnings": len(result.warnings), "skipped": skipped}
-        try:
-            for kind in ("json", *self.kinds):
-                if not (skipped and self._is_current(name, kind)):
-                    write(result, self.path / f"{name}.{kind}")
-        except InputError as error:
-            row["error"] = why_failed(error)
-        return row
-
-    def _is_current(self, name: str, kind: str) -> bool:
-        path, main = self.path / f"{name}.{kind}", self.path / f"{name}.json"
-        return path.exists() and path.stat().st_mtime_ns >= main.stat().st_mtime_ns

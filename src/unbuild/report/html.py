@@ -80,11 +80,10 @@ def lead_time_charts(result: Evaluation) -> dict[str, Any]:
 
 def document(item: Evaluation | Comparison | Sweep) -> str:
     result = item if isinstance(item, Evaluation) else item.best if isinstance(item, Comparison) else None
-    given: dict[str, Any] = {"result": result, "summary": None}
+    given: dict[str, Any] = {"result": result, "summary": None, "warnings": item.warnings}
     if not isinstance(item, Evaluation):
         given["summary"] = comparison_summary(item) if isinstance(item, Comparison) else sweep_summary(item)
         given["picture"] = Markup(inline(what_if_picture(item)))
     if result is not None:
         given |= {"charts": charts(result), "lead_times": lead_time_charts(result)}
-        given["warnings"] = item.warnings if isinstance(item, Comparison) else result.warnings
     return templates().get_template("report.html").render(given)

@@ -105,4 +105,4 @@ def show_batch(out: Console, rows: list[dict[str, Any]]) -> None:
 
     header = "Problem", "Status", "Expected cost", "Gap", "On time", "Seconds", "Warnings"
     solved = sum(row["expected_cost"] is not None for row in rows)
-    table(out, f"{solved:,} of {len(rows):,} solved", header, map(cells, rows), names=2)
+    table(out, f"{solved:,} of {len(rows):,} have a plan", header, map(cells, rows), names=2)

@@ -75,7 +75,10 @@ def sweep_summary(sweep: Sweep) -> Summary:
     if priced:
         remarks.append(f"The cost at today's prices is what each plan costs with the {subject(sweep)} as it is now.")
     if sweep.what == "lead_time_spread":
-        remarks.append("Lead times keep their mean, and lie this many times as far from it; 0 is as steady as can be.")
+        remarks.append(
+            "Lead times lie this many times as far from their mean; 0 is as steady as can be. "
+            "None can go below 0 periods, so a factor above 1 may raise the mean too."
+        )
     return Summary(f"What if the {subject(sweep)} changes", header, rows, remarks)
 
 

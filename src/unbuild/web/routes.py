@@ -3,7 +3,7 @@
 import itertools
 import threading
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Any
 
@@ -104,6 +104,8 @@ class Page:
         job = self.solves[asked.path["id"]]
         if not job.outcome.done():
             return {"progress": progress_text(job.progress) if job.progress else "Starting the engine"}
+        if job.pins and isinstance(error := job.outcome.exception(), InputError):
+            raise InputError(replace(fault, place="No plan keeps the pinned lots") for fault in error.faults)
         return {"lots": list(job.outcome.result().plan.values())}
 
     def stop(self, asked: Asked) -> dict[str, Any]:

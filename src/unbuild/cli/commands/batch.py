@@ -3,7 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from unbuild.batches.running import FORMATS, batch
+from unbuild.batches.folder import FORMATS
+from unbuild.batches.running import batch
 from unbuild.cli import inputs, outputs, places, settings
 from unbuild.cli.live import status_line
 from unbuild.problem.fields import FORMAT

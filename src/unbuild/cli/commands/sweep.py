@@ -38,7 +38,7 @@ def run(args: Namespace) -> int:
             executor=executor,
             progress=lambda done, total: show(f"{done} of {total} steps (Ctrl-C keeps those that are done)"),
         )
-    status = outputs.deliver(args, found, show_sweep, problem.warnings)
+    status = outputs.deliver(args, found, show_sweep, found.warnings or problem.warnings)
     if found.interrupted:
         return outputs.INTERRUPTED
     return status if any(step.result for step in found.steps) else outputs.BAD_INPUT

@@ -117,9 +117,9 @@ def costs(result: Evaluation, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def lead_time(problem: Problem, product: str, ax: Axes | None = None, *, part: str | None = None) -> Axes:
+def lead_time(problem: Problem | Evaluation, product: str, ax: Axes | None = None, *, part: str | None = None) -> Axes:
     """The distribution of a product's lead time, or of one `part`'s. Given by period, it is their average."""
-    products = {item.name: item for item in problem.products}
+    products = {item.name: item for item in (problem.problem if isinstance(problem, Evaluation) else problem).products}
     if product not in products:
         raise refusal("product", f"{quoted(product)} is not a product of this problem{suggestion(product, products)}")
     item = products[product]

@@ -33,6 +33,13 @@ def _within_lot_rules(shop: Shop, p: int, total: Floats, open_periods: Flags) ->
     return lots
 
 
+def _receipts(shop: Shop, k: int, lots: Floats, safety: int) -> Floats:
+    """The lots that are due by each period. A safety lead time moves none past the horizon."""
+    due = np.arange(shop.periods) + planned_lead_times(shop, k, 0)
+    due = np.where(due < shop.periods, np.minimum(due + safety, shop.periods - 1), shop.periods)
+    return np.cumsum(np.bincount(due.astype(int), lots, shop.periods + 1), dtype=float)[:-1]
+
+
 def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0, rounded: bool = False) -> Floats:
     """Wished lots, blind to capacity and supply. Each part is planned on the product that yields most of it.
 
@@ -62,15 +69,20 @@ def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0, rounded: bool =
             next_due = np.append(np.minimum.accumulate(due[::-1])[::-1][1:], np.inf)
             until = np.minimum(next_due - 1, shop.periods - 1).astype(int)
             useful = open_periods & (periods + planned_lead_times(shop, k, 0) < shop.periods)
-            totals += [np.where(useful, need[i, until] / amount, 0)[None] for i, amount in owned[k]]
+            net = np.array([need[i] / amount for i, amount in owned[k]]).reshape(-1, shop.periods)
+            # Fixed lots are scheduled receipts. A free lot must bridge the time until they are due.
+            net -= _receipts(shop, k, lots[p], safety)
+            covered = net[:, until]
+            for t in np.flatnonzero(useful & (due < until)) if lots[p].any() else ():
+                covered[:, t] = net[:, int(due[t]) : until[t] + 1].max(axis=1)
+            totals.append(np.where(useful, covered, 0))
         stacked = np.concatenate(totals)
         if len(stacked):
-            total = np.ceil(np.quantile(stacked, share, axis=0) - 1e-9) - np.cumsum(lots[p])
+            total = np.ceil(np.quantile(stacked, share, axis=0) - 1e-9)
             total = np.maximum.accumulate(np.where(open_periods, np.maximum(total, 0), 0))
             lots[p] += _within_lot_rules(shop, p, total, open_periods) if rounded else np.diff(total, prepend=0)
         for k in streams:
-            due = np.minimum(periods + planned_lead_times(shop, k, 0), shop.periods).astype(int)
-            arrived = np.cumsum(np.bincount(due, lots[p], shop.periods + 1))[:-1]
+            arrived = _receipts(shop, k, lots[p], 0)
             for i, amount in fed[k]:
                 need[i] -= amount * arrived
         if p in shop.sub_assemblies:

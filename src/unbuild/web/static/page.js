@@ -74,7 +74,7 @@ function showControls() {
   $("solve").disabled = running !== null;
   $("stop").disabled = !running?.id;
   $("unpin").disabled = running !== null || !pins.size;
-  $("undo").disabled = running !== null || String(state.lots) === String(state.solved);
+  $("undo").disabled = running !== null || (String(state.lots) === String(state.solved) && !invalidCell());
   for (const cell of cells()) {
     const pinned = pins.has(keyOf(cell));
     cell.classList.toggle("pinned", pinned);
@@ -205,6 +205,7 @@ async function edit({ target: cell }) {
     version++;
     $("headline").classList.add("stale");
     $("verdict").textContent = "A lot is a whole number, 0 or more. These figures are from before this edit.";
+    showControls();
     return;
   }
   const [p, t] = placeOf(cell);
