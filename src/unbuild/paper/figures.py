@@ -33,7 +33,9 @@ def _lines(ax: Axes, table: Table, x: str, series: dict[str, str], **labels: Any
 def _bars(ax: Axes, names: list[str], series: dict[str, list[float]], digits: str, **labels: Any) -> None:
     width = 0.85 / len(series)
     for n, (label, values) in enumerate(series.items()):
-        bars = ax.bar(np.arange(len(names)) + (n + 0.5) * width - 0.425, values, width, color=SERIES[n], label=label)
+        # A plan can be a hair below an optimum that is known to 0.001 %, which would put its label under the axis.
+        heights = np.maximum(values, 0)
+        bars = ax.bar(np.arange(len(names)) + (n + 0.5) * width - 0.425, heights, width, color=SERIES[n], label=label)
         ax.bar_label(bars, ["" if np.isnan(v) else format(v, digits) for v in values], fontsize=7)
     ax.set_xticks(range(len(names)), names)
     ax.margins(y=0.25)
