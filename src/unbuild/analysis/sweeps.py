@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from unbuild.analysis.variation import SCALABLE, scaled
+from unbuild.analysis.variation import scaled
 from unbuild.api import Limits, checked_limits, evaluate, shop_of, solve
-from unbuild.problem.faults import one_of, quoted, refusal
+from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import FORMAT, Field
 from unbuild.problem.model import Problem
 from unbuild.problem.results import FIGURES, Result, figures, summary
@@ -90,7 +90,7 @@ def sweep(
     `progress` is given how many of how many steps are done.
     """
     limits, chosen = checked_limits(gap, time_limit, seed), method_of(method)
-    scaled(shop_of(problem).problem, one_of(what, SCALABLE, "what"), 1)
+    scaled(shop_of(problem).problem, what, 1)
     if not isinstance(factors, Iterable | None):
         raise refusal("factors", f"must be a list of numbers, but is {quoted(factors)}")
     given = list(USUAL_FACTORS.get(what, COST_FACTORS) if factors is None else factors)

@@ -9,7 +9,7 @@ from unbuild.problem.faults import counted
 from unbuild.problem.results import Evaluation, Result
 from unbuild.problem.shop import Shop
 from unbuild.report import wording
-from unbuild.report.console import say, table
+from unbuild.report.console import LONGEST_WORD, say, table
 from unbuild.report.wording import figure, money, percent
 
 MOST_PERIODS = 120
@@ -48,7 +48,7 @@ def show_plan(out: Console, result: Evaluation) -> None:
     if result.problem.capacity is not None:
         line = {"Load": result.load, "Capacity": shop.capacity.tolist(), "Overtime": result.overtime}
     shown = range(min(shop.periods, MOST_PERIODS))
-    widths = [max(6, *(min(len(word), 12) for word in name.split())) + 2 for name in result.plan]
+    widths = [max(6, *(min(len(word), LONGEST_WORD) for word in name.split())) + 2 for name in result.plan]
     if sum(widths) + 10 * len(line) + max(map(len, shop.labels)) + 6 <= out.width:
         columns: list[Sequence[float]] = [*result.plan.values(), *line.values()]
         header = ["Period", *result.plan, *line]
@@ -99,7 +99,7 @@ def show_batch(out: Console, rows: list[dict[str, Any]]) -> None:
         named = [row["name"], row["status"].replace("_", " ") + " (kept)" * row["skipped"]]
         if row["expected_cost"] is None:
             return named + ["-"] * 5
-        gap = "no proof" if row["gap"] is None else wording.gap_percent(row["gap"])
+        gap = wording.gap_percent(row["gap"])
         cost, on_time = wording.money(row["expected_cost"]), wording.percent(row["on_time"])
         return [*named, cost, gap, on_time, f"{row['seconds']:.1f}", str(row["warnings"] or "-")]
 

@@ -65,7 +65,7 @@ def sweep_summary(sweep: Sweep) -> Summary:
     for step in sweep.steps:
         cells = ["-"] * (len(header) - 1)
         if result := step.result:
-            gap = "no proof" if result.gap is None else gap_percent(result.gap)
+            gap = gap_percent(result.gap)
             today = [] if step.unscaled_cost is None else [money(step.unscaled_cost)]
             cost = result.expected_cost
             cells = [money(cost), _change(cost, base), *today, percent(result.on_time), gap]

@@ -29,8 +29,10 @@ def percent(share: float) -> str:
     return ">99.9 %" if 0.9995 <= share < 1 - 1e-12 else f"{100 * abs(share):.1f} %"
 
 
-def gap_percent(gap: float) -> str:
+def gap_percent(gap: float | None) -> str:
     """A gap to two significant digits, rounded up so that it never claims too much."""
+    if gap is None:
+        return "no proof"
     if gap <= NO_GAP:
         return "0 %"
     digits = 1 - math.floor(math.log10(100 * gap))

@@ -20,8 +20,8 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _settled(call: Callable[[], T]) -> Future[T]:
-    future: Future[T] = Future()
+def settle(future: Future[T], call: Callable[[], T]) -> Future[T]:
+    """Gives the future the call's value, or its error."""
     try:
         future.set_result(call())
     except Exception as error:
@@ -49,7 +49,7 @@ def as_done(
         while True:
             for number, job in waiting:
                 if executor is None:
-                    yield number, _settled(job)
+                    yield number, settle(Future(), job)
                     continue
                 pending[_submitted(executor, job)] = number
                 if len(pending) >= MOST_PENDING:
@@ -128,7 +128,7 @@ class Processes(Executor):
         except queue.Empty:
             pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare_worker)
             self._pools.append(pool)
-        future = _settled(lambda: pool.submit(fn, *args, **kwargs).result())
+        future: Future[T] = settle(Future(), lambda: pool.submit(fn, *args, **kwargs).result())
         if not isinstance(future.exception(), BrokenProcessPool):
             self._idle.put(pool)
         elif tries > 1 and not self._closed:

@@ -2,7 +2,6 @@
 
 import gc
 import threading
-from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 
@@ -16,6 +15,7 @@ from unbuild.problem.model import Problem
 from unbuild.problem.results import Result
 from unbuild.report.html import charts
 from unbuild.solvers.run import Progress
+from unbuild.solvers.workers import settle
 from unbuild.web.store import Store
 
 MOST_AT_ONCE = 2
@@ -72,19 +72,12 @@ class Solves(Store[Solve]):
             if len(self._running) >= MOST_AT_ONCE:
                 raise HTTPException(429, f"{MOST_AT_ONCE} solves are running already. Stop one, or wait for it.")
             self._running.append(job)
-        threading.Thread(target=_settle, args=(job.outcome, work), daemon=True).start()
+        threading.Thread(target=settle, args=(job.outcome, work), daemon=True).start()
         return self.add(job)
 
     def stop_all(self) -> None:
         for job in self._running:
             job.stop.set()
-
-
-def _settle(outcome: Future[Result], work: Callable[[], Result]) -> None:
-    try:
-        outcome.set_result(work())
-    except Exception as error:
-        outcome.set_exception(error)
 
 
 def warm_up() -> None:

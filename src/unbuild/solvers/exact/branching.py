@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from unbuild.problem.shop import Floats, Ints
-from unbuild.solvers.exact.master import WHOLE, Master
+from unbuild.solvers.exact.master import Master
+
+WHOLE = 1e-6
 
 
 class Split(NamedTuple):
@@ -40,10 +42,15 @@ class Branching:
         best = int((expected[0] * expected[1]).argmax())
         return best, int(expected[1, best] <= expected[0, best])
 
+    def _underpaid(self, box: Floats) -> Ints:
+        master, count = self.master, self.master.count
+        unsure = (box[0, :count] == 0) & (master.setups < 1 - WHOLE) & (master.point[:count] > WHOLE)
+        return np.flatnonzero(unsure & master.has_setup)
+
     def on_setup(self, box: Floats) -> Split | None:
         """Splits on whether a lot is started, where the last solution pays only part of its setup."""
         master, count = self.master, self.master.count
-        lots, setups, found = master.point[:count], master.setups, self.master.underpaid(box)
+        lots, setups, found = master.point[:count], master.setups, self._underpaid(box)
         if not len(found):
             return None
         moves = np.array([(lots[found] / master.program.scale[found]) ** 2, 1 - setups[found]])
@@ -84,7 +91,7 @@ class InOrder(Branching):
         self.ranks, self.first = ranks.tolist(), first
 
     def on_setup(self, box: Floats) -> Split | None:
-        found = [(self.ranks[j], j) for j in self.master.underpaid(box).tolist() if self.ranks[j] >= self.first]
+        found = [(self.ranks[j], j) for j in self._underpaid(box).tolist() if self.ranks[j] >= self.first]
         if not found:
             return None
         j = min(found)[1]

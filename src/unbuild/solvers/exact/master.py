@@ -12,7 +12,6 @@ from unbuild.solvers.lp.program import Program
 from unbuild.solvers.lp.row_kernels import EQUAL, RULE
 
 MOST_COST_COLUMNS = 10_000
-WHOLE = 1e-6
 
 
 def least_term_costs(cost: Cost) -> Floats:
@@ -131,11 +130,6 @@ class Master:
         point = cost.point(lots)
         costs = np.add.reduceat(cost.by_term(point), np.arange(0, cost.count, self.chunk))
         return np.concatenate([point, lots.ravel() > 0, self.shop.overtime(lots)[self.tight], costs])
-
-    def underpaid(self, box: Floats) -> Ints:
-        """The lots for which the last solution pays only part of the setup."""
-        unsure = (box[0, : self.count] == 0) & (self.setups < 1 - WHOLE) & (self.point[: self.count] > WHOLE)
-        return np.flatnonzero(unsure & self.has_setup)
 
     def enter(self, box: Floats) -> None:
         """Sets the program's bounds to a box."""

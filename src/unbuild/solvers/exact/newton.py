@@ -35,19 +35,14 @@ def suits(cost: Cost, master: Master) -> bool:
     return bool(master.has_setup.any() and max(spreads, default=0) >= LEAST_SPREAD)
 
 
-def empty_model(count: int, terms: int) -> Model:
-    lots, vectors, free = np.zeros(count, LOT_COST), np.zeros((6, 2 * count + 1)), np.zeros(count, np.int64)
-    return Model(lots, vectors, np.zeros(terms), np.eye(count), np.zeros((count, count)), free)
-
-
 class Newton:
     """It leaves its solution and reduced costs in the master program, as if that had been solved."""
 
     def __init__(self, cost: Cost, master: Master, check: Callable[[], None]) -> None:
         self.cost, self.master, self.check = cost.copy(EFFORT), master, check
         shop, count = cost.shop, master.count
-        self.model = empty_model(count, cost.count)
-        lots = self.model.lots
+        lots, vectors, free = np.zeros(count, LOT_COST), np.zeros((6, 2 * count + 1)), np.zeros(count, np.int64)
+        self.model = Model(lots, vectors, np.zeros(cost.count), np.eye(count), np.zeros((count, count)), free)
         per_unit, spare = shop.time_per_unit[0], shop.capacity - shop.setup_time[0]
         lots["setup"] = shop.setup_cost[0] + shop.overtime_cost * np.maximum(-spare, 0)
         lots["unit"], lots["overtime"] = shop.unit_cost[0], shop.overtime_cost * per_unit

@@ -60,7 +60,6 @@ class Relaxation:
     def bound(self, box: Floats, cutoff: float, patience: float, most: int = 200) -> float:
         """A lower bound in the box. Cutting ends once it could close under `patience` of the way to the cutoff."""
         program, master = self.program, self.master
-        self.check()
         if self.newton is not None and self.newton.is_failing:
             self.drop_newton()
         if self.newton is not None and not self._refined:

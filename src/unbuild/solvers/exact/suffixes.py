@@ -11,8 +11,7 @@ import math
 import numpy as np
 
 from unbuild.problem.shop import Floats, Ints, Shop
-from unbuild.solvers.exact.branching import InOrder
-from unbuild.solvers.exact.master import WHOLE
+from unbuild.solvers.exact.branching import WHOLE, InOrder
 from unbuild.solvers.exact.relaxation import Relaxation
 from unbuild.solvers.exact.tree import Tree
 from unbuild.solvers.lp.row_kernels import CELLS
