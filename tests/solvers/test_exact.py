@@ -122,7 +122,7 @@ def test_the_bound_by_products_is_valid(seed):
         product["yields"][f"own {p}"] = 1
         data["parts"].append({"name": f"own {p}", "holding_cost": 1, "backlog_cost": 12, "demand": 1})
     task = Task(Shop(unbuild.Problem.from_dict(data)), Run(), 0.0, seed)
-    prices = Decomposition(task.cost, task.ranges, task.ranges.lower, seed, task.run.check)
+    prices = Decomposition(task.cost, task.ranges, task.ranges.lower, seed, task.run.raise_if_stopped)
     for _ in range(3):
         prices.improve_prices()
     prices.fix_prices()

@@ -127,6 +127,6 @@ def _reverse_mrp(shop: Shop, run: Run) -> tuple[Evaluation, int, Evaluation]:
         for safety in range(1, min(most + MOST_EARLIER, shop.periods) + 1):
             plans.append(lot_for_lot(shop, safety, rounded=True))
             costs.append(cost.total(plans[-1]))
-            run.check()
+            run.raise_if_stopped()
     safety = costs.index(min(costs))
     return evaluation(cost, plans[0]), safety, evaluation(cost, plans[safety])

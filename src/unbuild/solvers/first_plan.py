@@ -70,5 +70,5 @@ def rules_of_thumb(task: Task, cost: Cost, first: Floats) -> Incumbent:
     with suppress(Stopped):
         for safety, share in ((0, 1.0), (1, 1.0), (0, 0.6), (1, 0.6)):
             best.offer(task.local.repaired(lot_for_lot(task.shop, safety, share)))
-            task.run.check()
+            task.run.raise_if_stopped()
     return best

@@ -26,7 +26,10 @@ class Progress:
 
 
 def gap_between(cost: float, bound: float) -> float:
-    return max(0.0, (cost - bound) / cost) if cost > 0 else 0.0
+    """(cost − bound) / |cost|. A cost of 0 above its bound has no such share, and counts as wholly unproven."""
+    if bound >= cost:
+        return 0.0
+    return (cost - bound) / abs(cost) if cost else 1.0
 
 
 class Stopped(Exception):
@@ -50,6 +53,7 @@ class Run:
         self._progress, self._stop = progress, stop
         self._thread = threading.current_thread()
         self.interrupted = False
+        self.out_of_memory = False
         self._paused = self._next_report = 0.0
 
     @property
@@ -60,7 +64,7 @@ class Run:
     def left(self) -> float:
         return self.time_limit - self.reserved - self.seconds
 
-    def check(self) -> None:
+    def raise_if_stopped(self) -> None:
         """Reports progress now and then, and raises `Stopped` when it is time to."""
         seconds = self.seconds
         if seconds >= self._next_report and threading.current_thread() is self._thread:
@@ -71,6 +75,16 @@ class Run:
             self.status = "time_limit"
         if self.status:
             raise Stopped
+
+    @contextmanager
+    def until_stopped(self) -> Iterator[None]:
+        """For a search that keeps its best plan as it goes: a stop, or a lack of memory, only ends it early."""
+        try:
+            yield
+        except Stopped:
+            pass
+        except MemoryError:
+            self.out_of_memory = True
 
     def report(self) -> None:
         self._next_report = self.seconds + REPORT_EVERY

@@ -25,7 +25,7 @@ class Task:
 
     @cached_property
     def local(self) -> LocalSearch:
-        return LocalSearch(self.cost, self.ranges, self.run.check)
+        return LocalSearch(self.cost, self.ranges, self.run.raise_if_stopped)
 
     def show(self, best: Incumbent) -> None:
         """Passes an incumbent on to the progress reports."""

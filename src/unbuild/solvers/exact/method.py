@@ -33,10 +33,10 @@ class Proof:
 
     @cached_property
     def search(self) -> Search:
-        return Search(self.best, self.task.local, self.task.run.check, self.task.gap)
+        return Search(self.best, self.task.local, self.task.run.raise_if_stopped, self.task.gap)
 
     def run(self) -> None:
-        self.task.run.check()
+        self.task.run.raise_if_stopped()
         self._improve(self.best.lots, FIRST_WORK)
         large = self._is_large_line()
         if large and self._decompose():
@@ -78,7 +78,7 @@ class Proof:
 
     @cached_property
     def _other(self) -> LocalSearch:
-        return LocalSearch(self.task.cost, self.task.ranges, self.task.run.check)
+        return LocalSearch(self.task.cost, self.task.ranges, self.task.run.raise_if_stopped)
 
     @contextmanager
     def _improving_meanwhile(self, work: float) -> Iterator[None]:
@@ -99,7 +99,7 @@ class Proof:
     def _decompose(self) -> bool:
         """Plans and bounds product by product. True if that ends the proof."""
         task, best = self.task, self.best
-        prices = Decomposition(task.cost, task.ranges, best.lots, task.seed, task.run.check)
+        prices = Decomposition(task.cost, task.ranges, best.lots, task.seed, task.run.raise_if_stopped)
         for _ in range(PRICE_ROUNDS):
             prices.improve_prices()
         self._improve(task.local.repaired(prices.lots), LATER_WORK)

@@ -58,7 +58,7 @@ def solve_genetic(task: Task, settings: Ga | Hybrid, first: Floats) -> Outcome:
     cost = task.cost.sampled(settings.samples, task.rng) if isinstance(settings, Ga) else task.local.cost
     history: list[float] = []
     with ThreadPoolExecutor(cores()) as threads:
-        population = Population(task, Fitness(cost, threads, task.run.check), settings.population)
+        population = Population(task, Fitness(cost, threads, task.run.raise_if_stopped), settings.population)
         with suppress(Stopped):
             _evolve(task, settings, cost, population, first, history)
     if not len(population.costs):
@@ -80,7 +80,7 @@ def _evolve(
         wishes[0] = first
     population.admit(wishes)
     for generation in range(settings.generations + 1):
-        task.run.check()
+        task.run.raise_if_stopped()
         if generation:
             parents = population.genes[: max(2, round(settings.breeding * settings.population))]
             matings = range(-(-settings.population // len(parents)))

@@ -25,7 +25,7 @@ def solve_milp(task: Task, settings: Milp, first: Floats) -> Outcome:
     details: dict[str, Any] = {"scenarios": max(scenario_counts(task.shop, settings.samples))}
     warnings, found = [], np.inf
     job = (task.shop.problem, cost.sample, task.gap, task.seed)
-    with suppress(Stopped), closing(_messages(job, task.run.check)) as messages:
+    with suppress(Stopped), closing(_messages(job, task.run.raise_if_stopped)) as messages:
         for kind, value in messages:
             if kind == "plan":
                 lots = np.abs(np.rint(value))

@@ -62,13 +62,13 @@ class Algorithm:
         else:
             job = partial(replicate_elsewhere, task.shop.problem, task.gap, task.seed, task.run.left)
         jobs = (partial(job, self.first, samples, m) for m in range(1, self.settings.replications + 1))
-        return in_order(jobs, self.executor, task.run.check)
+        return in_order(jobs, self.executor, task.run.raise_if_stopped)
 
     def _estimate(self, lots: Floats, purpose: int) -> Mean:
         """The plan's cost on Ω₂ scenarios that no replication has seen. All candidates get the same ones."""
         rng, costs = np.random.default_rng([self.task.seed, 0, purpose + 1]), []
         for batch in simulated_costs(self.task.shop, lots, self.settings.evaluation_samples, rng):
-            self.task.run.check()
+            self.task.run.raise_if_stopped()
             costs.append(batch)
         return Mean.of(np.concatenate(costs))
 

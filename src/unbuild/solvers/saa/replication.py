@@ -30,7 +30,7 @@ def replicate(task: Task, first: Floats, samples: int, number: int) -> Replicati
     cost = task.cost.sampled(samples, np.random.default_rng([task.seed, samples, number]))
     best, solved = rules_of_thumb(task, cost, first), False
     with suppress(Stopped):
-        search = Search(best, task.local, task.run.check, task.gap)
+        search = Search(best, task.local, task.run.raise_if_stopped, task.gap)
         if not search.start():
             search.finish()
         solved = True
