@@ -8,7 +8,8 @@ import numpy as np
 
 import unbuild
 from benchmarks.common import SIZES, Rows, apart, case, met, percent, solved
-from unbuild.problem.shop import Floats, Shop
+from unbuild.problem.arrays import Floats
+from unbuild.problem.shop import Shop
 
 TARGETS = {"saa": 3e-3, "ga": 1.1e-2, "hybrid": 5e-4}
 TIMED_PLANS = 1000
@@ -28,7 +29,7 @@ def methods(_args: Namespace) -> Rows:
 def _numpy_cost(shop: Shop, arrived: Floats, lots: Floats) -> float:
     """`arrived` is 0 or 1 by lot, scenario and period."""
     yields = np.array([amount for ((_, amount),) in shop.sources])
-    position = np.tensordot(lots, arrived, 1)[:, None, :] * yields[:, None] - shop.need
+    position = np.tensordot(lots, arrived, 1)[:, None, :] * yields[:, None] - shop.net_cumulative_demand
     stock_cost = np.maximum(position * shop.holding_cost, -position * shop.backlog_cost).sum() / len(position)
     return float(stock_cost) + sum(shop.line_costs(lots[None]))
 

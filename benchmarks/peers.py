@@ -24,12 +24,12 @@ def _pymoo(problem: unbuild.Problem, seconds: list[float], seed: int) -> list[fl
     from pymoo.operators.repair.rounding import RoundingRepair
     from pymoo.operators.sampling.rnd import IntegerRandomSampling
 
-    from unbuild.costing.cost import Cost
+    from unbuild.costing.model import CostModel
     from unbuild.solvers.genetic.fitness import Fitness
     from unbuild.solvers.local.mrp import lot_for_lot
 
     load_engine()
-    cost = Cost(shop := Shop(problem))
+    cost = CostModel(shop := Shop(problem))
     fitness = Fitness(cost, ThreadPoolExecutor(), lambda: None)
     fitness(cost.point(np.zeros(shop.shape))[None])
 

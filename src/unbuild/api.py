@@ -76,7 +76,9 @@ def evaluate(problem: Problem, plan: Plan | Evaluation, *, simulate: int | None 
     clean = checked({"simulate": simulate or 2, "seed": seed}, whole("simulate", 2), SEED)
     shop = shop_of(problem)
     lots = lots_of(shop, plan)
-    from unbuild.costing.cost import Cost
     from unbuild.costing.evaluation import evaluation, simulation
+    from unbuild.costing.model import CostModel
 
-    return evaluation(Cost(shop), lots, simulation(shop, lots, clean["simulate"], clean["seed"]) if simulate else None)
+    return evaluation(
+        CostModel(shop), lots, simulation(shop, lots, clean["simulate"], clean["seed"]) if simulate else None
+    )

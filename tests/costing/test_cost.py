@@ -7,8 +7,8 @@ import unbuild
 from tests.support import brute
 from tests.support.cases import ANSWERS, CASES, PAPER_OPTIMUM
 from tests.support.random_problems import mixed_rules, small_problem
-from unbuild.costing.cost import Cost
 from unbuild.costing.evaluation import evaluation
+from unbuild.costing.model import CostModel
 from unbuild.costing.scenarios import scenario_costs
 from unbuild.problem.shop import Shop
 
@@ -16,7 +16,7 @@ BEST = [30, 50, 16, 4, 0, 0, 0]
 
 
 def cost_of(data):
-    return Cost(Shop(unbuild.Problem.from_dict(data)))
+    return CostModel(Shop(unbuild.Problem.from_dict(data)))
 
 
 def test_table_4_of_the_paper(paper):

@@ -114,11 +114,11 @@ def compare(
 
 def _reverse_mrp(shop: Shop, run: Run) -> tuple[Evaluation, int, Evaluation]:
     """The plan with no safety lead time; then the cheapest safety lead time, and its plan."""
-    from unbuild.costing.cost import Cost
     from unbuild.costing.evaluation import evaluation
+    from unbuild.costing.model import CostModel
     from unbuild.solvers.local.mrp import lot_for_lot
 
-    cost = Cost(shop)
+    cost = CostModel(shop)
     # Past the longest lead time, starting still earlier can only save setups, as the first lots merge.
     most = max((math.ceil(s.arrival.longest - s.arrival.mean.min()) for s in shop.streams), default=0)
     plans = [lot_for_lot(shop, rounded=True)]

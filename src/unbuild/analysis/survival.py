@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unbuild.problem.shop import Flags, Floats
+from unbuild.problem.arrays import Flags, Floats
 
 
 def kaplan_meier(durations: Floats, finished: Flags) -> dict[int, float]:

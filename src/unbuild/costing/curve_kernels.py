@@ -9,9 +9,11 @@ import math
 import numpy as np
 
 from unbuild.costing.jit import Records, inner, kernel
-from unbuild.problem.shop import Flags, Floats, Ints
+from unbuild.problem.arrays import Flags, Ints
 
 SEGMENT = np.dtype([("end", "f8"), ("slope", "f8"), ("anchor", "f8"), ("value", "f8")], align=True)
+KINK = np.dtype([("at", "f8"), ("holding", "f8"), ("backlog", "f8")], align=True)
+"""A cost of `holding` for each unit above `at`, and of `backlog` for each unit below."""
 
 
 @inner
@@ -19,14 +21,31 @@ def segment_at(curve: Records, x: float) -> int:
     low, count = 0, len(curve)
     while count > 1:
         half = count >> 1
-        low += half * (x >= curve[low + half - 1].end)
+        low = low + half if x >= curve[low + half - 1].end else low
         count -= half
     return low
 
 
 @inner
+def _add_kink(curve: Records, count: int, at: float, holding: float, backlog: float) -> int:
+    """Adds to the kink that is there already, or else appends one. Returns the new count.
+
+    Until `_join`, a segment holds a kink: its holding cost in `slope` and its backlog cost in `value`.
+    """
+    s = count
+    while s > 0 and curve[s - 1].end >= at:
+        s -= 1
+    if s == count:
+        curve[s].end, curve[s].slope, curve[s].value = at, 0.0, 0.0
+        count += 1
+    curve[s].slope += holding
+    curve[s].value += backlog
+    return count
+
+
+@inner
 def _join(curve: Records) -> None:
-    """Turns kinks into segments. A kink comes with its right slope in `slope` and its left in `value`."""
+    """Turns kinks into segments, of which there is one more."""
     last = len(curve) - 1
     rising = cost = 0.0
     for s in range(last):
@@ -49,33 +68,20 @@ def _join(curve: Records) -> None:
 
 
 @kernel
-def build_curves(
-    first: Ints, segments: Records, members: Ints, order: Ints, kinks: Floats, slopes: Floats, whole: Flags
-) -> None:
-    """One curve for each group and period. `order[t]` lists the parts by group, then by kink.
+def build_curves(kink_start: Ints, kinks: Records, whole: Flags, segment_start: Ints, segments: Records) -> None:
+    """Fills in a curve for each term, from its kinks in rising order.
 
-    `slopes` holds the holding costs, then the backlog costs. Where arrivals are `whole`, a kink between
-    two whole numbers is shared between them: the same cost for every plan, and a tighter one in between.
+    Where a term's arrivals are `whole`, a kink between two whole numbers is shared between them. Every plan then
+    costs what it did, and points between plans cost more, which tightens bounds and leaves them valid.
     """
-    periods = order.shape[0]
-    stop = 0
-    for k in range(len(first) - 1):
-        g, t = k // periods, k % periods
-        first[k] = stop
-        for m in range(members[g], members[g + 1]):
-            i = order[t, m]
-            low = np.floor(kinks[i, t]) if whole[g] else kinks[i, t]
-            for side in range(1 + (kinks[i, t] > low)):
-                s = stop
-                while s > first[k] and segments[s - 1].end >= low + side:
-                    s -= 1
-                at = segments[s]
-                if s == stop:
-                    at.end, at.slope, at.value = low + side, 0.0, 0.0
-                    stop += 1
-                share = kinks[i, t] - low if side else 1 - (kinks[i, t] - low)
-                at.slope += share * slopes[0, i, t]
-                at.value += share * slopes[1, i, t]
-        stop += 1
-        _join(segments[first[k] : stop])
-    first[len(first) - 1] = stop
+    segment_start[0] = 0
+    for k in range(len(whole)):
+        curve, count = segments[segment_start[k] :], np.int64(0)
+        for kink in kinks[kink_start[k] : kink_start[k + 1]]:
+            low = np.floor(kink.at) if whole[k] else kink.at
+            above = kink.at - low
+            count = _add_kink(curve, count, low, (1 - above) * kink.holding, (1 - above) * kink.backlog)
+            if above > 0:
+                count = _add_kink(curve, count, low + 1, above * kink.holding, above * kink.backlog)
+        _join(curve[: count + 1])
+        segment_start[k + 1] = segment_start[k] + count + 1

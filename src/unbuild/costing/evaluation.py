@@ -5,22 +5,23 @@ from statistics import NormalDist
 
 import numpy as np
 
-from unbuild.costing.cautions import plan_warnings
-from unbuild.costing.cost import Cost
+from unbuild.costing.model import CostModel
 from unbuild.costing.outlook import outlook
 from unbuild.costing.scenarios import simulated_costs
-from unbuild.problem.cautions import problem_warnings
+from unbuild.costing.warnings import plan_warnings
+from unbuild.problem.arrays import Floats
 from unbuild.problem.plans import plan_of
 from unbuild.problem.results import Costs, Evaluation, PartOutlook, Simulation
 from unbuild.problem.rules import violations
-from unbuild.problem.shop import Floats, Shop
+from unbuild.problem.shop import Shop
+from unbuild.problem.warnings import problem_warnings
 
 
-def evaluation(cost: Cost, lots: Floats, simulation: Simulation | None = None) -> Evaluation:
+def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = None) -> Evaluation:
     shop = cost.shop
     ahead = outlook(cost, lots)
     kinds = (
-        *shop.line_costs(lots),
+        *shop.sure_costs(lots).tolist(),
         float((shop.holding_cost * ahead.stock).sum()),
         float((shop.backlog_cost * ahead.backlog).sum()),
     )
@@ -36,8 +37,8 @@ def evaluation(cost: Cost, lots: Floats, simulation: Simulation | None = None) -
         simulation=simulation,
         periods=list(shop.labels),
         problem=shop.problem,
-        load=shop.load(lots).tolist(),
-        overtime=shop.overtime(lots).tolist(),
+        load=shop.centres.load(lots)[0].tolist(),
+        overtime=shop.centres.overtime(lots)[0].tolist(),
         parts={name: PartOutlook(*rows) for name, *rows in zip(shop.parts, *columns, strict=True)},
     )
 

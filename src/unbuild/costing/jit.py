@@ -14,12 +14,23 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numpy.typing import ArrayLike
 
 F = TypeVar("F", bound=Callable[..., Any])
 Records: TypeAlias = Any
 """A NumPy array of records, whose fields a kernel reads as attributes."""
 int64 = cast(Callable[[Any], int], np.int64)
 """Gives every call of an inner kernel the same argument types, so that it is compiled once."""
+
+
+def records_of(**fields: ArrayLike) -> Records:
+    """Records with these fields, which broadcast to one shape."""
+    arrays = np.broadcast_arrays(*fields.values())
+    kinds = [(name, "f8" if array.dtype.kind == "f" else "i8") for name, array in zip(fields, arrays, strict=True)]
+    records = np.empty(arrays[0].shape, dtype=np.dtype(kinds, align=True))
+    for name, array in zip(fields, arrays, strict=True):
+        records[name] = array
+    return records
 
 
 def _folders() -> Iterator[Path]:

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unbuild.costing.cost import Cost
-from unbuild.costing.outlook_kernels import BACKLOG, LATE, LEVELS, SHORTAGE, STOCK, fill_figures
-from unbuild.problem.shop import Floats
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -22,26 +21,30 @@ class Outlook:
     cost_error: float
 
 
-def outlook(cost: Cost, lots: Floats) -> Outlook:
-    shop, groups, terms = cost.shop, cost.groups, cost.terms
-    point = cost.point(lots)
-    scale = groups.scale[:, None]
-    figures = np.empty((4, *shop.need.shape))
-    figures[LATE] = shop.demand / scale
-    quantiles, coarse = np.empty((cost.count, len(LEVELS))), np.empty(cost.count, bool)
-    fill_figures(terms, point, groups.first, groups.parts, groups.kinks, cost.scratch, figures, quantiles, coarse)
-    figures[BACKLOG:] *= scale
-    stock, backlog = figures[STOCK], figures[BACKLOG]
+def outlook(cost: CostModel, lots: Floats) -> Outlook:
+    shop, groups = cost.shop, cost.groups
+    point, scale = shop.layout.point(lots), groups.scale[:, None]
+    figures, quantiles, coarse = cost.figures(point, with_quantiles=True)
+    low, high = cost.stock_cost(point, figures, coarse)
 
-    def by_part(values: Floats) -> Floats:
-        return values.reshape(-1, shop.periods)[groups.of_part]
+    def by_part(by_term: Floats) -> Floats:
+        return by_term.reshape(-1, shop.periods)[groups.of_part]
 
-    delivered = cost.sum_by_term(np.maximum(cost.weights, 0) * terms.entries["chance"] * point[cost.columns])
-    arrivals = np.maximum(np.diff(delivered.reshape(-1, shop.periods), prepend=0.0), 0)
-    error = 0.0
-    if coarse.any():
-        # Sharing lots between steps only adds spread, so it is never too low; a cut is never too high.
-        high = float((shop.holding_cost * stock + shop.backlog_cost * backlog).sum())
-        error = max(high - float(cost.by_term(point, np.empty(len(terms.entries))).sum()), 1e-15 * high)
-    positions = [(by_part(quantiles[:, q]) - groups.kinks) * scale for q in range(len(LEVELS))]
-    return Outlook(by_part(arrivals) * scale, stock, backlog, figures[LATE], figures[SHORTAGE], positions, error)
+    return Outlook(
+        arrivals=np.maximum(np.diff(by_part(_mean_delivered(cost, point)), prepend=0.0), 0) * scale,
+        stock=figures["stock"] * scale,
+        backlog=figures["backlog"] * scale,
+        late=figures["late"] * scale,
+        shortage_chance=figures["shortage_chance"].copy(),
+        positions=[(by_part(level) - groups.kinks) * scale for level in quantiles.T],
+        cost_error=(max(high - low, 1e-15 * high) if coarse else 0.0) + cost.pooling_error,
+    )
+
+
+def _mean_delivered(cost: CostModel, point: Floats) -> Floats:
+    entries = cost.terms.entries
+    means = np.maximum(entries["weight"], 0) * entries["chance"] * point[entries["column"]]
+    delivered = np.bincount(cost.term_of, means, cost.term_count).astype(float)
+    for k, pool in cost.pools.items():
+        delivered[k] += pool.odds @ pool.amounts
+    return delivered

@@ -3,17 +3,34 @@
 The distribution is held as a + b for two sorted lists of outcomes, so that it can be exact at any volume.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from unbuild.costing.jit import Records, inner, kernel
+from unbuild.costing.scratch_kernels import MOST_HALVED, Scratch
 from unbuild.costing.spread_kernels import sorted_sums
-from unbuild.costing.term_kernels import MOST_HALVED, Scratch, Terms, lattice_step, uncertain_lots
-from unbuild.problem.shop import Flags, Floats, Ints
+from unbuild.costing.term_kernels import Terms, entries_of, lattice_step, uncertain_lots
+from unbuild.problem.arrays import Floats, Ints
 
 # Yields with no common step add up with rounding error, which must not count as a shortage.
 SPECK = 1e-13
 LEVELS = (0.05, 0.5, 0.95)
-SHORTAGE, BACKLOG, STOCK, LATE = range(4)
+MOST_LISTED = 12
+FIGURES = np.dtype([(name, "f8") for name in ("shortage_chance", "backlog", "stock", "late")], align=True)
+
+
+class GroupedParts(NamedTuple):
+    """Group g has the `parts` from `part_start[g]`, and term k the pooled amounts and odds from `pool_start[k]`."""
+
+    part_start: Ints
+    parts: Ints
+    kinks: Floats
+    """By part and period, in its group's units, as is the `demand`."""
+    demand: Floats
+    pool_start: Ints
+    pool_amounts: Floats
+    pool_odds: Floats
 
 
 @inner
@@ -23,7 +40,7 @@ def _on_lattice(lots: Records, step: float, b: Records) -> int:
     for j in range(len(lots)):
         shift, chance = int(lots[j].amount / step), lots[j].chance
         over = (lots[j].amount / step - shift) * chance
-        grown = count + shift + (over > 0)
+        grown = count + shift + 1 if over > 0 else count + shift
         for z in range(count, grown + 1):
             b[z].odds = 0.0
         for z in range(count - 1, -1, -1):
@@ -66,50 +83,60 @@ def _around(a: Records, b: Records, x: float) -> tuple[float, float, float, floa
     return min(chance, 1.0), max(short, 0.0), max(excess, 0.0), under, over
 
 
+@inner
+def _distribution(
+    terms: Terms, k: int, point: Floats, grouped: GroupedParts, scratch: Scratch
+) -> tuple[Records, Records, bool]:
+    """Term k's arrivals as a + b, and whether lots had to be shared between the steps of a lattice."""
+    base, n, span, whole = uncertain_lots(entries_of(terms, k), point, scratch.lots)
+    step = lattice_step(n, span, terms.max_lattice_cells, whole)
+    fits_lattice = whole and step == 1
+    pooled = grouped.pool_start[k + 1] - grouped.pool_start[k]
+    listing, split = n <= MOST_LISTED and (not fits_lattice or 1 << n < span), 0
+    if not (listing or fits_lattice or pooled) and n <= MOST_HALVED and 6 << (n + 1) // 2 <= terms.max_lattice_cells:
+        listing, split = True, n // 2
+    length = (pooled if pooled else 1 << split) + 1
+    a, b = scratch.outcomes[:length], scratch.outcomes[length:]
+    if pooled:
+        for z in range(pooled):
+            at = grouped.pool_start[k] + z
+            a[z].x, a[z].odds = base + grouped.pool_amounts[at], grouped.pool_odds[at]
+    else:
+        sorted_sums(base, scratch.lots[:split], a)
+    if listing:
+        sorted_sums(0.0, scratch.lots[split:n], b)
+        return a, b[: (1 << (n - split)) + 1], False
+    return a, b[: _on_lattice(scratch.lots[:n], step, b) + 1], not fits_lattice
+
+
+@inner
+def _quantile(a: Records, b: Records, level: float) -> float:
+    low, high = a[0].x + b[0].x, a[len(a) - 2].x + b[len(b) - 2].x
+    while low < high:
+        middle = (low + high) / 2
+        chance, _, _, under, over = _around(a, b, middle if middle > low else high)
+        if chance >= level - 1e-12:
+            high = under
+        else:
+            low = over
+    return float(low)
+
+
 @kernel
 def fill_figures(
-    terms: Terms,
-    point: Floats,
-    first: Ints,
-    parts: Ints,
-    kinks: Floats,
-    w: Scratch,
-    figures: Floats,
-    quantiles: Floats,
-    coarse: Flags,
-) -> None:
-    """Fills `figures` by kind, part and period, and `quantiles` and `coarse` by term, in the group's units.
-
-    Group g is the parts from `first[g]` to `first[g + 1]`. The LATE figures come in as the demand.
-    """
-    periods = kinks.shape[1]
-    for k in range(len(coarse)):
-        g, t = k // periods, k % periods
-        base, n, span, whole = uncertain_lots(terms.entries[terms.first[0, k] : terms.first[0, k + 1]], point, w.lots)
-        step = lattice_step(n, span, terms.effort)
-        rough = step > 1 or not whole
-        few = n <= 12 and (rough or 1 << n < span)
-        listing = few or (rough and n <= MOST_HALVED and 6 << (n + 1) // 2 <= terms.effort)
-        coarse[k] = rough and not listing
-        split = n // 2 if listing and not few else 0
-        a, b = w.outcomes[: (1 << split) + 1], w.outcomes[(1 << split) + 1 :]
-        sorted_sums(base, w.lots[:split], a)
-        if listing:
-            sorted_sums(0.0, w.lots[split:n], b)
-            count = 1 << (n - split)
-        else:
-            count = _on_lattice(w.lots[:n], step if whole else span / max(terms.effort / (n + 2), 2.0 * n), b)
-        b = b[: count + 1]
-        for m in range(first[g], first[g + 1]):
-            i = parts[m]
-            _, short, figures[STOCK, i, t], _, _ = _around(a, b, kinks[i, t])
-            figures[SHORTAGE, i, t] = _around(a, b, kinks[i, t] - SPECK * abs(kinks[i, t]))[0]
-            figures[BACKLOG, i, t] = short
-            figures[LATE, i, t] = max(short - _around(a, b, kinks[i, t] - figures[LATE, i, t])[1], 0.0)
-        for q in range(len(LEVELS)):
-            low, high = base, a[len(a) - 2].x + b[count - 1].x
-            while low < high:
-                middle = (low + high) / 2
-                chance, _, _, under, over = _around(a, b, middle if middle > low else high)
-                low, high = (low, under) if chance >= LEVELS[q] - 1e-12 else (over, high)
-            quantiles[k, q] = low
+    terms: Terms, point: Floats, grouped: GroupedParts, scratch: Scratch, figures: Records, quantiles: Floats
+) -> bool:
+    """Fills `figures` by part and period, and `quantiles` by term and level. True if any lattice was coarse."""
+    any_coarse = False
+    for k in range(len(terms.whole)):
+        g, t = divmod(k, terms.layout.periods)
+        a, b, coarse = _distribution(terms, k, point, grouped, scratch)
+        any_coarse |= coarse
+        for i in grouped.parts[grouped.part_start[g] : grouped.part_start[g + 1]]:
+            kink, found = grouped.kinks[i, t], figures[i, t]
+            _, found.backlog, found.stock, _, _ = _around(a, b, kink)
+            found.shortage_chance = _around(a, b, kink - SPECK * abs(kink))[0]
+            found.late = max(found.backlog - _around(a, b, kink - grouped.demand[i, t])[1], 0.0)
+        for q in range(quantiles.shape[1]):
+            quantiles[k, q] = _quantile(a, b, LEVELS[q])
+    return any_coarse

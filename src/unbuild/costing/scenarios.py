@@ -5,13 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from unbuild.costing.terms import first_draws
 from unbuild.problem import limits
+from unbuild.problem.arrays import Floats, Ints
 from unbuild.problem.faults import refusal
 from unbuild.problem.lead_times import Outcomes, cumulative
-from unbuild.problem.shop import Floats, Ints, Shop
+from unbuild.problem.shop import Shop
 
 CELLS_AT_ONCE = 2_000_000
+
+
+def first_draws(shop: Shop) -> Ints:
+    """A stream that is drawn has one random number for each period's lot, then one for each open order."""
+    return np.cumsum([0, *(shop.periods + len(s.orders) if s.is_drawn else 0 for s in shop.streams)])
 
 
 def draw_sample(shop: Shop, scenarios: int, rng: np.random.Generator) -> NDArray[np.float32]:
@@ -33,11 +38,15 @@ def stream_outcomes(shop: Shop, k: int) -> list[Outcomes]:
 def arrival_periods(shop: Shop, k: int, sample: NDArray[np.float32]) -> Ints:
     """By draw and scenario, when stream k's lots and open orders arrive. Past the horizon counts as T."""
     stream, periods = shop.streams[k], shop.periods
+    if not stream.is_drawn:
+        return np.repeat(np.minimum(stream.arrival.latest, periods)[:, None], sample.shape[1], axis=1)
     draws = sample[first_draws(shop)[k] :]
     found = np.empty((periods + len(stream.orders), sample.shape[1]), dtype=np.int64)
     for s, chances in enumerate(stream.arrival.arrived):
         found[s] = s + np.searchsorted(chances.astype(np.float32), draws[s], side="right")
-    for o, (_, started) in enumerate(stream.orders, periods):
+    starts = np.array([started for _, started in stream.orders])
+    for started in stream.ordered:
+        o = periods + np.flatnonzero(starts == started)
         chances = cumulative(stream.arrival.remaining(started), periods)
         found[o] = np.searchsorted(chances.astype(np.float32), draws[o], side="right")
     return np.minimum(found, periods)
@@ -46,7 +55,7 @@ def arrival_periods(shop: Shop, k: int, sample: NDArray[np.float32]) -> Ints:
 def delivered(shop: Shop, k: int, lots: Floats, arrivals: Ints) -> Floats:
     """By scenario and period, how many products stream k has delivered so far."""
     stream, scenarios = shop.streams[k], arrivals.shape[1]
-    sizes = np.concatenate([lots[stream.product], [quantity for quantity, _ in stream.orders]])
+    sizes = np.concatenate([lots[stream.decision], [quantity for quantity, _ in stream.orders]])
     cells = arrivals + (shop.periods + 1) * np.arange(scenarios)
     landing = np.bincount(cells.ravel(), np.repeat(sizes, scenarios), scenarios * (shop.periods + 1))
     return np.cumsum(landing.reshape(scenarios, -1)[:, :-1], axis=1, dtype=float)
@@ -55,12 +64,9 @@ def delivered(shop: Shop, k: int, lots: Floats, arrivals: Ints) -> Floats:
 def scenario_costs(shop: Shop, lots: Floats, sample: NDArray[np.float32]) -> Floats:
     """The plan's whole cost in each scenario of the sample."""
     streams = [delivered(shop, k, lots, arrival_periods(shop, k, sample)) for k in range(len(shop.streams))]
-    need = shop.need.copy()
-    for p, part in shop.sub_assemblies.items():
-        need[part] += np.cumsum(lots[p])
-    costs = np.full(sample.shape[1], sum(shop.line_costs(lots)))
-    for i, sources in enumerate(shop.sources):
-        position = sum((amount * streams[k] for k, amount in sources), -need[i])
+    costs = np.full(sample.shape[1], shop.sure_costs(lots).sum())
+    for i, flows in enumerate(shop.flows):
+        position = sum((amount * streams[k] for k, amount in flows), -shop.net_cumulative_demand[i])
         costs += np.maximum(position, 0) @ shop.holding_cost[i] + np.maximum(-position, 0) @ shop.backlog_cost[i]
     return costs
 
@@ -68,6 +74,6 @@ def scenario_costs(shop: Shop, lots: Floats, sample: NDArray[np.float32]) -> Flo
 def simulated_costs(shop: Shop, lots: Floats, scenarios: int, rng: np.random.Generator) -> Iterator[Floats]:
     """The plan's cost in fresh scenarios, in batches of bounded memory."""
     draws = int(first_draws(shop)[-1])
-    batch = max(1, min(CELLS_AT_ONCE // max(draws, 1), 50 * CELLS_AT_ONCE // shop.need.size, 20_000))
+    batch = max(1, min(CELLS_AT_ONCE // max(draws, 1), 50 * CELLS_AT_ONCE // shop.net_cumulative_demand.size, 20_000))
     for done in range(0, scenarios, batch):
         yield scenario_costs(shop, lots, draw_sample(shop, min(batch, scenarios - done), rng))

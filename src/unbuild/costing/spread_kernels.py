@@ -1,14 +1,14 @@
 """The distribution of a sum of lots, each of which has arrived or not, and a curve's mean over it.
 
 Each way takes `lots` that have arrived with their `chance`, on top of a sure `base`, and works in `room`.
-It returns the mean cost and the mean slope. With `slopes`, it leaves the slope in each lot in its `gain`.
+It returns the mean cost and, with `slopes`, the mean slope; it then leaves the slope in each lot in its `gain`.
 """
 
 import numpy as np
 
 from unbuild.costing.curve_kernels import segment_at
 from unbuild.costing.jit import Records, inner
-from unbuild.problem.shop import Floats
+from unbuild.problem.arrays import Floats
 
 LOT = np.dtype([("amount", "f8"), ("chance", "f8"), ("gain", "f8"), ("entry", "i8")], align=True)
 OUTCOME = np.dtype(
@@ -42,7 +42,9 @@ def listed(curve: Records, base: float, lots: Records, room: Floats, slopes: boo
         at = curve[segment_at(curve, room[count + z])]
         cost += room[z] * (at.value + at.slope * (room[count + z] - at.anchor))
         room[z] *= at.slope
-    for j in range(len(lots) * slopes - 1, -1, -1):
+    if not slopes:
+        return cost, 0.0
+    for j in range(len(lots) - 1, -1, -1):
         gain = 0.0
         for z in range(1 << j):
             gain += room[(1 << j) + z]
@@ -77,8 +79,10 @@ def lattice(curve: Records, base: float, lots: Records, step: float, room: Float
             s += 1
         cost += room[old + z] * (curve[s].value + curve[s].slope * (x - curve[s].anchor))
         room[later + z] = curve[s].slope
+    if not slopes:
+        return cost, 0.0
     # Backwards through the same steps: `later` holds the mean slope given the sum of the lots up to j.
-    for j in range(len(lots) * slopes - 1, -1, -1):
+    for j in range(len(lots) - 1, -1, -1):
         shift, chance = np.uint64(lots[j].amount / step + 0.5), lots[j].chance
         count -= shift
         gain = 0.0
@@ -99,12 +103,15 @@ def sorted_sums(base: float, lots: Records, outcomes: Records) -> None:
         amount, chance = lots[j].amount, lots[j].chance
         stay = move = (1 << j) - 1
         for z in range(2 * stay + 1, -1, -1):
-            came = move >= 0 and outcomes[move].x + amount >= outcomes[stay].x
-            old, new = outcomes[move if came else stay], outcomes[z]
-            new.x, new.marks = old.x + came * amount, old.marks | came << j
-            new.odds = old.odds * (chance if came else 1 - chance)
-            move -= came
-            stay -= not came
+            new = outcomes[z]
+            if move >= 0 and outcomes[move].x + amount >= outcomes[stay].x:
+                old = outcomes[move]
+                new.x, new.odds, new.marks = old.x + amount, old.odds * chance, old.marks | 1 << j
+                move -= 1
+            else:
+                old = outcomes[stay]
+                new.x, new.odds, new.marks = old.x, old.odds * (1 - chance), old.marks
+                stay -= 1
     mass = moment = 0.0
     for z in range((1 << len(lots)) + 1):
         at = outcomes[z]
@@ -113,33 +120,49 @@ def sorted_sums(base: float, lots: Records, outcomes: Records) -> None:
 
 
 @inner
+def _pair_up(curve: Records, a: Records, b: Records) -> float:
+    """The mean cost at a + b. Leaves in each outcome of a its odds times its mean `slope`."""
+    na, nb = len(a) - 1, len(b) - 1
+    cost = 0.0
+    for s in range(segment_at(curve, a[0].x + b[0].x), segment_at(curve, a[na - 1].x + b[nb - 1].x) + 1):
+        segment, below = curve[s], nb
+        for z in range(na):
+            at = a[z]
+            while below > 0 and at.x + b[below - 1].x >= segment.end:
+                below -= 1
+            share, beyond = b[below].mass - b[at.done].mass, b[below].moment - b[at.done].moment
+            least = segment.value + segment.slope * (at.x + b[0].x - segment.anchor)
+            cost += at.odds * (share * least + beyond * segment.slope)
+            at.slope += at.odds * share * segment.slope
+            at.done = below
+    return cost
+
+
+@inner
+def _fill_gains(lots: Records, outcomes: Records) -> float:
+    """Sums the slopes of the outcomes that hold each lot. Returns the sum over all outcomes."""
+    for j in range(len(lots)):
+        gain = 0.0
+        for z in range(len(outcomes) - 1):
+            gain += outcomes[z].slope if (outcomes[z].marks >> j) & 1 else 0.0
+        lots[j].gain = gain
+    total = 0.0
+    for z in range(len(outcomes) - 1):
+        total += outcomes[z].slope
+    return total
+
+
+@inner
 def halves(curve: Records, base: float, lots: Records, outcomes: Records, slopes: bool) -> tuple[float, float]:
     """Lists the outcomes of each half of the lots and pairs them in order: 2^(n/2) work at any volume."""
-    mine, other = lots[: len(lots) // 2], lots[len(lots) // 2 :]
-    a, b = outcomes[: (1 << len(mine)) + 1], outcomes[(1 << len(mine)) + 1 :]
-    sorted_sums(base, mine, a)
-    sorted_sums(0.0, other, b)
-    cost = mean_slope = 0.0
-    for _ in range(1 + slopes):
-        na, nb = 1 << len(mine), 1 << len(other)
-        cost = mean_slope = 0.0
-        for s in range(segment_at(curve, base), segment_at(curve, a[na - 1].x + b[nb - 1].x) + 1):
-            segment, below = curve[s], nb
-            for z in range(na):
-                at = a[z]
-                while below > 0 and at.x + b[below - 1].x >= segment.end:
-                    below -= 1
-                share, beyond = b[below].mass - b[at.done].mass, b[below].moment - b[at.done].moment
-                least = segment.value + segment.slope * (at.x + b[0].x - segment.anchor)
-                cost += at.odds * (share * least + beyond * segment.slope)
-                at.slope += at.odds * share * segment.slope
-                at.done = below
-        # One turn for each lot, over the outcomes that hold it, and a last turn over all outcomes.
-        for j in range((len(mine) + 1) * slopes):
-            mean_slope = 0.0
-            for z in range(na):
-                mean_slope += a[z].slope * (j == len(mine) or (a[z].marks >> j) & 1)
-            if j < len(mine):
-                mine[j].gain = mean_slope
-        a, b, mine, other = b, a, other, mine
-    return cost, mean_slope
+    first, second = lots[: len(lots) // 2], lots[len(lots) // 2 :]
+    a = outcomes[: (1 << len(first)) + 1]
+    b = outcomes[len(a) : len(a) + (1 << len(second)) + 1]
+    sorted_sums(base, first, a)
+    sorted_sums(0.0, second, b)
+    cost = _pair_up(curve, a, b)
+    if not slopes:
+        return cost, 0.0
+    _pair_up(curve, b, a)
+    _fill_gains(second, b)
+    return cost, _fill_gains(first, a)

@@ -1,23 +1,26 @@
 """Builds the terms of a problem's expected cost: one for each group of parts and period."""
 
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.costing.curve_kernels import SEGMENT, build_curves
-from unbuild.costing.groups import TAKEN_APART, Groups
+from unbuild.costing.curve_kernels import KINK, SEGMENT, build_curves
+from unbuild.costing.groups import Groups
 from unbuild.costing.jit import Records
+from unbuild.costing.pools import Pool, is_pooled
+from unbuild.costing.scenarios import first_draws
 from unbuild.costing.term_kernels import ENTRY, Terms
 from unbuild.problem import limits
+from unbuild.problem.arrays import Floats, Ints
 from unbuild.problem.faults import refusal
 from unbuild.problem.lead_times import cumulative
-from unbuild.problem.shop import Floats, Ints, Shop
+from unbuild.problem.shop import Shop
+from unbuild.problem.streams import Stream
 
-EXACT_EFFORT = float(1 << 24)
+EXACT_CELLS = float(1 << 24)
 # Shared between the terms of a very large problem, so that costing one plan stays within seconds.
-TOTAL_EFFORT = float(1 << 33)
-LEAST_EFFORT = float(1 << 13)
+TOTAL_CELLS = float(1 << 33)
+LEAST_CELLS = float(1 << 13)
 
 
 class Entries(NamedTuple):
@@ -28,39 +31,44 @@ class Entries(NamedTuple):
     draw: Ints
 
 
-def first_draws(shop: Shop) -> Ints:
-    """Each stream has one random draw for each period's lot, then one for each open order."""
-    return np.cumsum([0, *(shop.periods + len(stream.orders) for stream in shop.streams)])
-
-
-def build_terms(shop: Shop, groups: Groups) -> Terms:
-    _refuse_too_many(shop, groups)
-    draws = first_draws(shop)
-    by_stream = [_delivered(shop, k, int(draws[k])) for k in range(len(shop.streams))]
+def build_terms(shop: Shop, groups: Groups, pools: dict[int, Pool] | None) -> Terms:
+    """Without `pools`, every open order has entries of its own, as a sample needs."""
+    loose = [pools is None or not is_pooled(shop, feed) for feed in groups.feeds]
+    _refuse_too_many(shop, groups, loose)
+    draws = first_draws(shop).tolist()
+    known: dict[tuple[int, bool], Entries] = {}
     pieces = []
     for g, feed in enumerate(groups.feeds):
         for k, weight in feed.weights:
-            piece = _taken_apart(shop, feed.taken_by or 0) if k == TAKEN_APART else by_stream[k]
+            if (k, loose[g]) not in known:
+                known[k, loose[g]] = _moved(shop, shop.streams[k], draws[k], loose[g])
+            piece = known[k, loose[g]]
             pieces.append(piece._replace(period=piece.period + g * shop.periods, weight=piece.weight * weight))
     entries = _joined(pieces)
     order = np.argsort(entries.period, kind="stable")
-    count = len(groups.feeds) * shop.periods
-    first = np.zeros((2, count + 1), dtype=np.int64)
-    first[0, 1:] = np.cumsum(np.bincount(entries.period, minlength=count))
+    count = len(groups) * shop.periods
+    entry_start = np.append(0, np.cumsum(np.bincount(entries.period, minlength=count)))
     records = np.empty(len(order), dtype=ENTRY)
     for name in ("column", "draw", "weight", "chance"):
         records[name] = getattr(entries, name)[order]
-    effort = min(EXACT_EFFORT, max(LEAST_EFFORT, TOTAL_EFFORT / count))
-    return Terms(first, records, _curves(shop, groups, first[1]), effort)
+    whole = np.repeat(groups.whole, shop.periods)
+    kink_start, kinks = _kinks(shop, groups, pools or {})
+    segment_start, segments = np.empty(count + 1, dtype=np.int64), np.empty(2 * len(kinks) + count, dtype=SEGMENT)
+    build_curves(kink_start, kinks, whole, segment_start, segments)
+    cells = min(EXACT_CELLS, max(LEAST_CELLS, TOTAL_CELLS / max(count, 1)))
+    return Terms(shop.layout, entry_start, records, segment_start, segments[: segment_start[-1]], whole, cells)
 
 
-def _refuse_too_many(shop: Shop, groups: Groups) -> None:
-    sizes = []
+def _refuse_too_many(shop: Shop, groups: Groups, loose: list[bool]) -> None:
+    lots, orders = [], []
     for stream in shop.streams:
         arrival = stream.arrival
-        lots = np.maximum(np.minimum(np.arange(shop.periods) + arrival.longest, shop.periods) - arrival.earliest, 0)
-        sizes.append(shop.periods + int(lots.sum()) + len(stream.orders) * min(arrival.longest, shop.periods))
-    total = sum(sizes[k] for feed in groups.feeds for k, _ in feed.weights if k != TAKEN_APART)
+        unsure = np.minimum(np.arange(shop.periods) + arrival.longest, shop.periods) - arrival.earliest
+        lots.append(shop.periods + int(np.maximum(unsure, 0).sum()))
+        orders.append(len(stream.orders) * min(arrival.longest, shop.periods))
+    total = sum(
+        lots[k] + (orders[k] if loose[g] else 0) for g, feed in enumerate(groups.feeds) for k, _ in feed.weights
+    )
     if total > limits.LOTS_UNDER_WAY:
         raise refusal(
             "products",
@@ -72,7 +80,7 @@ def _refuse_too_many(shop: Shop, groups: Groups) -> None:
 def _entries(
     period: Ints, column: Ints | int, weight: Floats | float, chance: Floats | float, draw: Ints | int
 ) -> Entries:
-    return Entries(*np.broadcast_arrays(period, column, weight, chance, draw))
+    return Entries(*(array.ravel() for array in np.broadcast_arrays(period, column, weight, chance, draw)))
 
 
 def _joined(pieces: list[Entries]) -> Entries:
@@ -80,42 +88,53 @@ def _joined(pieces: list[Entries]) -> Entries:
     return Entries(*map(np.concatenate, zip(nothing, *pieces, strict=True)))
 
 
-def _taken_apart(shop: Shop, product: int) -> Entries:
-    t = np.arange(shop.periods)
-    return _entries(t, (len(shop.products) + product) * shop.periods + t, -1.0, 1.0, 0)
-
-
-def _delivered(shop: Shop, k: int, first_draw: int) -> Entries:
+def _moved(shop: Shop, stream: Stream, first_draw: int, loose: bool) -> Entries:
     """A stream's lots that are surely in (as one running total), those under way, and its open orders."""
-    stream, periods = shop.streams[k], shop.periods
-    arrival, lots = stream.arrival, len(shop.products) * periods
-    column = stream.product * periods
+    periods, layout, arrival = shop.periods, shop.layout, stream.arrival
+    column = stream.decision * periods
     sure = np.arange(arrival.longest, periods)
     start, lag = np.nonzero(arrival.arrived[:, : arrival.longest])
     start, lag = start[start + lag < periods], lag[start + lag < periods]
     pieces = [
-        _entries(sure, lots + column + sure - arrival.longest, 1.0, 1.0, 0),
+        _entries(sure, layout.first_total + column + sure - arrival.longest, 1.0, 1.0, 0),
         _entries(start + lag, column + start, 1.0, arrival.arrived[start, lag], first_draw + start),
     ]
-    chances = {start: cumulative(arrival.remaining(start), periods) for start in {s for _, s in stream.orders}}
-    totals: Counter[int] = Counter()
-    for o, (quantity, started) in enumerate(stream.orders):
-        t = np.flatnonzero((chances[started] > 0) & (chances[started] < 1))
-        pieces.append(_entries(t, 2 * lots, float(quantity), chances[started][t], first_draw + periods + o))
-        totals[started] += quantity
-    landed = sum((total * (chances[started] == 1) for started, total in totals.items()), np.zeros(periods))
-    pieces.append(_entries(np.flatnonzero(landed), 2 * lots, landed[landed > 0], 1.0, 0))
+    quantities, starts = np.array(stream.orders, dtype=float).reshape(-1, 2).T
+    landed = np.zeros(periods)
+    for started, total in stream.ordered.items():
+        chances = cumulative(arrival.remaining(started), periods)
+        landed[chances == 1] += total
+        if loose:
+            t, orders = np.flatnonzero((chances > 0) & (chances < 1)), np.flatnonzero(starts == started)[:, None]
+            pieces.append(_entries(t, layout.one, quantities[orders], chances[t], first_draw + periods + orders))
+    pieces.append(_entries(np.flatnonzero(landed), layout.one, landed[landed > 0], 1.0, 0))
     return _joined(pieces)
 
 
-def _curves(shop: Shop, groups: Groups, first: Ints) -> Records:
-    order = np.empty((shop.periods, len(shop.parts)), dtype=np.int64)
-    order[:] = groups.parts
-    for g in np.flatnonzero(np.diff(groups.first) > 1):
-        members = groups.members(int(g))
-        order[:, groups.first[g] : groups.first[g + 1]] = members[np.argsort(groups.kinks[members].T, axis=1)]
-    segments = np.empty(2 * order.size + len(first), dtype=SEGMENT)
-    slopes = np.stack([shop.holding_cost, shop.backlog_cost])
-    slopes *= groups.scale[:, None]
-    build_curves(first, segments, groups.first, order, groups.kinks, slopes, groups.whole)
-    return segments[: first[-1]]
+def _kinks(shop: Shop, groups: Groups, pools: dict[int, Pool]) -> tuple[Ints, Records]:
+    """Where each term's kinks start, and the kinks: one for each part, and each amount that its pool can have."""
+    by_part = np.empty(shop.demand.shape, dtype=KINK)
+    by_part["at"] = groups.kinks
+    by_part["holding"] = shop.holding_cost * groups.scale[:, None]
+    by_part["backlog"] = shop.backlog_cost * groups.scale[:, None]
+    counts = np.repeat(np.diff(groups.part_start), shop.periods)
+    pieces = [by_part[:0].ravel()]
+    pooled = {term // shop.periods for term in pools}
+    for g in range(len(groups)):
+        kinks = by_part[groups.members(g)].T
+        if g not in pooled:
+            pieces.append(np.take_along_axis(kinks, np.argsort(kinks["at"], axis=1), axis=1).ravel())
+            continue
+        for term, row in enumerate(kinks, g * shop.periods):
+            spread = _averaged(row, pools[term]) if term in pools else row
+            pieces.append(spread[np.argsort(spread["at"])])
+            counts[term] = len(spread)
+    return np.append(0, np.cumsum(counts)), np.concatenate(pieces)
+
+
+def _averaged(kinks: Records, pool: Pool) -> Records:
+    spread = np.empty((len(kinks), len(pool.odds)), dtype=KINK)
+    spread["at"] = kinks["at"][:, None] - pool.amounts
+    for cost in ("holding", "backlog"):
+        spread[cost] = kinks[cost][:, None] * pool.odds
+    return spread.ravel()

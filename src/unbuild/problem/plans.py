@@ -6,10 +6,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import quoted
 from unbuild.problem.fields import LOT
 from unbuild.problem.results import Evaluation
-from unbuild.problem.shop import Floats, Shop
+from unbuild.problem.shop import Shop
 from unbuild.problem.values import Checker, plain
 
 Plan: TypeAlias = Mapping[str, Sequence[int] | NDArray[Any]] | Sequence[int] | NDArray[Any]

@@ -1,130 +1,135 @@
 """A problem as arrays, with every default filled in. Periods count from 0 here and in all the engine."""
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+import copy
+from dataclasses import replace
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import Any, TypeAlias
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from unbuild.problem.arrays import Floats, Ints, by_period
+from unbuild.problem.centres import WorkCentres
+from unbuild.problem.decisions import Decisions
 from unbuild.problem.faults import quoted
-from unbuild.problem.lead_times import Arrival
+from unbuild.problem.fractions import ROUNDING
+from unbuild.problem.layout import Layout
 from unbuild.problem.model import Problem
+from unbuild.problem.streams import Stream, streams_of
 
-Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int64]
-Flags: TypeAlias = NDArray[np.bool_]
-
-
-@dataclass(frozen=True)
-class Stream:
-    """The parts of one product that share a lead time, and so arrive together."""
-
-    product: int
-    arrival: Arrival
-    orders: tuple[tuple[int, int], ...]
-    """The product's open orders: quantity and period started."""
+_BY_PART = ("holding_cost", "backlog_cost", "demand", "initial_stock", "net_cumulative_demand")
 
 
 class Shop:
-    """Arrays are by period, by product (and period) or by part (and period). No limit is infinity."""
+    """The tables of `decisions`, work `centres` and `streams`, and arrays by part (and period).
+
+    A plan is an array of lots, by decision and period.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.labels = problem.labels
-        self.periods = len(self.labels)
-        products, parts = problem.products, problem.parts
-        self.products = [product.name for product in products]
-        self.parts = [part.name for part in parts]
-        self.shape = (len(products), self.periods)
+        self.periods = periods = len(self.labels)
+        self.products = [product.name for product in problem.products]
+        """The names of the first decisions, which are the products."""
+        self.parts = [part.name for part in problem.parts]
 
-        self.capacity = self._rows([problem.capacity], math.inf)[0]
-        self.overtime_cost = self._rows([problem.overtime_cost])[0]
-        self.max_overtime = self._rows([0 if problem.overtime_cost is None else problem.max_overtime], math.inf)[0]
-
-        self.time_per_unit = np.array([p.time_per_unit for p in products], dtype=float)
-        self.setup_time = np.array([p.setup_time for p in products], dtype=float)
-        self.min_lot = np.array([p.min_lot for p in products], dtype=float)
-        self.multiple = np.array([p.lot_multiple for p in products], dtype=float)
-        self.setup_cost = self._rows(p.setup_cost for p in products)
-        self.unit_cost = self._rows(p.unit_cost for p in products)
-        self.max_lot = self._rows((p.max_lot for p in products), math.inf)
-        self.supplied = np.cumsum(self._rows((p.supply for p in products), math.inf), axis=1)
-        self.fixed = self._rows((p.fixed_lots for p in products), math.nan)
-
-        self.holding_cost = self._rows(p.holding_cost for p in parts)
-        self.backlog_cost = self._rows(p.backlog_cost for p in parts)
-        self.demand = self._rows(p.demand for p in parts)
-        self.initial_stock = np.array([p.initial_stock for p in parts], dtype=float)
-        self.need: Floats = np.cumsum(self.demand, axis=1) - self.initial_stock[:, None]
-        """Demand up to each period, less the initial stock."""
+        self.holding_cost = by_period((p.holding_cost for p in problem.parts), periods)
+        self.backlog_cost = by_period((p.backlog_cost for p in problem.parts), periods)
+        self.demand = by_period((p.demand for p in problem.parts), periods)
+        self.initial_stock = np.array([p.initial_stock for p in problem.parts], dtype=float)
+        net = np.cumsum(self.demand, axis=1) - self.initial_stock[:, None]
         # Fractions that cancel (0.1 + 0.2 against a stock of 0.3) must not leave a speck of shortage.
-        self.need[np.abs(self.need) <= 1e-12 * np.abs(self.initial_stock)[:, None]] = 0
+        net[np.abs(net) <= ROUNDING * np.abs(self.initial_stock)[:, None]] = 0
+        self.net_cumulative_demand: Floats = net
+        """Demand up to each period, less the initial stock."""
 
-        self._part_index = {name: i for i, name in enumerate(self.parts)}
-        self.sub_assemblies = {p: self._part_index[n] for p, n in enumerate(self.products) if n in self._part_index}
-        """For each product that is also a part, which part it is."""
-        self.streams: list[Stream] = []
-        self.sources: list[list[tuple[int, float]]] = [[] for _ in parts]
-        """For each part, the streams that deliver it and their yields."""
-        self.yields: list[dict[int, float]] = [self._add_streams(p) for p in range(len(products))]
+        part_index = {name: i for i, name in enumerate(self.parts)}
+        self.decisions = Decisions.of(problem)
+        self.centres = WorkCentres.of(problem)
+        self.streams = streams_of(problem, part_index)
+        self.sub_assemblies = {d: part_index[name] for d, name in enumerate(self.products) if name in part_index}
+        """For each decision that takes a part apart, which part it is."""
 
-    def _rows(self, values: Iterable[Any], missing: float = 0) -> Floats:
-        given = list(values)
-        rows = np.empty((len(given), self.periods))
-        for row, value in zip(rows, given, strict=True):
-            row[:] = missing if value is None else value
-        return rows
+    def varied(self, **changes: object) -> Self:
+        """The same shop with other tables or arrays."""
+        other = copy.copy(self)
+        for name, value in vars(type(self)).items():
+            if isinstance(value, cached_property):
+                vars(other).pop(name, None)
+        vars(other).update(changes)
+        return other
 
-    def _add_streams(self, p: int) -> dict[int, float]:
-        product = self.problem.products[p]
-        orders = tuple(
-            (o.quantity, o.started) for o in self.problem.open_orders if o.product == product.name and o.quantity
+    def subset(self, decisions: Ints, parts: Ints) -> Self:
+        """These decisions and what they do to these parts, with unlimited time and no rule on sub-assemblies."""
+        row = {d: n for n, d in enumerate(decisions.tolist())}
+        place = {i: n for n, i in enumerate(parts.tolist())}
+        streams = []
+        for stream in self.streams:
+            if stream.decision in row and (yields := {place[i]: y for i, y in stream.yields.items() if i in place}):
+                streams.append(replace(stream, decision=row[stream.decision], yields=yields))
+        return self.varied(
+            products=[self.products[d] for d in row if d < len(self.products)],
+            parts=[self.parts[i] for i in place],
+            decisions=self.decisions.subset(decisions),
+            centres=self.centres.unlimited_for(decisions),
+            streams=streams,
+            sub_assemblies={},
+            **{name: getattr(self, name)[parts] for name in _BY_PART},
         )
-        usual = Arrival.of(product.lead_time, self.periods)
-        found: dict[Arrival, int] = {}
-        yields = {}
-        for name, amount in product.yields.items():
-            if amount > 0:
-                own = product.part_lead_times.get(name)
-                arrival = usual if own is None else Arrival.of(own, self.periods)
-                stream = found.setdefault(arrival, len(self.streams))
-                if stream == len(self.streams):
-                    self.streams.append(Stream(p, arrival, orders))
-                self.sources[self._part_index[name]].append((stream, amount))
-                yields[self._part_index[name]] = amount
-        return yields
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """That of a plan."""
+        return len(self.decisions), self.periods
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout.of(*self.shape)
+
+    @cached_property
+    def flows(self) -> list[list[tuple[int, float]]]:
+        """For each part, the streams that move it, by number, and their signed yields."""
+        flows: list[list[tuple[int, float]]] = [[] for _ in self.parts]
+        for k, stream in enumerate(self.streams):
+            for part, amount in stream.yields.items():
+                flows[part].append((k, amount))
+        return flows
+
+    @cached_property
+    def sources(self) -> list[list[tuple[int, float]]]:
+        """For each part, the flows that deliver it."""
+        return [[(k, amount) for k, amount in flows if amount > 0] for flows in self.flows]
+
+    @cached_property
+    def streams_by_decision(self) -> list[list[Stream]]:
+        found: list[list[Stream]] = [[] for _ in range(len(self.decisions))]
+        for stream in self.streams:
+            found[stream.decision].append(stream)
+        return found
 
     @cached_property
     def parents_first(self) -> list[int]:
-        """The products, each before the sub-assemblies that it yields."""
-        parents = {
-            p: [self.streams[k].product for k, _ in self.sources[self.sub_assemblies[p]]]
-            if p in self.sub_assemblies
-            else []
-            for p in range(len(self.products))
-        }
+        """The decisions, each before those that take apart what it yields."""
+        parents: dict[int, list[int]] = {d: [] for d in range(len(self.decisions))}
+        for d, part in self.sub_assemblies.items():
+            parents[d] = [self.streams[k].decision for k, _ in self.sources[part]]
         return list(TopologicalSorter(parents).static_order())
 
-    def load(self, lots: Floats) -> Floats:
-        """The time that a plan uses in each period."""
-        used: Floats = self.time_per_unit @ lots + self.setup_time @ (lots > 0)
-        return used
-
-    def overtime(self, lots: Floats) -> Floats:
-        over = self.load(lots) - self.capacity
-        return np.where(over > 1e-12 * self.capacity, over, 0.0)
-
-    def line_costs(self, lots: Floats) -> tuple[float, float, float]:
-        """The costs that do not depend on lead times: setup, unit and overtime."""
-        return (
-            float(self.setup_cost[lots > 0].sum()),
-            float((self.unit_cost * lots).sum()),
-            float(self.overtime_cost @ self.overtime(lots)),
+    def sure_costs(self, lots: Floats) -> Floats:
+        """The costs that do not depend on chance (setup, unit and overtime) of a plan, or of a stack of plans."""
+        kinds = (
+            self.decisions.setup_cost * (lots > 0),
+            self.decisions.unit_cost * lots,
+            self.centres.overtime_cost * self.centres.overtime(lots),
         )
+        return np.array([kind.sum(axis=(-2, -1)) for kind in kinds])
+
+    def least_sure_cost(self, lower: Floats, upper: Floats) -> float:
+        """No plan between two others has lower sure costs than this. Overtime never pays."""
+        setup, unit = self.decisions.setup_cost, self.decisions.unit_cost
+        least = np.minimum(setup * (lower > 0), setup * (upper > 0)) + np.minimum(unit * lower, unit * upper)
+        return float(least.sum() + self.sure_costs(lower)[-1])
 
     def period(self, t: int) -> str:
         """A period as messages name it."""

@@ -1,18 +1,17 @@
 """Finds a first plan that obeys the rules, or the rule that no plan can meet."""
 
-from contextlib import suppress
-
 import highspy
 import numpy as np
 
-from unbuild.costing.cost import Cost
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import Fault, InputError, quoted, refusal
 from unbuild.problem.rules import violations
-from unbuild.problem.shop import Floats, Shop
+from unbuild.problem.shop import Shop
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.milp.lines import LineModel
-from unbuild.solvers.run import Run, Stopped
+from unbuild.solvers.run import Run
 from unbuild.solvers.task import Task
 
 LEAST_SECONDS = 10.0
@@ -64,10 +63,10 @@ def _feeding(task: Task, periods: int) -> Floats | None:
     )
 
 
-def rules_of_thumb(task: Task, cost: Cost, first: Floats) -> Incumbent:
+def rules_of_thumb(task: Task, cost: CostModel, first: Floats) -> Incumbent:
     """The best of `first` and a few kinds of reverse MRP."""
     best = Incumbent(cost, first, task.show if cost is task.cost else lambda _: None)
-    with suppress(Stopped):
+    with task.run.until_stopped():
         for safety, share in ((0, 1.0), (1, 1.0), (0, 0.6), (1, 0.6)):
             best.offer(task.local.repaired(lot_for_lot(task.shop, safety, share)))
             task.run.raise_if_stopped()

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Callable
 
-from unbuild.costing.cost import Cost
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
 from unbuild.problem.results import NO_GAP
 from unbuild.problem.rules import violations
-from unbuild.problem.shop import Floats
 
 
 class Incumbent:
-    """`changed` is told of each better plan or bound."""
+    """`value` is never under the plan's true cost. `changed` is told of each better plan or bound."""
 
-    def __init__(self, cost: Cost, lots: Floats, changed: Callable[["Incumbent"], None] = lambda _: None) -> None:
+    def __init__(self, cost: CostModel, lots: Floats, changed: Callable[["Incumbent"], None] = lambda _: None) -> None:
         self.cost, self.lots, self.changed = cost, lots, changed
         self.value = cost.total(lots)
         self.bound = -math.inf
@@ -27,8 +27,19 @@ class Incumbent:
         self.changed(self)
         return True
 
+    def examine(self, lots: Floats) -> float:
+        """Offers the plan, and returns what it is sure to cost at least: infinity if it breaks a rule."""
+        if violations(self.cost.shop, lots):
+            return math.inf
+        self.offer(lots)
+        return self.cost.bracket(lots).low
+
+    def cutoff(self, gap: float, margin: float = 0.0) -> float:
+        """A bound of this or more proves the plan to within `gap` of its cost, or `margin`. It falls with the cost."""
+        return self.value - max(min(max(0.999 * gap, NO_GAP / 2), 1) * abs(self.value), margin)
+
     def is_within(self, gap: float) -> bool:
-        return self.value - self.bound <= max(0.999 * gap, NO_GAP / 2) * self.value
+        return self.bound >= self.cutoff(gap)
 
     def prove(self, bound: float) -> None:
         if bound > self.bound:

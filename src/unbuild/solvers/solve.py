@@ -4,9 +4,10 @@ from concurrent.futures import Executor
 
 from unbuild.costing.evaluation import evaluation
 from unbuild.costing.jit import watching
+from unbuild.problem.arrays import Floats
 from unbuild.problem.results import NO_GAP, Result
 from unbuild.problem.rules import violations
-from unbuild.problem.shop import Floats, Shop
+from unbuild.problem.shop import Shop
 from unbuild.solvers.exact.method import solve_exactly
 from unbuild.solvers.first_plan import least_plan
 from unbuild.solvers.genetic.method import refuse_what_cannot_be_bred, solve_genetic
@@ -17,6 +18,9 @@ from unbuild.solvers.run import Run, gap_between
 from unbuild.solvers.saa.method import solve_saa
 from unbuild.solvers.task import Outcome, Task
 from unbuild.solvers.warm_up import share_compiling
+
+STARTING_PLAN = "The starting plan breaks a rule, so it was only a hint"
+OUT_OF_MEMORY = "Memory ran out, so the search ended early. The plan is the best one found by then."
 
 
 def solve(
@@ -35,12 +39,12 @@ def solve(
     if found.violations:
         raise AssertionError(f"{method.name} made a plan that breaks a rule: {found.violations[0]}")
     cost = found.expected_cost
-    bound = None if outcome.bound is None else min(max(outcome.bound, 0.0), cost)
+    bound, doubts = _checked_bound(task, outcome.bound, cost)
     proven = None if bound is None else gap_between(cost, bound)
     optimal = proven is not None and proven <= max(gap, NO_GAP)
     run.cost, run.bound = cost, bound
     run.report()
-    found.warnings[:0] = notes + outcome.warnings
+    found.warnings[:0] = notes + outcome.warnings + doubts + [OUT_OF_MEMORY] * run.out_of_memory
     return Result(
         **vars(found),
         lower_bound=bound,
@@ -53,6 +57,19 @@ def solve(
     )
 
 
+def _checked_bound(task: Task, bound: float | None, cost: float) -> tuple[float | None, list[str]]:
+    """A bound above a plan's cost shows that the proof went wrong, so none of it is kept."""
+    if bound is None:
+        return None, []
+    least_seen = min(cost, task.least_seen)
+    if not bound <= least_seen + NO_GAP * max(abs(least_seen), abs(task.floor)):
+        return None, [
+            f"No bound is claimed: the search arrived at {bound:.10g}, but a plan costs {least_seen:.10g}. "
+            "This is a fault in unbuild. The plan and its cost are right."
+        ]
+    return min(max(bound, task.floor - task.cost.pooling_error), least_seen), []
+
+
 def _first_plan(task: Task, start: Floats | None) -> tuple[Floats, list[str]]:
     if start is None:
         return least_plan(task), []
@@ -60,7 +77,7 @@ def _first_plan(task: Task, start: Floats | None) -> tuple[Floats, list[str]]:
     if not broken:
         return start, []
     repaired = task.local.repaired(start)
-    note = f"The starting plan breaks a rule, so it was only a hint: {broken[0]}."
+    note = f"{STARTING_PLAN}: {broken[0]}."
     return least_plan(task) if violations(task.shop, repaired) else repaired, [note]
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from unbuild.costing.cost import Cost
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
 from unbuild.problem.lot_ranges import lot_ranges
-from unbuild.problem.shop import Floats, Shop
+from unbuild.problem.shop import Shop
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.search import LocalSearch
 from unbuild.solvers.run import Run
@@ -18,10 +19,12 @@ class Task:
     def __init__(self, shop: Shop, run: Run, gap: float, seed: int) -> None:
         self.shop, self.run, self.gap, self.seed = shop, run, gap, seed
         self.rng = np.random.default_rng(seed)
-        self.cost = Cost(shop)
+        self.cost = CostModel(shop)
         self.ranges = lot_ranges(shop)
+        self.least_seen = np.inf
+        """The exact cost of the cheapest plan that was shown."""
         # The result's figures for each part and period take time that grows with the problem.
-        run.reserved = min(1e-7 * (3 * shop.need.size + 4 * len(self.cost.columns)), run.time_limit / 2)
+        run.reserved = min(1e-7 * (3 * shop.net_cumulative_demand.size + 4 * self.cost.entry_count), run.time_limit / 2)
 
     @cached_property
     def local(self) -> LocalSearch:
@@ -30,7 +33,14 @@ class Task:
     def show(self, best: Incumbent) -> None:
         """Passes an incumbent on to the progress reports."""
         self.run.cost = best.value
-        self.run.bound = min(max(best.bound, 0.0), best.value) if best.bound > -np.inf else None
+        self.least_seen = min(self.least_seen, best.value)
+        self.run.bound = min(best.bound - self.cost.pooling_error, best.value) if best.bound > -np.inf else None
+
+    @cached_property
+    def floor(self) -> float:
+        """A bound that takes no search: each cost at its least."""
+        least_sure = self.shop.least_sure_cost(self.ranges.lower, self.ranges.upper)
+        return float(self.cost.least_by_term().sum()) + least_sure
 
 
 @dataclass(frozen=True)

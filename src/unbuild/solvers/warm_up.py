@@ -7,12 +7,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from unbuild.costing.curve_kernels import SEGMENT
 from unbuild.costing.jit import cache_folder
-from unbuild.costing.outlook_kernels import fill_figures
-from unbuild.costing.spread_kernels import LOT, OUTCOME
-from unbuild.costing.term_kernels import ENTRY, Scratch, Terms
-from unbuild.solvers.exact.cut_kernels import add_arrival_cuts, add_tangents
+from unbuild.costing.model import CostModel
+from unbuild.problem.lot_ranges import lot_ranges
+from unbuild.problem.model import Part, Problem, Product
+from unbuild.problem.shop import Shop
+from unbuild.solvers.exact.box_kernels import settle
+from unbuild.solvers.exact.master import Master
+from unbuild.solvers.exact.relaxation import Relaxation
 from unbuild.solvers.lp.program import Program
 from unbuild.solvers.workers import cores
 
@@ -30,15 +32,17 @@ def share_compiling() -> None:
 
 
 def compile_late_kernels() -> None:
-    """Calls each on nothing, with the types that a solve gives it."""
-    none, whole, grid, cube = np.zeros(0), np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros((4, 0, 0))
-    terms = Terms(np.zeros((2, 1), np.int64), np.zeros(0, ENTRY), np.zeros(0, SEGMENT), 1.0)
-    program = Program(np.ones(1), np.ones(1), np.ones(1), 1.0, lambda: None)
-    add_tangents(program.table, terms, 1, none, none, none, 0.0, 1.0)
-    program.solve(1.0)
-    add_arrival_cuts(program.table, terms, none, 0, 0, cube, 0.0, grid, whole)
-    scratch = Scratch(np.zeros(0, LOT), none, np.zeros(0, OUTCOME))
-    fill_figures(terms, none, whole, whole, grid, scratch, cube, grid, np.zeros(0, bool))
+    """Calls each on a tiny problem. Those that the first process compiles meanwhile are left out."""
+    product = Product("product", yields={"part": 1}, lead_time=0, setup_cost=1)
+    shop = Shop(Problem(periods=1, products=[product], parts=[Part("part", demand=1, holding_cost=1, backlog_cost=1)]))
+    cost, lots = CostModel(shop), np.ones(shop.shape)
+    Program(np.ones(1), np.ones(1), np.ones(1), 1.0, lambda: None).solve(1.0)
+    master = Master(cost, lot_ranges(shop), lots, 1.0, lambda: None)
+    relaxation = Relaxation(cost, master, lambda: None)
+    relaxation.cut_at(shop.layout.point(lots))
+    relaxation.cut_arrivals(0.0)
+    settle(master, master.box)
+    cost.figures(shop.layout.point(lots), with_quantiles=True)
 
 
 if __name__ == "__main__":

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from unbuild.cli import inputs, outputs
 from unbuild.files.reading import assembly_at
 from unbuild.files.sheets.sources import is_tables
-from unbuild.problem.cautions import problem_warnings
 from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
+from unbuild.problem.warnings import problem_warnings
 from unbuild.report.console import console, say
 from unbuild.report.understood import show_history, show_problem, show_tables
 
@@ -33,7 +33,7 @@ def run(args: Namespace) -> int:
     out.print()
     outputs.warn(problem_warnings(shop))
     refuse_broken_fixed_lots(shop)
-    if any((shop.fixed[p] > 0).any() for p in shop.sub_assemblies):
+    if any((shop.decisions.fixed[p] > 0).any() for p in shop.sub_assemblies):
         from unbuild.solvers.first_plan import refuse_unfed_lots
 
         refuse_unfed_lots(shop)

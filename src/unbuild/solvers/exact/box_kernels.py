@@ -3,16 +3,17 @@
 import numpy as np
 
 from unbuild.costing.jit import kernel
-from unbuild.problem.shop import Floats
+from unbuild.problem.arrays import Floats
 from unbuild.solvers.exact.master import Master
 
 
 @kernel
-def narrow_box(box: Floats, step: Floats, smallest: Floats, reduced: Floats, room: float) -> bool:
+def narrow_box(box: Floats, step: Floats, smallest: Floats, reduced: Floats, on_setups: Floats, room: float) -> bool:
+    """The slack in rounding to a step only keeps more."""
     count, left = len(smallest), True
-    for j in range(2 * count):
+    for j in range(box.shape[1]):
         lower, upper, price = box[0, j], box[1, j], reduced[j]
-        on_setup = reduced[2 * count + 1 + j] if j < count and lower == 0 < upper else 0.0
+        on_setup = on_setups[j] if j < count and lower == 0 < upper else 0.0
         if price > 0:
             upper = min(upper, lower + room / price)
         elif price < 0:
@@ -29,7 +30,8 @@ def narrow_box(box: Floats, step: Floats, smallest: Floats, reduced: Floats, roo
 
 def narrow(master: Master, box: Floats, room: float) -> bool:
     """Cuts off what the last solve's reduced costs put over `room` above its bound. False if nothing is left."""
-    return narrow_box(box, master.step, master.smallest, master.program.reduced, float(room))
+    reduced = master.program.reduced
+    return narrow_box(box, master.step, master.smallest, reduced, reduced[master.layout.setups], float(room))
 
 
 def settle(master: Master, box: Floats) -> bool:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.problem.shop import Floats, Ints
+from unbuild.problem.arrays import Floats, Ints
 from unbuild.solvers.exact.master import Master
 
 WHOLE = 1e-6
@@ -25,10 +25,10 @@ class Split(NamedTuple):
 class Branching:
     def __init__(self, master: Master) -> None:
         self.master = master
-        # A record for each lot and total, then for each setup; a row for each side.
-        self.gains = np.zeros((2, 3 * master.count))
-        self.tries = np.zeros((2, 3 * master.count))
-        self._setup_cost = master.shop.setup_cost.ravel()
+        # A row for each side, and a record for each column.
+        self.gains = np.zeros((2, master.layout.first_overtime))
+        self.tries = np.zeros((2, master.layout.first_overtime))
+        self._setup_cost = np.abs(master.shop.decisions.setup_cost).ravel()
 
     def learn(self, split: Split, side: int, gain: float) -> None:
         if split.moves[side] > WHOLE:
@@ -38,36 +38,36 @@ class Branching:
     def _best(self, records: Ints, moves: Floats, guess: Floats | float) -> tuple[int, int]:
         tries = self.tries[:, records]
         expected = moves * (self.gains[:, records] + 0.01 * guess) / (tries + 0.01)
-        expected += 1e-12 * self.master.unit
+        expected += 1e-12 * self.master.cost_scale
         best = int((expected[0] * expected[1]).argmax())
         return best, int(expected[1, best] <= expected[0, best])
 
     def _underpaid(self, box: Floats) -> Ints:
         master, count = self.master, self.master.count
-        unsure = (box[0, :count] == 0) & (master.setups < 1 - WHOLE) & (master.point[:count] > WHOLE)
+        unsure = (box[0, :count] == 0) & (master.setups < 1 - WHOLE) & (master.lots > WHOLE)
         return np.flatnonzero(unsure & master.has_setup)
 
     def on_setup(self, box: Floats) -> Split | None:
         """Splits on whether a lot is started, where the last solution pays only part of its setup."""
-        master, count = self.master, self.master.count
-        lots, setups, found = master.point[:count], master.setups, self._underpaid(box)
+        master, first_setup = self.master, self.master.layout.first_setup
+        lots, setups, found = master.lots, master.setups, self._underpaid(box)
         if not len(found):
             return None
         moves = np.array([(lots[found] / master.program.scale[found]) ** 2, 1 - setups[found]])
-        best, first = self._best(found + 2 * count, moves, self._setup_cost[found] + 1e-6 * master.unit)
+        best, first = self._best(found + first_setup, moves, self._setup_cost[found] + 1e-6 * master.cost_scale)
         j = int(found[best])
-        return Split(j, 0.0, master.smallest[j], j + 2 * count, (moves[0, best], moves[1, best]), first)
+        return Split(j, 0.0, master.smallest[j], j + first_setup, (moves[0, best], moves[1, best]), first)
 
     def on_size(self, box: Floats) -> Split | None:
         """Splits on a lot or total that is not whole in the last solution."""
         master = self.master
-        steps = np.clip(master.point[:-1], box[0], box[1]) / master.step
+        steps = np.clip(master.point[: master.layout.one], box[0], box[1]) / master.step
         over = steps - np.floor(steps)
         found = np.flatnonzero((over > WHOLE) & (over < 1 - WHOLE))
         if not len(found):
             return None
         moves = np.array([over[found], 1 - over[found]])
-        best, first = self._best(found, moves, 1e-4 * master.unit * (1 + (found >= master.count)))
+        best, first = self._best(found, moves, 1e-4 * master.cost_scale * (1 + (found >= master.count)))
         j = int(found[best])
         below = np.floor(steps[j]) * master.step[j]
         return Split(j, below, below + master.step[j], j, (moves[0, best], moves[1, best]), first)

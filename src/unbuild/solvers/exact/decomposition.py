@@ -9,12 +9,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from unbuild.costing.cost import Cost
-from unbuild.problem import rules
-from unbuild.problem.lot_ranges import LotRanges
-from unbuild.problem.shop import Floats
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
+from unbuild.problem.rules.forms import LotRanges
 from unbuild.solvers.exact.blocks import SHARED, Block, owners
-from unbuild.solvers.exact.relaxation import FIRST_EFFORT
+from unbuild.solvers.exact.relaxation import FIRST_CELLS
 
 TIME_PRICE_STEP = 0.02
 STEPS_A_ROUND = 60
@@ -23,25 +22,27 @@ FIRST_NODES = 100
 
 
 class Decomposition:
-    def __init__(self, cost: Cost, ranges: LotRanges, lots: Floats, seed: int, check: Callable[[], None]) -> None:
+    def __init__(
+        self, cost: CostModel, ranges: LotRanges, lots: Floats, seed: int, raise_if_stopped: Callable[[], None]
+    ) -> None:
         self.shop = shop = cost.shop
-        self.cost, self.check = cost.copy(FIRST_EFFORT), check
+        self.cost, self.raise_if_stopped = cost.coarsened(FIRST_CELLS), raise_if_stopped
         owner = owners(cost)
-        parts = [np.flatnonzero(owner[cost.groups.of_part] == p) for p in range(len(shop.products))]
-        self.blocks = [Block(cost, ranges, p, own, seed, check) for p, own in enumerate(parts)]
+        parts = [np.flatnonzero(owner[cost.groups.of_part] == p) for p in range(len(shop.decisions))]
+        self.blocks = [Block(cost, ranges, p, own, seed, raise_if_stopped) for p, own in enumerate(parts)]
         self.shared = np.repeat(owner == SHARED, shop.periods)
         self._shared_entries = np.flatnonzero(self.shared[cost.term_of])
-        self._slopes = np.empty(len(cost.columns))
+        self._slopes = np.empty(cost.entry_count)
         self.learn(lots)
         self.mix = np.array([block.plans[0] for block in self.blocks])
-        most = shop.load(ranges.upper)
-        self.capacity = np.minimum(shop.capacity, most)
-        self.overtime = np.minimum(rules.time_available(shop), most) - self.capacity
-        load = max(float(shop.load(lots).mean()), 1e-30)
-        self._stiffness = cost.total(lots) / shop.periods / load**2
+        most = shop.centres.load(ranges.upper)
+        self.capacity = np.minimum(shop.centres.free_time, most)
+        self.overtime = np.minimum(shop.centres.available, most) - self.capacity
+        load = max(float(shop.centres.load(lots).mean()), 1e-30)
+        self._stiffness = abs(cost.total(lots)) / shop.periods / load**2
         self.rounds = 0
         self._bounds, self._nodes = np.full(len(parts), -np.inf), np.full(len(parts), FIRST_NODES)
-        self.time_price = np.zeros(shop.periods)
+        self.time_price = np.zeros(self.capacity.shape)
         self.prices, self.constant = self._prices_at_mix()
 
     def learn(self, lots: Floats) -> None:
@@ -52,25 +53,26 @@ class Decomposition:
         """By product, the prices of lots and setups, and 1; and the rest of the bound."""
         shop, cost, periods = self.shop, self.cost, self.shop.periods
         lots, setups = self.mix[:, :periods], self.mix[:, periods:-1]
-        point = cost.point(lots)
-        shared_cost = cost.by_term(point, self._slopes)[self.shared].sum()
-        slopes = np.bincount(cost.columns[self._shared_entries], self._slopes[self._shared_entries], len(point))
-        on_lots, on_totals = slopes[:-1].reshape(2, *shop.shape)
-        tangent = on_lots + np.cumsum(on_totals[:, ::-1], axis=1)[:, ::-1]
+        point = shop.layout.point(lots)
+        shared_cost = cost.cut(point, self._slopes)[self.shared].sum()
+        slopes = np.bincount(
+            cost.terms.entries["column"][self._shared_entries], self._slopes[self._shared_entries], len(point)
+        )
+        tangent = shop.layout.on_lots(slopes.astype(float))
         # The step of an augmented Lagrangian: the price of time rests at 0 or at the cost of overtime.
         pushed = self.time_price + self._stiffness * (
-            shop.time_per_unit @ lots + shop.setup_time @ setups - self.capacity
+            shop.centres.time_per_unit @ lots + shop.centres.setup_time @ setups - self.capacity
         )
-        time = np.maximum(np.clip(pushed, 0, shop.overtime_cost), pushed - self._stiffness * self.overtime)
+        time = np.maximum(np.clip(pushed, 0, shop.centres.overtime_cost), pushed - self._stiffness * self.overtime)
         self.time_price += TIME_PRICE_STEP * (time - self.time_price)
         prices = np.column_stack(
             [
-                shop.unit_cost + tangent + np.outer(shop.time_per_unit, time),
-                shop.setup_cost + np.outer(shop.setup_time, time),
+                shop.decisions.unit_cost + tangent + shop.centres.time_per_unit.T @ time,
+                shop.decisions.setup_cost + shop.centres.setup_time.T @ time,
                 np.ones(len(lots)),
             ]
         )
-        free_time = time @ self.capacity + np.maximum(time - shop.overtime_cost, 0) @ self.overtime
+        free_time = (time * self.capacity + np.maximum(time - shop.centres.overtime_cost, 0) * self.overtime).sum()
         return prices, float(shared_cost - (tangent * lots).sum() - free_time)
 
     def improve_prices(self) -> None:
@@ -79,7 +81,7 @@ class Decomposition:
         steps, size = STEPS_A_ROUND, 1 / (5 * self.rounds + 10)
         total, constant = np.zeros_like(self.prices), 0.0
         for _ in range(steps):
-            self.check()
+            self.raise_if_stopped()
             prices, rest = self._prices_at_mix()
             self.mix += size * (self._cheapest(prices) - self.mix)
             total += prices
@@ -103,7 +105,9 @@ class Decomposition:
 
     def fix_prices(self) -> None:
         """From here on, `tighten` proves bounds at the present prices."""
-        self._bounds = np.array([block.least(row, 0.0, 0) for block, row in zip(self.blocks, self.prices, strict=True)])
+        self._bounds = np.array(
+            [block.lower_bound(row, 0.0, 0) for block, row in zip(self.blocks, self.prices, strict=True)]
+        )
 
     @property
     def bound(self) -> float:
@@ -114,5 +118,7 @@ class Decomposition:
         share = margin / len(self.blocks)
         unproven = (self._cheapest(self.prices) * self.prices).sum(axis=1) - self._bounds
         p = int(((unproven - 0.8 * share) / self._nodes).argmax())
-        self._bounds[p] = max(self._bounds[p], self.blocks[p].least(self.prices[p], 0.7 * share, int(self._nodes[p])))
+        self._bounds[p] = max(
+            self._bounds[p], self.blocks[p].lower_bound(self.prices[p], 0.7 * share, int(self._nodes[p]))
+        )
         self._nodes[p] *= 3

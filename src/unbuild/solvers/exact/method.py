@@ -2,19 +2,15 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cached_property
 
-import numpy as np
-
+from unbuild.problem.arrays import Floats
 from unbuild.problem.results import NO_GAP
-from unbuild.problem.shop import Floats
 from unbuild.solvers.exact.decomposition import Decomposition
-from unbuild.solvers.exact.master import least_term_costs
-from unbuild.solvers.exact.search import Search
+from unbuild.solvers.exact.search import BranchAndCut
 from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.local.search import LocalSearch
-from unbuild.solvers.run import Stopped
 from unbuild.solvers.task import Outcome, Task
 
 LARGE_LINE = 60
@@ -25,15 +21,15 @@ FIRST_WORK, LATER_WORK, MOST_WORK = 3e5, 3e6, 3e9
 """For local search: for each lot at first and later, and in all for one round."""
 
 
-class Proof:
+class ExactSolver:
     def __init__(self, task: Task, first: Floats) -> None:
         self.task, self.size = task, first.size
         self.best = rules_of_thumb(task, task.cost, first)
-        self.best.prove(float(least_term_costs(task.cost).sum()) + sum(task.shop.line_costs(task.ranges.lower)))
+        self.best.prove(task.floor)
 
     @cached_property
-    def search(self) -> Search:
-        return Search(self.best, self.task.local, self.task.run.raise_if_stopped, self.task.gap)
+    def search(self) -> BranchAndCut:
+        return BranchAndCut(self.best, self.task.local, self.task.run.raise_if_stopped, self.task.gap)
 
     def run(self) -> None:
         self.task.run.raise_if_stopped()
@@ -58,12 +54,13 @@ class Proof:
 
     def _is_large_line(self) -> bool:
         shop, ranges, lots = self.task.shop, self.task.ranges, self.best.lots
-        setups = ((shop.setup_cost + np.outer(shop.setup_time, shop.overtime_cost)) * (lots > 0)).sum()
-        large = len(shop.products) > 1 and (ranges.lower < ranges.upper).sum() > LARGE_LINE
-        return bool(large and (setups > self.task.gap * self.best.value or not self._can_polish()))
+        setup_overtime = shop.centres.setup_time.T @ shop.centres.overtime_cost
+        setups = ((shop.decisions.setup_cost + setup_overtime) * (lots > 0)).sum()
+        large = len(shop.decisions) > 1 and (ranges.lower < ranges.upper).sum() > LARGE_LINE
+        return bool(large and (setups > self.task.gap * abs(self.best.value) or not self._can_polish()))
 
     def _can_polish(self) -> bool:
-        return len(self.task.cost.columns) <= MOST_POLISHED_ENTRIES
+        return self.task.cost.entry_count <= MOST_POLISHED_ENTRIES
 
     def polish(self) -> None:
         if self._can_polish():
@@ -113,7 +110,7 @@ class Proof:
         while not best.is_within(task.gap):
             # Where these prices cannot prove the gap, a tenth more than they must leave is near enough.
             unavoidable = best.value - prices.estimate
-            spare = max(task.gap * best.value - unavoidable, 0.1 * unavoidable, 1e-5 * best.value)
+            spare = max(task.gap * abs(best.value) - unavoidable, 0.1 * unavoidable, 1e-5 * abs(best.value))
             if prices.estimate - best.bound <= spare:
                 return False
             with self._improving_meanwhile(3e8):
@@ -123,9 +120,9 @@ class Proof:
 
 
 def solve_exactly(task: Task, first: Floats) -> Outcome:
-    proof = Proof(task, first)
-    with suppress(Stopped):
-        proof.run()
-        if proof.best.value - proof.best.bound > NO_GAP * proof.best.value:
-            proof.polish()
-    return Outcome(proof.best.lots, proof.best.bound)
+    solver = ExactSolver(task, first)
+    with task.run.until_stopped():
+        solver.run()
+        if solver.best.value - solver.best.bound > NO_GAP * abs(solver.best.value):
+            solver.polish()
+    return Outcome(solver.best.lots, solver.best.bound - task.cost.pooling_error)

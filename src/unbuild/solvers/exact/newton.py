@@ -8,17 +8,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from unbuild.costing.cost import Cost
-from unbuild.problem.shop import Floats
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
 from unbuild.solvers.exact.master import Master
-from unbuild.solvers.exact.newton_kernels import LOT_COST, POINT, Model, newton_bound
+from unbuild.solvers.exact.newton_kernels import LOT_COST, Model, newton_bound
 
 LEAST_SPREAD = 3
 MOST_LOTS = 400
 MOST_STEPS = 25
 ROOT_TRIES = 5
 MOST_LATTICES = 12
-EFFORT = float(1 << 19)
+LATTICE_CELLS = float(1 << 19)
 LEAST_LOSS = 2e-5
 """Smoothing lowers a bound. No lattice is refined once it loses under this share of the cost."""
 MOST_LOSS = 0.05
@@ -27,9 +27,15 @@ MOST_LOSS = 0.05
 PATIENCE = 0.3
 
 
-def suits(cost: Cost, master: Master) -> bool:
-    shop = cost.shop
-    if len(shop.products) > 1 or shop.periods > MOST_LOTS or cost.scenarios or np.isfinite(shop.supplied).any():
+def suits(cost: CostModel, master: Master) -> bool:
+    """What the bound needs: one decision at one work centre, no setup that pays, and the exact cost.
+
+    It would ignore a limit on supply, which is valid but weak.
+    """
+    shop, table = cost.shop, cost.shop.decisions
+    if len(table) > 1 or len(shop.centres) > 1 or (table.setup_cost < 0).any() or cost.scenarios:
+        return False
+    if shop.periods > MOST_LOTS or np.isfinite(table.supplied).any():
         return False
     spreads = [(stream.arrival.latest - stream.arrival.earliest).max() for stream in shop.streams]
     return bool(master.has_setup.any() and max(spreads, default=0) >= LEAST_SPREAD)
@@ -38,17 +44,19 @@ def suits(cost: Cost, master: Master) -> bool:
 class Newton:
     """It leaves its solution and reduced costs in the master program, as if that had been solved."""
 
-    def __init__(self, cost: Cost, master: Master, check: Callable[[], None]) -> None:
-        self.cost, self.master, self.check = cost.copy(EFFORT), master, check
+    def __init__(self, cost: CostModel, master: Master, raise_if_stopped: Callable[[], None]) -> None:
+        self.cost, self.master, self.raise_if_stopped = cost.coarsened(LATTICE_CELLS), master, raise_if_stopped
         shop, count = cost.shop, master.count
-        lots, vectors, free = np.zeros(count, LOT_COST), np.zeros((6, 2 * count + 1)), np.zeros(count, np.int64)
-        self.model = Model(lots, vectors, np.zeros(cost.count), np.eye(count), np.zeros((count, count)), free)
-        per_unit, spare = shop.time_per_unit[0], shop.capacity - shop.setup_time[0]
-        lots["setup"] = shop.setup_cost[0] + shop.overtime_cost * np.maximum(-spare, 0)
-        lots["unit"], lots["overtime"] = shop.unit_cost[0], shop.overtime_cost * per_unit
+        lots, centres = np.zeros(count, LOT_COST), shop.centres
+        vectors = np.zeros((6, shop.layout.point_size))
+        matrices = np.eye(count), np.zeros((count, count))
+        self.model = Model._make([lots, *vectors, np.zeros(cost.term_count), *matrices, np.zeros(count, np.int64)])
+        per_unit, spare = centres.time_per_unit[0, 0], centres.capacity[0] - centres.setup_time[0, 0]
+        lots["setup"] = shop.decisions.setup_cost[0] + centres.overtime_cost[0] * np.maximum(-spare, 0)
+        lots["unit"], lots["overtime"] = shop.decisions.unit_cost[0], centres.overtime_cost[0] * per_unit
         lots["full"] = np.clip(spare, 0, per_unit * master.box[1, :count]) / (per_unit or 1)
         lots["smallest"] = master.smallest
-        lots["ridge"] = 1e-7 * master.unit / count / master.program.scale[:count] ** 2
+        lots["ridge"] = 1e-7 * master.cost_scale / count / master.program.scale[:count] ** 2
         self.lattices: list[tuple[float, float]] = []
         """From coarse to fine, each step and about what a bound loses to it."""
         self.steps = self.failures = self.boxes = 0
@@ -56,7 +64,7 @@ class Newton:
 
     @property
     def work(self) -> float:
-        return self.steps * (10_000.0 + 100 * len(self.cost.columns))
+        return self.steps * (10_000.0 + 100 * self.cost.entry_count)
 
     @property
     def is_failing(self) -> bool:
@@ -71,18 +79,18 @@ class Newton:
         if not any(self._settled(bound, value, 0.01) for bound in tries):
             return False
         # Smoothing loses most where many lots are small, as they are in the relaxation.
-        near = np.rint(self.model.vectors[POINT, None, : master.count])
+        near = np.rint(self.model.point[None, : master.count])
         cost = self.cost.total(near)
         for _ in range(MOST_LATTICES):
             self._run(np.tile(near, (2, 1)), step, np.inf, 0.0, 1)
             self.lattices.append((step, cost - self.estimate))
-            if cost - self.estimate <= LEAST_LOSS * min(cost, master.unit):
+            if cost - self.estimate <= LEAST_LOSS * min(abs(cost), master.cost_scale):
                 break
             step /= 2
         return True
 
     def _run(self, box: Floats, step: float, cutoff: float, patience: float, most: int) -> float:
-        self.check()
+        self.raise_if_stopped()
         cost, reduced = self.cost, self.master.program.reduced
         found = newton_bound(cost.terms, self.model, cost.scratch, box, step, cutoff, patience, most, reduced)
         bound, self.estimate, steps = found
@@ -104,7 +112,7 @@ class Newton:
                 reduced[:] = kept
                 self.failures += 1
                 break
-            found, kept, master.point[:] = bound, reduced.copy(), self.model.vectors[POINT]
+            found, kept, master.point[:] = bound, reduced.copy(), self.model.point
             if box is master.box:
                 self.floor = max(self.floor, bound)
             # The loss was measured at one plan only, hence the margin.
@@ -112,6 +120,6 @@ class Newton:
                 break
         if found is None:
             return None
-        paid = np.minimum(master.point[: master.count] / np.maximum(lots["bend"], 1), 1)
+        paid = np.minimum(master.lots / np.maximum(lots["bend"], 1), 1)
         master.setups[:], master.program.solved = np.where(lots["lower"] > 0, 1, paid), True
         return found

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unbuild.problem.shop import Floats
+from unbuild.problem.arrays import Floats
 from unbuild.solvers.exact.box_kernels import settle
 from unbuild.solvers.exact.relaxation import Relaxation
 

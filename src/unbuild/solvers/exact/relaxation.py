@@ -4,21 +4,23 @@ from collections.abc import Callable
 
 import numpy as np
 
-from unbuild.costing.cost import Cost
-from unbuild.problem.shop import Floats
-from unbuild.solvers.exact import cut_kernels as cuts
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
+from unbuild.solvers.exact.arrival_kernels import add_arrival_cuts
+from unbuild.solvers.exact.arrivals import arrival_groups
+from unbuild.solvers.exact.cut_kernels import add_tangents
 from unbuild.solvers.exact.master import Master
 from unbuild.solvers.exact.newton import Newton
 
-FIRST_EFFORT = float(1 << 13)
+FIRST_CELLS = float(1 << 13)
 ROUND_WORK = 30_000
 
 
 class Relaxation:
-    def __init__(self, cost: Cost, master: Master, check: Callable[[], None]) -> None:
-        self.exact, self.cost = cost, cost.copy(FIRST_EFFORT)
-        self.master, self.program, self.check = master, master.program, check
-        self.slopes = np.empty(len(cost.terms.entries))
+    def __init__(self, cost: CostModel, master: Master, raise_if_stopped: Callable[[], None]) -> None:
+        self.exact, self.cost = cost, cost.coarsened(FIRST_CELLS)
+        self.master, self.program, self.raise_if_stopped = master, master.program, raise_if_stopped
+        self.slopes = np.empty(cost.entry_count)
         self.rounds = 0
         self.newton: Newton | None = None
         self.smoothed = False
@@ -26,7 +28,7 @@ class Relaxation:
         self._refined = False
         self.estimate = np.inf
         """The cost at the last solution, with its setups as they are in the program."""
-        self._arrivals = self._arrival_groups() if master.chunk == 1 and master.has_setup.any() else []
+        self._arrivals = arrival_groups(cost, master)
         self._work_before = self.cost.work
 
     @property
@@ -43,19 +45,19 @@ class Relaxation:
         if self.smoothed:
             self._refined = True
             return True
-        if self.cost.scenarios or self.cost.terms.effort >= self.exact.terms.effort:
+        if self.cost.scenarios or self.cost.terms.max_lattice_cells >= self.exact.terms.max_lattice_cells:
             return False
-        work, self.cost = self.cost.work, self.exact.copy(4 * self.cost.terms.effort)
+        work, self.cost = self.cost.work, self.exact.coarsened(4 * self.cost.terms.max_lattice_cells)
         self.cost.work = work
         return True
 
     def cut_at(self, point: Floats, least: float = -np.inf) -> float:
         """Adds the tangents at a point that lift a cost column by over `least`; returns the sum of lifts."""
         cost, master = self.cost, self.master
-        self.program.reserve(cost.count // master.chunk + 1, len(self.slopes) + cost.count)
-        costs = cost.by_term(point, self.slopes)
-        table, steepest = self.program.table, 1e3 * master.unit
-        return cuts.add_tangents(table, cost.terms, master.chunk, point, costs, self.slopes, least, steepest)
+        self.program.reserve(cost.term_count // master.chunk + 1, len(self.slopes) + cost.term_count)
+        costs = cost.cut(point, self.slopes)
+        table, steepest = self.program.table, 1e3 * master.cost_scale
+        return add_tangents(table, cost.terms, master.chunk, point, costs, self.slopes, least, steepest)
 
     def bound(self, box: Floats, cutoff: float, patience: float, most: int = 200) -> float:
         """A lower bound in the box. Cutting ends once it could close under `patience` of the way to the cutoff."""
@@ -70,41 +72,27 @@ class Relaxation:
         self.smoothed = self._refined = False
         master.enter(box)
         while True:
-            self.check()
+            self.raise_if_stopped()
             self.rounds += 1
             most -= 1
             bound = program.solve(cutoff)
             if bound >= cutoff or not program.solved:
                 return bound
             np.maximum(master.point, 0, out=master.point)
-            enough = max(patience * (cutoff - bound), 1e-11 * master.unit)
-            lifts = self.cut_at(master.point, 0.5 * enough * master.chunk / self.cost.count)
+            enough = max(patience * (cutoff - bound), 1e-11 * master.cost_scale)
+            lifts = self.cut_at(master.point, 0.5 * enough * master.chunk / max(self.cost.term_count, 1))
             self.estimate = bound + lifts
             if lifts <= enough or most <= 0:
                 return bound
-
-    def _arrival_groups(self) -> list[tuple[int, Floats]]:
-        shop, groups = self.cost.shop, self.cost.groups
-        found = []
-        for g, feed in enumerate(groups.feeds):
-            members = groups.members(g)
-            if feed.weights and feed.taken_by is None:
-                holding = shop.holding_cost[members] * groups.scale[members, None]
-                weight = holding + shop.backlog_cost[members] * groups.scale[members, None]
-                share = np.broadcast_to(weight.min(axis=1, keepdims=True), weight.shape)
-                found.append((g, np.array([groups.kinks[members], holding, weight, share])))
-        return found
 
     def cut_arrivals(self, least: float) -> int:
         """Adds the arrival inequalities that the last solution breaks, and returns how many."""
         cost, program, periods = self.cost, self.program, self.cost.shop.periods
         added = 0
-        for g, parts in self._arrivals:
-            self.check()
+        for group in self._arrivals:
+            self.raise_if_stopped()
             program.reserve(periods, 50 * periods + 2 * len(program.cost))
-            before, room = program.rows, (np.zeros((4, periods)), np.zeros(parts.shape[1], dtype=np.int64))
-            cuts.add_arrival_cuts(
-                program.table, cost.terms, cost.chances, self.master.count, g * periods, parts, least, *room
-            )
+            before = program.rows
+            add_arrival_cuts(program.table, cost.terms, cost.chances, group, least)
             added += program.rows - before
         return added

@@ -5,8 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from unbuild.problem.results import NO_GAP
-from unbuild.problem.shop import Floats
+from unbuild.problem.arrays import Floats
 from unbuild.solvers.exact.box_kernels import narrow
 from unbuild.solvers.exact.branching import Branching, InOrder
 from unbuild.solvers.exact.master import Master
@@ -24,26 +23,28 @@ NEWTON_NODES, MOST_SUFFIX_STRIDE = 2_000, 5
 """Where lead times are spread no more than this, suffix bounds take over from Newton's method after so many nodes."""
 
 
-class Search:
+class BranchAndCut:
     """Proves `best` to within `gap` of its cost, or `margin`, whichever is more. It may improve it too."""
 
     def __init__(
-        self, best: Incumbent, local: LocalSearch, check: Callable[[], None], gap: float, margin: float = 0.0
+        self, best: Incumbent, local: LocalSearch, raise_if_stopped: Callable[[], None], gap: float, margin: float = 0.0
     ) -> None:
         self.best, self.local, self.gap, self.margin = best, local, gap, margin
-        self.master = Master(best.cost, local.line, best.lots, best.value, check)
-        self.relaxation = Relaxation(best.cost, self.master, check)
-        self.trees = [Tree(self.relaxation, Branching(self.master), self.cutoff, self._offer)]
+        self.master = Master(best.cost, local.ranges, best.lots, best.value, raise_if_stopped)
+        self.relaxation = Relaxation(best.cost, self.master, raise_if_stopped)
+        self.trees = [self._tree(Branching(self.master))]
         self._turns = 0
         self._widest = self.master.box.copy()
         self._offered: set[bytes] = set()
         self._outright = not margin
 
+    def _tree(self, branching: Branching) -> Tree:
+        return Tree(self.relaxation, branching, self.cutoff, self._offer, self.best.examine)
+
     def cutoff(self) -> float:
-        """Boxes with a bound of this or more are dropped. A problem that takes no time is solved outright."""
+        """Boxes with a bound of this or more are dropped, so it never rises. A quick problem is solved outright."""
         self._outright = self._outright and self.relaxation.work < OUTRIGHT_WORK
-        share = max(0.999 * self.gap * (not self._outright), NO_GAP / 2)
-        return self.best.value - max(share * abs(self.best.value), self.margin)
+        return self.best.cutoff(0.0 if self._outright else self.gap, self.margin)
 
     def _offer(self, wish: Floats) -> None:
         lots = self.local.repaired(wish)
@@ -72,19 +73,19 @@ class Search:
             cuts = not relaxation.smoothed and relaxation.cut_arrivals(1e-3 * room / master.shop.periods)
             if (converged and not cuts) or bound - before < 1e-3 * room:
                 break
-        self._offer(master.point[: master.count])
+        self._offer(master.lots)
         return self._prove(bound if narrow(master, master.box, max(self.cutoff() - bound, 0)) else math.inf)
 
     def start(self) -> bool:
         """Bounds the root, by Newton's method if that settles there. True if that ends the proof."""
         if suits(self.best.cost, self.master):
-            newton = Newton(self.best.cost, self.master, self.relaxation.check)
+            newton = Newton(self.best.cost, self.master, self.relaxation.raise_if_stopped)
             if newton.start(self.best.lots, self.best.value):
                 self.relaxation.newton = newton
                 return self.root() or self._dive()
         for factor in (0.7, 1.4, 1.0):
-            self.relaxation.check()
-            self.relaxation.cut_at(self.best.cost.point(self.best.lots * factor))
+            self.relaxation.raise_if_stopped()
+            self.relaxation.cut_at(self.master.layout.point(self.best.lots * factor))
         return self.root()
 
     def polish(self) -> None:
@@ -93,9 +94,9 @@ class Search:
         box = self._widest.copy()
         box[0, : master.count] = np.maximum(box[0, : master.count], master.smallest * (lots > 0))
         box[1, : master.count] *= lots > 0
-        self.relaxation.cut_at(self.best.cost.point(self.best.lots))
+        self.relaxation.cut_at(self.master.layout.point(self.best.lots))
         if self.relaxation.bound(box, self.best.value, 0.2, most=12) < self.best.value and master.program.solved:
-            self._offer(master.point[: master.count])
+            self._offer(master.lots)
 
     def _dive(self) -> bool:
         self.trees[0].plant(self.best.bound)
@@ -118,14 +119,14 @@ class Search:
             if self._probe():
                 return True
             tree.plant(self.best.bound)
-        if self.grow(NODES_BEFORE_SUFFIXES * min(len(master.shop.products), 4) ** 2):
+        if self.grow(NODES_BEFORE_SUFFIXES * min(master.layout.decisions, 4) ** 2):
             return True
         if self.relaxation.bound(master.box, self.cutoff(), 0.002) < self.cutoff() and master.program.solved:
-            margin = 0.2 * (self.best.value - self.cutoff()) + 1e-7 * master.unit
+            margin = 0.2 * (self.best.value - self.cutoff()) + 1e-7 * master.cost_scale
             bound_suffixes(self.relaxation, self.best.lots, margin, suffix_nodes)
-            ordered = Tree(self.relaxation, InOrder(master, lot_ranks(master.shop)), self.cutoff, self._offer)
+            ordered = self._tree(InOrder(master, lot_ranks(master.shop)))
             ordered.plant(-math.inf)
-            self.trees = [ordered, tree] if len(master.shop.products) > 1 else [ordered]
+            self.trees = [ordered, tree] if master.layout.decisions > 1 else [ordered]
         return False
 
     def _probe(self) -> bool:
@@ -134,7 +135,7 @@ class Search:
             room = self.cutoff() - self.best.bound
             if self.root():
                 return True
-            if not probe(self.relaxation, master.point[: master.count].copy(), self.cutoff()):
+            if not probe(self.relaxation, master.lots.copy(), self.cutoff()):
                 return self._prove(math.inf)
             if self.root():
                 return True
@@ -153,9 +154,9 @@ class Search:
             self._turns += 1
             tree = (max if self._turns % 4 else min)(self.trees, key=lambda tree: tree.bound)
             try:
-                tree.grow(min(50, nodes - done), dive)
+                exhausted = tree.grow(min(50, nodes - done), dive)
             finally:
                 proven = self._prove(tree.bound)
-            if proven:
+            if proven or exhausted:
                 return True
         return False

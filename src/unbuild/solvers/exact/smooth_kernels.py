@@ -8,8 +8,9 @@ import numpy as np
 
 from unbuild.costing.curve_kernels import segment_at
 from unbuild.costing.jit import Records, inner
-from unbuild.costing.term_kernels import Scratch, Terms, uncertain_lots
-from unbuild.problem.shop import Floats
+from unbuild.costing.scratch_kernels import Scratch
+from unbuild.costing.term_kernels import Terms, curve_of, entries_of, uncertain_lots
+from unbuild.problem.arrays import Floats
 
 
 @inner
@@ -61,34 +62,33 @@ def _blurred(curve: Records, base: float, lots: Records, step: float, room: Floa
 
 
 @inner
-def smooth_cut(terms: Terms, point: Floats, step: float, w: Scratch, slopes: Floats, curvatures: Floats) -> float:
+def smooth_cut(terms: Terms, point: Floats, step: float, scratch: Scratch, slopes: Floats, curvatures: Floats) -> float:
     """Fills in a slope for each lot, and each term's mean curvature. Returns the cut's height at no lots.
 
     `point` holds the lots; their running totals and 1 are filled in after them. `slopes` is as long.
     """
-    count = len(point) // 2
+    layout = terms.layout
     total = height = 0.0
-    for j in range(count):
+    for j in range(layout.lot_count):
         total += point[j]
-        point[count + j], slopes[j], slopes[count + j] = total, 0.0, 0.0
-    point[2 * count], slopes[2 * count] = 1.0, 0.0
+        point[layout.first_total + j], slopes[j], slopes[layout.first_total + j] = total, 0.0, 0.0
+    point[layout.one], slopes[layout.one] = 1.0, 0.0
     for k in range(len(curvatures)):
-        entries = terms.entries[terms.first[0, k] : terms.first[0, k + 1]]
-        curve = terms.segments[terms.first[1, k] : terms.first[1, k + 1]]
-        base, n, span, _ = uncertain_lots(entries, point, w.lots)
-        fitting = max(step, span * (n + 2) / terms.effort)
-        intercept, mean_slope, curvatures[k] = _blurred(curve, base, w.lots[:n], fitting, w.room)
+        entries, curve = entries_of(terms, k), curve_of(terms, k)
+        base, n, span, _ = uncertain_lots(entries, point, scratch.lots)
+        fitting = max(step, span * (n + 2) / terms.max_lattice_cells)
+        intercept, mean_slope, curvatures[k] = _blurred(curve, base, scratch.lots[:n], fitting, scratch.room)
         height += intercept
         for e in range(len(entries)):
             slopes[entries[e].column] += entries[e].weight * entries[e].chance * mean_slope
         for j in range(n):
-            entry = entries[w.lots[j].entry]
-            slopes[entry.column] += entry.weight * (w.lots[j].gain - entry.chance * mean_slope)
+            entry = entries[scratch.lots[j].entry]
+            slopes[entry.column] += entry.weight * (scratch.lots[j].gain - entry.chance * mean_slope)
     total = 0.0
-    for j in range(count - 1, -1, -1):
-        total += slopes[count + j]
+    for j in range(layout.lot_count - 1, -1, -1):
+        total += slopes[layout.first_total + j]
         slopes[j] += total
-    return height + float(slopes[2 * count])
+    return height + float(slopes[layout.one])
 
 
 @inner
@@ -101,17 +101,17 @@ def fill_hessian(terms: Terms, curvatures: Floats, hessian: Floats, means: Float
     for k in range(len(curvatures)):
         for j in range(count):
             means[j] = 0.0
-        for e in range(terms.first[0, k], terms.first[0, k + 1]):
-            entry = terms.entries[e]
+        for entry in entries_of(terms, k):
             if entry.column < count:
                 means[entry.column] += entry.weight * entry.chance
                 hessian[entry.column, entry.column] += (
                     curvatures[k] * entry.weight**2 * entry.chance * (1 - entry.chance)
                 )
-            elif entry.column < 2 * count:
-                for j in range(entry.column - count + 1):
+            elif entry.column < terms.layout.one:
+                for j in range(entry.column - terms.layout.first_total + 1):
                     means[j] += entry.weight
         for i in range(count):
             share = curvatures[k] * means[i]
-            for j in range(count * (share != 0)):
-                hessian[i, j] += share * means[j]
+            if share != 0:
+                for j in range(count):
+                    hessian[i, j] += share * means[j]

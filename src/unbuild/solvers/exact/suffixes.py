@@ -10,7 +10,8 @@ import math
 
 import numpy as np
 
-from unbuild.problem.shop import Floats, Ints, Shop
+from unbuild.problem.arrays import Floats, Ints
+from unbuild.problem.shop import Shop
 from unbuild.solvers.exact.branching import WHOLE, InOrder
 from unbuild.solvers.exact.relaxation import Relaxation
 from unbuild.solvers.exact.tree import Tree
@@ -24,7 +25,7 @@ def stride(shop: Shop) -> int:
     """The lots between suffixes, or 0 where there are too few beside the lead times' spread to split."""
     spread = max((int((s.arrival.latest - s.arrival.earliest).mean()) for s in shop.streams), default=0)
     periods = max(spread, LEAST_STRIDE)
-    return periods if shop.fixed.size >= LEAST_SUFFIXES * periods else 0
+    return periods if shop.layout.lot_count >= LEAST_SUFFIXES * periods else 0
 
 
 def lot_ranks(shop: Shop) -> Ints:
@@ -37,27 +38,27 @@ def _ranks(relaxation: Relaxation) -> Ints:
     """For each column, the rank of the lot that it belongs with: for a term, of its first product's lot."""
     master, shop = relaxation.master, relaxation.master.shop
     by_lot, periods = lot_ranks(shop), np.arange(shop.periods)
-    starts = [(by_lot[s.product * shop.periods], int(s.arrival.mean.mean() + 0.75)) for s in shop.streams]
-    firsts = [
-        min((starts[k] for k, _ in feed.weights if k >= 0), default=(0, 0)) for feed in relaxation.cost.groups.feeds
-    ]
-    by_term = np.concatenate([first + np.maximum(periods - lag, 0) for first, lag in firsts])
-    return np.concatenate([by_lot, by_lot, [-1], by_lot, master.tight, by_term[:: master.chunk]])
+    starts = [(by_lot[s.decision * shop.periods], int(s.arrival.mean.mean() + 0.75)) for s in shop.streams]
+    firsts = [min((starts[k] for k, _ in feed.weights), default=(0, 0)) for feed in relaxation.cost.groups.feeds]
+    by_term = np.ravel([first + np.maximum(periods - lag, 0) for first, lag in firsts])
+    return np.concatenate([by_lot, by_lot, [-1], by_lot, master.tight % shop.periods, by_term[:: master.chunk]])
 
 
 def bound_suffixes(relaxation: Relaxation, lots: Floats, margin: float, nodes: int) -> None:
     """Adds the cuts, each within `margin` of the best if so many nodes suffice. `lots` is a good plan.
 
-    The program must have just been solved in the root box.
+    The program must have just been solved in the root box. Any shares give a valid cut, since a tree proves it on the
+    master's own rows. That needs bounds from the program, which Newton's method does not price by.
     """
     master, program = relaxation.master, relaxation.program
+    relaxation.drop_newton()
     ranks, whole = _ranks(relaxation), program.cost.copy()
     rows, cells = program.table.rows[: program.rows], program.table.cells[: program.table.size[CELLS]]
     row_of = np.repeat(np.arange(len(rows)), rows["stop"] - rows["start"])
     columns = cells["column"].astype(np.int64)
     # A row belongs with its earliest setup, overtime or cost column. Rows of lots alone need no share.
     earliest = np.full(len(rows), np.inf)
-    np.minimum.at(earliest, row_of, np.where(columns > 2 * master.count, ranks[columns], np.inf))
+    np.minimum.at(earliest, row_of, np.where(columns > master.layout.one, ranks[columns], np.inf))
     earliest[: 2 * len(whole)] = -np.inf
     shares, reduced = rows["dual"][row_of] * cells["value"], program.reduced.copy()
     free = master.has_setup & (master.box[0, : master.count] == 0) & (master.box[1, : master.count] > 0)
@@ -67,7 +68,7 @@ def bound_suffixes(relaxation: Relaxation, lots: Floats, margin: float, nodes: i
         for first in undecided[:0:-1][step:-1:step].tolist():
             later = earliest[row_of] >= first
             share = np.bincount(columns[later], shares[later], len(whole)) + reduced * (ranks >= first)
-            share[np.abs(share) * program.scale < 1e-11 * master.unit] = 0
+            share[np.abs(share) * program.scale < 1e-11 * master.cost_scale] = 0
             program.reprice(share)
             least = _least(relaxation, first, lots, margin, nodes)
             if math.isfinite(least):

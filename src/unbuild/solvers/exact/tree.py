@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from unbuild.problem.shop import Floats
+from unbuild.problem.arrays import Floats
 from unbuild.solvers.exact.box_kernels import narrow, settle
 from unbuild.solvers.exact.branching import Branching, Split
 from unbuild.solvers.exact.relaxation import Relaxation
@@ -26,7 +26,10 @@ class Node(NamedTuple):
 
 
 class Tree:
-    """`offer` takes the fractional lots of a solution whose setups are whole, and may lower the `cutoff`."""
+    """`offer` takes the fractional lots of a solution whose setups are whole, and may lower the `cutoff`.
+
+    `last_plan` takes a box's only plan, and returns what its cost is sure to be at least.
+    """
 
     def __init__(
         self,
@@ -34,11 +37,14 @@ class Tree:
         branching: Branching,
         cutoff: Callable[[], float],
         offer: Callable[[Floats], object],
+        last_plan: Callable[[Floats], float] = lambda _: -math.inf,
     ) -> None:
         self.relaxation, self.master = relaxation, relaxation.master
-        self.cutoff, self.offer = cutoff, offer
+        self.cutoff, self.offer, self.last_plan = cutoff, offer, last_plan
         self.branching = branching
         self.nodes = 0
+        self._least_leaf = math.inf
+        """A plan whose cost is only known within a bracket can hold the bound under the cutoff for good."""
         self._order = itertools.count(0, -1)
         self._best_first: list[Node] = []
         self._depth_first: list[Node] = []
@@ -50,7 +56,9 @@ class Tree:
     @property
     def bound(self) -> float:
         """No plan costs less than this."""
-        return min([self.cutoff(), *(node.bound for node in (*self._best_first[:1], *self._depth_first))])
+        return min(
+            [self.cutoff(), self._least_leaf, *(node.bound for node in (*self._best_first[:1], *self._depth_first))]
+        )
 
     def grow(self, nodes: int, dive: bool = False) -> bool:
         """Visits up to so many nodes. True once none is left."""
@@ -94,7 +102,7 @@ class Tree:
             if split is not None:
                 break
             cutoff = self.cutoff()
-            self.offer(master.point[: master.count])
+            self.offer(master.lots)
             if self.cutoff() == cutoff and not relaxation.refine():
                 split = branching.on_size(box)
                 break
@@ -102,8 +110,8 @@ class Tree:
         if bound >= self.cutoff() or not narrow(master, box, self.cutoff() - bound):
             return []
         split = split or branching.anywhere(box)
-        if split is None:
-            self.offer(box[0, : master.count])
-            return []
         bound = max(bound, node.bound)
+        if split is None:
+            self._least_leaf = min(self._least_leaf, max(bound, self.last_plan(master.layout.lots_in(box[0]))))
+            return []
         return [Node(bound, next(self._order), box, split, side) for side in (1 - split.first, split.first)]

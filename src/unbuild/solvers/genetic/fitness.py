@@ -3,11 +3,12 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
-from unbuild.costing.cost import Cost
-from unbuild.problem.shop import Floats
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
 from unbuild.solvers.genetic.fitness_kernels import exact_fitness, sampled_fitness
 from unbuild.solvers.workers import cores
 
@@ -16,35 +17,30 @@ MOST_TERMS_AT_ONCE = 10_000_000
 
 
 class Fitness:
-    """`check` is called between batches, and raises to stop."""
+    """`raise_if_stopped` is called between batches, and raises to stop."""
 
-    def __init__(self, cost: Cost, threads: ThreadPoolExecutor, check: Callable[[], None]) -> None:
-        self.shop, self.threads, self.check = cost.shop, threads, check
-        self.costs = [cost.copy() for _ in range(cores())]
+    def __init__(self, cost: CostModel, threads: ThreadPoolExecutor, raise_if_stopped: Callable[[], None]) -> None:
+        self.shop, self.threads, self.raise_if_stopped = cost.shop, threads, raise_if_stopped
+        self.cost, self.cores = cost, cores()
         self.batch = 1
 
     def __call__(self, points: Floats) -> Floats:
         values, done = np.empty(len(points)), 0
         while done < len(points):
-            self.check()
+            self.raise_if_stopped()
             began, some = time.monotonic(), points[done : done + self.batch]
-            shares = np.array_split(some, min(len(self.costs), len(some)))
-            others = self.threads.map(_stock_costs, self.costs[1:], shares[1:])
-            values[done : done + len(some)] = np.concatenate([_stock_costs(self.costs[0], shares[0]), *others])
+            shares = np.array_split(some, min(self.cores, len(some)))
+            others = self.threads.map(partial(_stock_costs, self.cost), shares[1:])
+            values[done : done + len(some)] = np.concatenate([_stock_costs(self.cost, shares[0]), *others])
             done += len(some)
             fits = min(SECONDS_AT_ONCE * len(some) / (time.monotonic() - began + 1e-6), 1e6)
-            self.batch = max(min(int(fits), MOST_TERMS_AT_ONCE // self.costs[0].count), len(self.costs))
-        return values + self._line_costs(points[:, : points.shape[1] // 2].reshape(-1, *self.shop.shape))
-
-    def _line_costs(self, lots: Floats) -> Floats:
-        shop = self.shop
-        costs: Floats = (shop.setup_cost * (lots > 0) + shop.unit_cost * lots).sum(axis=(1, 2))
-        costs += (shop.overtime(lots) * shop.overtime_cost).sum(axis=1)
-        return costs
+            self.batch = max(min(int(fits), MOST_TERMS_AT_ONCE // self.cost.term_count), self.cores)
+        values += self.shop.sure_costs(self.shop.layout.lots_in(points)).sum(axis=0)
+        return values
 
 
-def _stock_costs(cost: Cost, points: Floats) -> Floats:
-    by_term = np.empty((len(points), cost.count))
+def _stock_costs(cost: CostModel, points: Floats) -> Floats:
+    by_term = np.empty((len(points), cost.term_count))
     if cost.sample is None:
         exact_fitness(cost.terms, points, cost.scratch, by_term)
     else:

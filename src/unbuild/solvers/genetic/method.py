@@ -5,9 +5,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from unbuild.costing.cost import Cost
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import quoted, refusal
-from unbuild.problem.shop import Floats, Shop
+from unbuild.problem.shop import Shop
 from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.genetic import operators
 from unbuild.solvers.genetic.first_population import first_population
@@ -47,11 +48,11 @@ class Population:
 
 def refuse_what_cannot_be_bred(shop: Shop, settings: Ga | Hybrid) -> None:
     for p in shop.sub_assemblies:
-        if (shop.fixed[p] > 0).any():
+        if (shop.decisions.fixed[p] > 0).any():
             cause = f"{settings.name} cannot honour fixed_lots of the sub-assembly {quoted(shop.products[p])}"
             raise refusal("method", f"{cause}; use exact, milp or saa")
-    if settings.population * shop.fixed.size > MOST_GENES:
-        raise refusal("population", f"times {shop.fixed.size:,} lots is past the limit of {MOST_GENES:,}")
+    if settings.population * shop.decisions.fixed.size > MOST_GENES:
+        raise refusal("population", f"times {shop.decisions.fixed.size:,} lots is past the limit of {MOST_GENES:,}")
 
 
 def solve_genetic(task: Task, settings: Ga | Hybrid, first: Floats) -> Outcome:
@@ -69,7 +70,7 @@ def solve_genetic(task: Task, settings: Ga | Hybrid, first: Floats) -> Outcome:
 
 
 def _evolve(
-    task: Task, settings: Ga | Hybrid, cost: Cost, population: Population, first: Floats, history: list[float]
+    task: Task, settings: Ga | Hybrid, cost: CostModel, population: Population, first: Floats, history: list[float]
 ) -> None:
     rng, periods, hybrid = task.rng, task.shop.periods, isinstance(settings, Hybrid)
     literal = isinstance(settings, Ga) and settings.literal_start

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unbuild.problem.shop import Floats
+from unbuild.problem.arrays import Floats
 
 
 def crossover(parents: Floats, chance: float, periods: int, rng: np.random.Generator) -> Floats:

@@ -1,181 +1,137 @@
-"""Local search on the exact cost. A move changes up to four lots, and only the terms it reaches are costed."""
+"""Local search: propose a move, price it on the terms that it reaches, and commit it if it pays."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from unbuild.costing.jit import Records, inner, int64, kernel
-from unbuild.costing.term_kernels import Scratch, Terms, exact_costs
-from unbuild.problem.shop import Flags, Floats
-from unbuild.solvers.local.line import Line
-from unbuild.solvers.local.repair_kernels import sure_arrivals
+from unbuild.costing.scratch_kernels import Scratch
+from unbuild.costing.term_kernels import Terms, exact_costs
+from unbuild.problem.arrays import Flags, Floats
+from unbuild.solvers.local.move_kernels import EXCHANGE, FIRST_UNSIZED, KINDS, neighbour, propose
+from unbuild.solvers.local.packed_rules import PackedRules
+from unbuild.solvers.local.plan_kernels import Plan, apply, is_allowed
 
-CHANGE = np.dtype([("product", "i8"), ("period", "i8"), ("by", "f8")], align=True)
-PASS_ON, TAKE_BACK, GROW, SHRINK, EXCHANGE, TO_NEXT, TO_LAST, LATER, EARLIER, DROP, KINDS = range(11)
-KEPT, TRIED = range(2)
+REACH = np.dtype([("start", "i8"), ("stop", "i8")], align=True)
 
 
-class Walk(NamedTuple):
-    """A plan being improved. `costs` is by term, as kept and as tried. Only `awake` lots are looked at."""
+class SearchState(NamedTuple):
+    """A plan being improved."""
 
-    point: Floats
-    costs: Floats
-    load: Floats
+    plan: Plan
+    kept: Floats
+    """The cost of each term."""
+    tried: Floats
+    """The same, but for the terms that the move being priced has reached."""
     awake: Flags
+    """By decision and period, the lots that are still to be looked at."""
     grain: Floats
-    """For each product, the smallest change that is tried."""
+    """By decision, the smallest change that is tried."""
     move: Records
+    reached: Records
+    """Room for the runs of terms that a move reaches: one for each feed."""
 
 
 @inner
-def _neighbour(point: Floats, periods: int, p: int, t: int, way: int) -> int:
-    """The nearest period before or after t with a lot of p, or −1."""
-    t += way
-    while 0 <= t < periods and point[p * periods + t] == 0:
-        t += way
-    return t if t < periods else -1
+def _reach(rules: PackedRules, move: Records, reached: Records) -> int:
+    """Lists the runs of terms whose cost the move can change, and returns how many there are."""
+    periods, count = rules.layout.periods, 0
+    first, last, net = periods, 0, 0.0
+    for c in range(len(move)):
+        d, t = move[c].decision, move[c].period
+        first, last, net = min(first, t), max(last, t), net + move[c].by
+        if c + 1 < len(move) and move[c + 1].decision == d:
+            continue
+        for feed in rules.feeds[rules.decisions[d].first_feed : rules.decisions[d].stop_feed]:
+            reached[count].start = feed.group * periods + min(first + feed.soonest, periods)
+            reached[count].stop = feed.group * periods + (periods if net else min(last + feed.latest, periods))
+            count += 1
+        first, last, net = periods, 0, 0.0
+    return count
 
 
 @inner
-def _propose(line: Line, walk: Walk, p: int, t: int, kind: int, boost: float, partner: int) -> int:
-    """Writes a move on the lot of p in t, and returns how many lots it changes."""
-    periods, move = len(line.periods), walk.move
-    lot, by, multiple = walk.point[p * periods + t], walk.grain[p] * boost, line.products[p].multiple
-    other = _neighbour(walk.point, periods, p, t, 1 - 2 * (kind == TO_LAST))
-    if lot == 0:
-        # An empty period can take half of the lot before or after it, or a new lot.
-        by = max(by, line.lots[p, t].smallest)
-        if kind == TO_NEXT or kind == TO_LAST:
-            by = max(np.floor(walk.point[p * periods + max(other, 0)] / 2 / multiple) * multiple, by)
-        elif kind != GROW and kind != TAKE_BACK:
-            return 0
-    elif kind >= TO_NEXT:
-        by = -lot
-        if kind == LATER or kind == EARLIER:
-            near = t + 1 if kind == LATER else t - 1
-            other = near if 0 <= near < periods and walk.point[p * periods + near] == 0 else -1
-    elif kind == PASS_ON or kind == SHRINK:
-        by = -min(by, lot)
-    move[0].product, move[0].period, move[0].by = p, t, by
-    if kind == GROW or kind == SHRINK or kind == DROP:
-        return 1
-    move[1].product, move[1].period, move[1].by = p, other, -by
-    if kind != EXCHANGE or other < 0:
-        return 2 * (other >= 0)
-    # In a full period, another product makes room.
-    mine, theirs = line.products[p], line.products[partner]
-    beyond = walk.load[t] + by * mine.per_unit - line.periods[t].capacity
-    later = _neighbour(walk.point, periods, partner, t, int64(1))
-    if partner == p or later < 0 or theirs.per_unit == 0 or beyond <= 0:
-        return 0
-    room = np.ceil(min(beyond, by * mine.per_unit) / theirs.per_unit / theirs.multiple) * theirs.multiple
-    move[2].product, move[2].period, move[2].by = partner, t, -room
-    move[3].product, move[3].period, move[3].by = partner, later, room
-    return 4
+def _price(terms: Terms, state: SearchState, reached: Records, scratch: Scratch) -> tuple[float, float, float]:
+    """Costs the terms into `tried`. Returns the change, the size of the costs summed, and the work."""
+    change = size = work = 0.0
+    for run in reached:
+        for k in range(run.start, run.stop):
+            change -= state.tried[k]
+        work += exact_costs(terms, run.start, run.stop, state.plan.point, scratch, state.tried, state.grain[:0])[0]
+        for k in range(run.start, run.stop):
+            change += state.tried[k]
+            size += abs(state.tried[k])
+    return change, size, work
 
 
 @inner
-def _apply(line: Line, walk: Walk, changes: int, sign: float) -> float:
-    """Makes or undoes the move. Returns the change in setup, unit and overtime cost; infinity if not allowed."""
-    periods, count, point = len(line.periods), line.lots.size, walk.point
-    change = 0.0
-    for c in range(changes):
-        p, t, by = walk.move[c].product, walk.move[c].period, sign * walk.move[c].by
-        rule, product, period, at = line.lots[p, t], line.products[p], line.periods[t], p * periods + t
-        setups = (point[at] + by > 0) - 1.0 * (point[at] > 0)
-        point[at] += by
-        for later in range(at, (p + 1) * periods):
-            point[count + later] += by
-        change -= period.overtime_cost * max(walk.load[t] - period.capacity, 0.0)
-        walk.load[t] += product.per_unit * by + product.setup_time * setups
-        change += period.overtime_cost * max(walk.load[t] - period.capacity, 0.0)
-        change += rule.unit * by + rule.setup * setups
-    for c in range(changes * (sign > 0)):
-        p, t = walk.move[c].product, walk.move[c].period
-        rule, lot = line.lots[p, t], point[p * periods + t]
-        if lot < rule.lower or lot > rule.upper or 0 < lot < rule.smallest or walk.load[t] > line.periods[t].available:
-            return np.inf
-        for later in range(t, periods * (rule.supply < np.inf)):
-            if point[count + p * periods + later] > line.lots[p, later].supply:
-                return np.inf
-    return change
+def _copy_costs(reached: Records, source: Floats, target: Floats) -> None:
+    for run in reached:
+        for k in range(run.start, run.stop):
+            target[k] = source[k]
+
+
+@inner
+def _commit(rules: PackedRules, state: SearchState, move: Records, reached: Records) -> None:
+    """Keeps the costs, and wakes the lots beside those that changed."""
+    _copy_costs(reached, state.tried, state.kept)
+    for change in move:
+        d, t = change.decision, change.period
+        state.awake[d, t] = True
+        for way in range(-1, 2, 2):
+            near = neighbour(rules, state.plan.point, d, t, way)
+            state.awake[d, t if near < 0 else near] = True
+            state.awake[d, min(max(t + way, 0), rules.layout.periods - 1)] = True
+
+
+@inner
+def _attempt(
+    terms: Terms, rules: PackedRules, state: SearchState, scratch: Scratch, move: Records, worst: float
+) -> tuple[float, float]:
+    """Makes the move if it is allowed and costs under `worst`. Returns the change (else infinity) and the work."""
+    sure, work = apply(rules, state.plan, move, 1.0), 100.0 + len(move) * rules.layout.periods
+    if len(move) > 0 and is_allowed(rules, state.plan, move):
+        reached = state.reached[: _reach(rules, move, state.reached)]
+        change, size, pricing = _price(terms, state, reached, scratch)
+        work += pricing
+        if sure + change < worst - 1e-12 * (size + abs(sure)):
+            _commit(rules, state, move, reached)
+            return sure + change, work
+        _copy_costs(reached, state.kept, state.tried)
+    apply(rules, state.plan, move, -1.0)
+    return np.inf, work
 
 
 @kernel
-def descend(terms: Terms, line: Line, walk: Walk, w: Scratch, forced: int, budget: float) -> tuple[float, float]:
-    """Makes the `forced` changes in `walk.move`, then improving moves until none or no budget is left.
+def descend(
+    terms: Terms, rules: PackedRules, state: SearchState, scratch: Scratch, forced: int, budget: float
+) -> tuple[float, float]:
+    """Makes the first `forced` changes in `state.move`, then improving moves until none or no budget is left.
 
     Returns the change in cost, which is infinite if the forced move is not allowed, and the work done.
     """
-    products, periods = line.lots.shape
-    count, move, no_slopes = products * periods, walk.move, walk.load[:0]
-    total = work = 0.0
-    at, kind, boost, asleep, partner = count - 1, int64(KINDS), 1.0, 0, int64(0)
-    while forced or (asleep < count and work < budget):
-        changes = forced
-        if not forced:
-            if kind == KINDS:
-                at, asleep = (at + 1) % count, asleep + 1
-                if walk.awake[at]:
-                    walk.awake[at], kind, asleep = False, 0, 0
-                work += 5
-                continue
-            partner = (partner + (kind == EXCHANGE and boost == 1)) % products
-            changes = _propose(line, walk, at // periods, at % periods, kind, boost, partner)
-        change = _apply(line, walk, changes, 1.0) if changes else np.inf
-        work += 100 + changes * periods
-        # The first turn costs the terms; the second keeps them if the move is an improvement.
-        keep, size = False, abs(change)
-        for turn in range(2 * (change < np.inf)):
-            for c in range(changes):
-                p = move[c].product
-                if c and p == move[c - 1].product:
-                    continue
-                first, last, net = periods, 0, 0.0
-                for d in range(c, changes):
-                    if move[d].product == p:
-                        first, last, net = (
-                            min(first, move[d].period),
-                            max(last, move[d].period),
-                            net + move[d].by,
-                        )
-                for f in range(line.products[p].first, line.products[p].stop):
-                    feed = line.feeds[f]
-                    base = feed.group * periods
-                    start = base + min(first + feed.soonest, periods)
-                    stop = base + (periods if net else min(last + feed.latest, periods))
-                    if turn == 0:
-                        for k in range(start, stop):
-                            change -= walk.costs[TRIED, k]
-                            s = feed.taken_by
-                            if s >= 0 and walk.point[s * periods + k - base] > 0:
-                                short = sure_arrivals(terms, k, walk.point) < line.lots[s, k - base].need
-                                change += np.inf if short else 0.0
-                        work += exact_costs(terms, start, stop, walk.point, w, walk.costs[TRIED], no_slopes)
-                    for k in range(start, stop):
-                        if turn == 0:
-                            change += walk.costs[TRIED, k]
-                            size += walk.costs[TRIED, k]
-                        else:
-                            walk.costs[KEPT if keep else TRIED, k] = walk.costs[TRIED if keep else KEPT, k]
-            keep = change < -1e-12 * size or (forced > 0 and change < np.inf)
-        if keep:
-            total += change
-            for c in range(changes):
-                p, t = move[c].product, move[c].period
-                for way in range(-1, 2, 2):
-                    near = _neighbour(walk.point, periods, p, t, way)
-                    walk.awake[p * periods + (t if near < 0 else near)] = True
-                    walk.awake[p * periods + min(max(t + way, 0), periods - 1)] = True
-                walk.awake[p * periods + t] = True
-        else:
-            _apply(line, walk, changes, -1.0)
-            if forced:
-                return np.inf, work
-        if forced:
-            forced = 0
-        elif keep and kind < TO_NEXT:
-            boost *= 2
-        else:
-            kind, boost = kind + (boost == 1), 1.0
+    layout, total, work = rules.layout, 0.0, 0.0
+    if forced:
+        total, work = _attempt(terms, rules, state, scratch, state.move[:forced], np.inf)
+    at, asleep, partner = -1, 0, int64(0)
+    while total < np.inf and asleep < layout.lot_count and work < budget:
+        at, asleep, work = (at + 1) % layout.lot_count, asleep + 1, work + 5
+        d, t = divmod(at, layout.periods)
+        if not state.awake[d, t]:
+            continue
+        state.awake[d, t], asleep, kind, size = False, 0, int64(0), state.grain[d]
+        while kind < KINDS and work < budget:
+            if kind == EXCHANGE and size == state.grain[d]:
+                partner = (partner + 1) % layout.decisions
+            move = state.move[: propose(rules, state.plan, state.move, d, t, kind, size, partner)]
+            change, spent = _attempt(terms, rules, state, scratch, move, 0.0)
+            work += spent
+            if change < np.inf:
+                total += change
+            if change < np.inf and kind < FIRST_UNSIZED:
+                size *= 2
+            elif size > state.grain[d]:
+                size = state.grain[d]
+            else:
+                kind += 1
     return total, work

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from unbuild.problem.arrays import Flags, Floats
 from unbuild.problem.lead_times import nearest_period
-from unbuild.problem.shop import Flags, Floats, Shop
+from unbuild.problem.shop import Shop
 
 
 def planned_lead_times(shop: Shop, k: int, safety: int) -> Floats:
@@ -23,12 +24,12 @@ def own_parts(shop: Shop) -> list[list[tuple[int, float]]]:
 
 
 def _within_lot_rules(shop: Shop, p: int, total: Floats, open_periods: Flags) -> Floats:
-    lots, started, multiple = np.zeros(shop.periods), 0.0, shop.multiple[p]
+    lots, started, multiple = np.zeros(shop.periods), 0.0, shop.decisions.multiple[p]
     for t in np.flatnonzero(open_periods):
         if total[t] > started:
-            wish = np.ceil(max(total[t] - started, shop.min_lot[p]) / multiple)
-            lot = min(wish, np.floor(shop.max_lot[p, t] / multiple)) * multiple
-            lots[t] = lot if lot >= shop.min_lot[p] else 0
+            wish = np.ceil(max(total[t] - started, shop.decisions.min_lot[p]) / multiple)
+            lot = min(wish, np.floor(shop.decisions.max_lot[p, t] / multiple)) * multiple
+            lots[t] = lot if lot >= shop.decisions.min_lot[p] else 0
             started += lots[t]
     return lots
 
@@ -47,11 +48,11 @@ def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0, rounded: bool =
     `rounded`, lots are rounded up to their minimum and multiple, and what passes the maximum waits a period.
     """
     periods = np.arange(shop.periods)
-    lots = np.nan_to_num(shop.fixed)
-    need = shop.need.copy()
+    lots = np.nan_to_num(shop.decisions.fixed)
+    need = shop.net_cumulative_demand.copy()
     for i, sources in enumerate(shop.sources):
         for k, amount in sources:
-            for quantity, started in shop.streams[k].orders:
+            for started, quantity in shop.streams[k].ordered.items():
                 landed = max(started - 1 + int(planned_lead_times(shop, k, 0)[0]), 0)
                 need[i, landed:] -= amount * quantity
     owned = own_parts(shop)
@@ -60,8 +61,8 @@ def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0, rounded: bool =
         for k, amount in sources:
             fed[k].append((i, amount))
     for p in reversed(shop.parents_first):
-        streams = [k for k, stream in enumerate(shop.streams) if stream.product == p]
-        open_periods = (shop.max_lot[p] > 0) & np.isnan(shop.fixed[p])
+        streams = [k for k, stream in enumerate(shop.streams) if stream.decision == p and stream.is_drawn]
+        open_periods = (shop.decisions.max_lot[p] > 0) & np.isnan(shop.decisions.fixed[p])
         totals = [np.zeros((0, shop.periods))]
         for k in streams:
             # A lot covers demand until the next possible lot is due.

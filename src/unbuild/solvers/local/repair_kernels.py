@@ -2,61 +2,66 @@
 
 import numpy as np
 
-from unbuild.costing.jit import inner, kernel
-from unbuild.costing.term_kernels import Terms
-from unbuild.problem.shop import Floats
-from unbuild.solvers.local.line import Line
+from unbuild.costing.jit import Records, inner, kernel
+from unbuild.problem.arrays import Floats
+from unbuild.solvers.local.packed_rules import PackedRules
+from unbuild.solvers.local.plan_kernels import guard_slack, total_at
+
+TALLY = np.dtype([("owed", "f8"), ("started", "f8")], align=True)
+"""For one decision so far: what was wished and not started, and the sum of its free lots."""
 
 
 @inner
-def sure_arrivals(terms: Terms, k: int, point: Floats) -> float:
-    total = 0.0
-    for e in range(terms.first[0, k], terms.first[0, k + 1]):
-        if terms.entries[e].chance == 1.0:
-            total += terms.entries[e].weight * point[terms.entries[e].column]
-    return total
+def _most(rules: PackedRules, point: Floats, time: Floats, d: int, t: int) -> float:
+    """The largest lot that the `time` left at each centre and the lot's guard allow. It is 0 in the point."""
+    rule = rules.lots[d, t]
+    most: float = rule.upper
+    for c in range(len(time)):
+        use = rules.uses[d, c]
+        if use.setup_time > time[c]:
+            return 0.0
+        if use.per_unit > 0:
+            most = min(most, (time[c] - use.setup_time) / use.per_unit)
+    for cell in rules.guard_cells[rule.first_cell : rule.stop_cell]:
+        if cell.column == total_at(rules, d, t):
+            most = min(most, guard_slack(rules, point, d, t) / -cell.value)
+    return most
+
+
+@inner
+def _nearest(wish: float, smallest: float, multiple: float, most: float) -> float:
+    lot: float = min(max(np.rint(wish / multiple) * multiple, smallest), np.floor(most / multiple) * multiple)
+    return 0.0 if lot < smallest or wish < smallest / 2 else lot
 
 
 @kernel
-def repair(terms: Terms, line: Line, wishes: Floats, carry: bool, points: Floats, left: Floats) -> None:
-    """Fills a point for each row of wishes, period by period and parents first.
+def repair(rules: PackedRules, wishes: Floats, carry: bool, points: Floats, tallies: Records, time: Floats) -> None:
+    """Fills a point for each plan in `wishes`, period by period and parents first.
 
-    No lot is started where none is wished. With `carry`, what a lot is rounded or cut by goes to the next
-    one. Only a fixed lot of a sub-assembly can still break a rule. `left` is room for two numbers a product.
+    No lot is started where none is wished. With `carry`, what a lot is rounded or cut by goes to the next one. Only
+    a fixed lot of a sub-assembly can still break a rule. `tallies` (by decision) and `time` (by centre) are room.
     """
-    products, periods = line.lots.shape
-    count = products * periods
+    layout = rules.layout
     for w in range(len(wishes)):
         point = points[w]
-        point[2 * count] = 1.0
-        for t in range(periods):
-            time = line.periods[t].available - line.periods[t].fixed_load
-            for turn in range(products):
-                p = line.products[turn].turn
-                product, rule, at = line.products[p], line.lots[p, t], p * periods + t
-                if t == 0:
-                    left[0, p] = left[1, p] = 0.0
-                before = point[count + at - 1] if t else 0.0
-                point[at], point[count + at] = 0.0, before
-                lot = rule.lower
-                if lot == 0 and wishes[w, at] > 1e-6:
-                    most = min(rule.upper, rule.spare - left[1, p])
-                    if product.setup_time > time:
-                        most = 0.0
-                    elif product.per_unit > 0:
-                        most = min(most, (time - product.setup_time) / product.per_unit)
-                    if product.group >= 0:
-                        k = product.group * periods + t
-                        stock = sure_arrivals(terms, k, point) - rule.need
-                        point[count + at] += 1
-                        most = min(most, stock / (stock + rule.need - sure_arrivals(terms, k, point)) + 1e-9)
-                    wish = wishes[w, at] + left[0, p] * carry
-                    lot = max(np.rint(wish / product.multiple) * product.multiple, rule.smallest)
-                    lot = min(lot, np.floor(most / product.multiple) * product.multiple)
-                    if lot < rule.smallest or wish < rule.smallest / 2:
-                        lot = 0.0
-                    else:
-                        time -= product.setup_time + product.per_unit * lot
-                    left[1, p] += lot
-                left[0, p] += wishes[w, at] - lot
-                point[at], point[count + at] = lot, before + lot
+        point[layout.one] = 1.0
+        for tally in tallies:
+            tally.owed = tally.started = 0.0
+        for t in range(layout.periods):
+            for c in range(len(time)):
+                time[c] = rules.centres[c, t].available - rules.centres[c, t].fixed_load
+            for turn in range(layout.decisions):
+                d = rules.decisions[turn].turn
+                rule, tally, total = rules.lots[d, t], tallies[d], total_at(rules, d, t)
+                point[total], lot = point[total - 1] if t else 0.0, rule.lower
+                if lot == 0 and wishes[w, d, t] > 1e-6:
+                    most = min(_most(rules, point, time, d, t), rule.spare - tally.started)
+                    wish = wishes[w, d, t] + (tally.owed if carry else 0.0)
+                    lot = _nearest(wish, rule.smallest, rules.decisions[d].multiple, most)
+                    tally.started += lot
+                    if lot > 0:
+                        for c in range(len(time)):
+                            time[c] -= rules.uses[d, c].setup_time + rules.uses[d, c].per_unit * lot
+                tally.owed += wishes[w, d, t] - lot
+                point[d * layout.periods + t] = lot
+                point[total] += lot

@@ -6,27 +6,29 @@ from functools import cached_property
 
 import numpy as np
 
-from unbuild.costing.cost import Cost
-from unbuild.problem.lot_ranges import LotRanges
-from unbuild.problem.shop import Floats, Ints
-from unbuild.solvers.local.descent_kernels import CHANGE, Walk, descend
-from unbuild.solvers.local.line import line_of
-from unbuild.solvers.local.repair_kernels import repair
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats, Ints
+from unbuild.problem.rules.forms import LotRanges
+from unbuild.solvers.local.descent_kernels import REACH, SearchState, descend
+from unbuild.solvers.local.move_kernels import MOST_CHANGES
+from unbuild.solvers.local.packed_rules import packed_rules
+from unbuild.solvers.local.plan_kernels import CHANGE, Plan
+from unbuild.solvers.local.repair_kernels import TALLY, repair
 
-SEARCH_EFFORT = float(1 << 15)
+SEARCH_CELLS = float(1 << 15)
 SLICE = 5e7
 
 
 class LocalSearch:
-    """Budgets are in work (see `Cost.work`), so that a seed fixes the outcome on any machine.
+    """Budgets are in work (see `CostModel.work`), so that a seed fixes the outcome on any machine.
 
-    Where `check` raises, `lots` is still the best plan of the walk.
+    Where `raise_if_stopped` raises, `lots` is still the best plan found.
     """
 
-    def __init__(self, cost: Cost, ranges: LotRanges, check: Callable[[], None]) -> None:
-        self.cost, self.ranges, self.check = cost.copy(SEARCH_EFFORT), ranges, check
+    def __init__(self, cost: CostModel, ranges: LotRanges, raise_if_stopped: Callable[[], None]) -> None:
+        self.cost, self.ranges, self.raise_if_stopped = cost.coarsened(SEARCH_CELLS), ranges, raise_if_stopped
         self.shop = cost.shop
-        self.line = line_of(cost, ranges)
+        self.rules = packed_rules(cost, ranges)
         self.lots = ranges.lower
         self.work = 0.0
 
@@ -35,73 +37,77 @@ class LocalSearch:
         return np.argwhere(self.ranges.lower < self.ranges.upper)
 
     def points(self, wishes: Floats, carry: bool) -> Floats:
-        """For each row of wished lots, the point of a plan near it that obeys the rules."""
-        points = np.zeros((len(wishes), 2 * wishes.shape[1] + 1))
-        repair(self.cost.terms, self.line, wishes, carry, points, np.empty((2, self.shop.shape[0])))
+        """For each of a stack of wished plans, the point of a plan near it that obeys the rules."""
+        shop = self.shop
+        wishes = np.array(wishes, dtype=float, order="C").reshape(-1, *shop.shape)
+        points = np.zeros((len(wishes), shop.layout.point_size))
+        repair(self.rules, wishes, carry, points, np.empty(shop.shape[0], TALLY), np.empty(len(shop.centres)))
         return points
 
     def repaired(self, wish: Floats) -> Floats:
-        return self._lots(self.points(np.array(wish, dtype=float).reshape(1, -1), True)[0])
+        return self._lots(self.points(wish, True)[0])
 
     def _lots(self, point: Floats) -> Floats:
-        return point[: len(point) // 2].reshape(self.shop.shape).copy()
+        return self.shop.layout.lots_in(point).copy()
 
     def improve(self, lots: Floats, budget: float, rng: np.random.Generator | None = None, kicks: int = 0) -> Floats:
         """Descends from a plan that obeys the rules; then tries to leave that valley up to `kicks` times."""
         self.lots, limit = lots, self.work + budget
-        point = self.cost.point(lots)
+        point = self.shop.layout.point(lots)
         typical = lots.sum(axis=1) / np.maximum((lots > 0).sum(axis=1), 1)
-        multiple = self.shop.multiple
+        multiple = self.shop.decisions.multiple
         grain = np.maximum(np.floor(typical / 40 / multiple), 1) * multiple
-        costs = np.tile(self.cost.by_term(point), (2, 1))
-        walk = Walk(point, costs, self.shop.load(lots), np.ones(lots.size, bool), grain, np.zeros(4, CHANGE))
-        self._settle(walk, limit)
+        costs = self.cost.estimates(point)
+        plan, awake = Plan(point, self.shop.centres.load(lots)), np.ones(lots.shape, bool)
+        room = np.zeros(MOST_CHANGES, CHANGE), np.zeros(len(self.rules.feeds), REACH)
+        state = SearchState(plan, costs, costs.copy(), awake, grain, *room)
+        self._settle(state, limit)
         if rng is not None and kicks and len(self._free):
-            self._iterate(walk, limit, rng, kicks)
-            self._settle(walk, limit + budget / 10)
+            self._iterate(state, limit, rng, kicks)
+            self._settle(state, limit + budget / 10)
         while (grain > multiple).any() and self.work < limit:
             grain[:] = np.maximum(np.floor(grain / 4 / multiple), 1) * multiple
-            self._settle(walk, limit)
+            self._settle(state, limit)
         return self.lots
 
-    def _descend(self, walk: Walk, forced: int, limit: float) -> float:
-        self.check()
+    def _descend(self, state: SearchState, forced: int, limit: float) -> float:
+        self.raise_if_stopped()
         budget = min(SLICE, limit - self.work)
-        change, work = descend(self.cost.terms, self.line, walk, self.cost.scratch, forced, budget)
+        change, work = descend(self.cost.terms, self.rules, state, self.cost.scratch, forced, budget)
         self.work += work + 20_000
         return change
 
-    def _settle(self, walk: Walk, limit: float) -> None:
+    def _settle(self, state: SearchState, limit: float) -> None:
         change = -math.inf
         while change < 0 and self.work < limit:
-            if not walk.awake.any():
-                walk.awake[:] = True
+            if not state.awake.any():
+                state.awake[:] = True
             before = self.work
-            change = self._descend(walk, 0, limit)
-            self.lots = self._lots(walk.point)
-            if walk.awake.any() and self.work > before:
+            change = self._descend(state, 0, limit)
+            self.lots = self._lots(state.plan.point)
+            if state.awake.any() and self.work > before:
                 change = -math.inf
 
-    def _iterate(self, walk: Walk, limit: float, rng: np.random.Generator, kicks: int) -> None:
-        state = (walk.point, walk.costs, walk.load)
-        saved = [array.copy() for array in state]
+    def _iterate(self, state: SearchState, limit: float, rng: np.random.Generator, kicks: int) -> None:
+        arrays = (state.kept, state.tried, *state.plan)
+        saved = [array.copy() for array in arrays]
         idle = 0
         while idle < kicks and self.work < limit:
             idle += 1
-            changes = self._kick(walk, rng)
-            walk.move[: len(changes)] = changes
-            walk.awake[:] = False
-            better = self._descend(walk, len(changes), limit) < -1e-11 * saved[1][0].sum()
-            for array, copy in zip(state, saved, strict=True):
+            changes = self._kick(state, rng)
+            state.move[: len(changes)] = changes
+            state.awake[:] = False
+            better = self._descend(state, len(changes), limit) < -1e-11 * abs(saved[0].sum())
+            for array, copy in zip(arrays, saved, strict=True):
                 np.copyto(*((copy, array) if better else (array, copy)))
             if better:
-                self.lots, idle = self._lots(walk.point), 0
+                self.lots, idle = self._lots(state.plan.point), 0
 
-    def _kick(self, walk: Walk, rng: np.random.Generator) -> list[tuple[int, int, float]]:
+    def _kick(self, state: SearchState, rng: np.random.Generator) -> list[tuple[int, int, float]]:
         """Opens, closes or moves one lot, and spreads the difference over the lots on either side."""
         p, t = self._free[rng.integers(len(self._free))]
-        periods, multiple = self.shop.periods, self.shop.multiple[p]
-        lots = walk.point[p * periods : (p + 1) * periods]
+        periods, multiple = self.shop.periods, self.shop.decisions.multiple[p]
+        lots = state.plan.point[p * periods : (p + 1) * periods]
         started = np.flatnonzero(lots)
         sides = [*started[started < t][-1:], *started[started > t][:1]]
         if lots[t] == 0:

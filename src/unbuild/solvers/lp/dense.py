@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from unbuild.problem.shop import Flags, Ints
-from unbuild.solvers.lp.row_kernels import ROWS, SCALE, VALUE, Table
-from unbuild.solvers.lp.simplex_kernels import STALLED, WATCH, Basis, dual_simplex
+from unbuild.problem.arrays import Flags, Ints
+from unbuild.solvers.lp.row_kernels import ROWS, Table
+from unbuild.solvers.lp.simplex_kernels import STALLED, TO_REPLACE, WATCH, Basis, dual_simplex
 
 NO_ROWS = np.zeros(0, dtype=np.int64)
 
 
 class Dense:
-    def __init__(self, table: Table, unit: float) -> None:
-        n = table.columns.shape[1]
-        self.slack = 1e-13 * unit
-        self.basis = Basis(np.arange(n), np.zeros((n, n)), np.zeros((3, n)), np.zeros(0, WATCH))
+    def __init__(self, table: Table, cost_scale: float) -> None:
+        n = len(table.cost)
+        self.slack = 1e-13 * cost_scale
+        self.basis = Basis(np.arange(n), np.zeros((n, n)), np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(0, WATCH))
         self.wanted = NO_ROWS
         self.age = 0
         self.work = 0.0
@@ -24,10 +24,10 @@ class Dense:
         basis, n = self.basis, len(self.basis.rows)
         self.wanted, self.age = np.sort(active), 0
         basis.rows[:] = np.arange(n)
-        basis.edges[:] = np.diag(table.columns[SCALE])
-        basis.vectors[:] = table.columns[VALUE] = 0
+        basis.edges[:] = np.diag(table.scale)
+        basis.duals[:] = table.value[:] = 0
         table.rows["basic"] = 0
-        table.rows["basic"][:n] = 2
+        table.rows["basic"][:n] = TO_REPLACE
 
     def solve(self, table: Table, cutoff: float) -> bool:
         """Fills in values and duals. False if it stalled."""

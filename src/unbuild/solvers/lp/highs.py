@@ -5,8 +5,8 @@ from collections.abc import Callable
 import highspy
 import numpy as np
 
-from unbuild.problem.shop import Flags
-from unbuild.solvers.lp.row_kernels import CELLS, COST, EQUAL, LOWER, ROWS, SCALE, UPPER, VALUE, Table
+from unbuild.problem.arrays import Flags
+from unbuild.solvers.lp.row_kernels import CELLS, EQUAL, ROWS, Table
 
 _STATUS = highspy.HighsModelStatus
 OPTIONS = {
@@ -22,11 +22,11 @@ OPTIONS = {
 
 
 class Highs:
-    """`check` is called between slices of iterations, and raises to stop the solve."""
+    """`raise_if_stopped` is called between slices of iterations, and raises to stop the solve."""
 
-    def __init__(self, table: Table, unit: float, check: Callable[[], None]) -> None:
-        self.n = n = table.columns.shape[1]
-        self.unit, self.check = unit, check
+    def __init__(self, table: Table, cost_scale: float, raise_if_stopped: Callable[[], None]) -> None:
+        self.n = n = len(table.cost)
+        self.cost_scale, self.raise_if_stopped = cost_scale, raise_if_stopped
         self.passed = 2 * n
         self.work = 0.0
         self.highs = highspy.Highs()
@@ -38,7 +38,7 @@ class Highs:
 
     def restart(self, table: Table) -> None:
         """Takes in new costs."""
-        self.highs.changeColsCost(self.n, self.all, table.columns[COST] * table.columns[SCALE] / self.unit)
+        self.highs.changeColsCost(self.n, self.all, table.cost * table.scale / self.cost_scale)
 
     def _pass_rows(self, table: Table) -> None:
         rows = table.rows[self.passed : table.size[ROWS]]
@@ -49,15 +49,15 @@ class Highs:
                 (rows["start"] - rows["start"][0]).astype(np.int32),
                 cells["column"].astype(np.int32),
             )
-            values = cells["value"] * table.columns[SCALE][index]
+            values = cells["value"] * table.scale[index]
             self.highs.addRows(len(rows), rows["rhs"].copy(), upper, len(cells), starts, index, values)
             self.passed += len(rows)
 
     def solve(self, table: Table, cutoff: float) -> bool:
         """Fills in values and duals. False if it failed."""
-        highs, columns, cells = self.highs, table.columns, int(table.size[CELLS])
+        highs, cells = self.highs, int(table.size[CELLS])
         self._pass_rows(table)
-        highs.changeColsBounds(self.n, self.all, columns[LOWER] / columns[SCALE], columns[UPPER] / columns[SCALE])
+        highs.changeColsBounds(self.n, self.all, table.lower / table.scale, table.upper / table.scale)
         highs.setOptionValue("simplex_iteration_limit", max(20, 200_000_000 // (cells + 10 * self.passed)))
         iterations = 0
         while True:
@@ -65,17 +65,17 @@ class Highs:
             iterations += max(highs.getInfo().simplex_iteration_count, 1)
             if highs.getModelStatus() != _STATUS.kIterationLimit or iterations > 20 * self.passed:
                 break
-            self.check()
+            self.raise_if_stopped()
         self.work += 3e5 + 100 * cells + iterations * (cells + 10 * self.passed) / 2
         duals = table.rows["dual"][2 * self.n : self.passed]
         if highs.getModelStatus() == _STATUS.kInfeasible:
             _, found, ray = highs.getDualRay()
-            duals[:] = ray * (1e9 * (self.unit + abs(cutoff)) / max(np.abs(ray).max(), 1e-30)) if found else 0
+            duals[:] = ray * (1e9 * (self.cost_scale + abs(cutoff)) / max(np.abs(ray).max(), 1e-30)) if found else 0
             return False
         solution = highs.getSolution()
         if solution.value_valid and solution.dual_valid:
-            columns[VALUE] = np.array(solution.col_value) * columns[SCALE]
-            duals[:] = np.array(solution.row_dual) * self.unit
+            table.value[:] = np.array(solution.col_value) * table.scale
+            duals[:] = np.array(solution.row_dual) * self.cost_scale
         solved: bool = highs.getModelStatus() == _STATUS.kOptimal
         if not solved:
             highs.clearSolver()

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from unbuild.problem.shop import Floats, Ints
+from unbuild.problem.arrays import Floats, Ints
 from unbuild.solvers.lp import row_kernels as k
 from unbuild.solvers.lp.dense import Dense
 from unbuild.solvers.lp.highs import Highs
@@ -15,18 +15,25 @@ MOST_DENSE_FAILURES = 20
 
 
 class Program:
-    """Columns lie between 0 and `upper`, and are about `scale` in size; the objective is about `unit`."""
+    """Columns lie between 0 and `upper`, and are about `scale` in size; the objective is about `cost_scale`."""
 
-    def __init__(self, cost: Floats, upper: Floats, scale: Floats, unit: float, check: Callable[[], None]) -> None:
+    def __init__(
+        self, cost: Floats, upper: Floats, scale: Floats, cost_scale: float, raise_if_stopped: Callable[[], None]
+    ) -> None:
         n = len(cost)
-        columns = np.array([cost, np.zeros(n), upper, scale, np.zeros(n), np.zeros(n), upper])
-        self.cost, self.lower, self.upper, self.scale, self.value, self.reduced, _ = columns
+        self.cost, self.upper, self.scale = cost.copy(), upper.copy(), scale.copy()
+        self.lower, self.value, self.reduced = np.zeros((3, n))
+        columns = self.cost, self.lower, self.upper, self.scale, self.value, self.reduced, upper.copy()
         rows, cells = np.zeros(2 * n, dtype=k.ROW), np.zeros(2 * n, dtype=k.CELL)
         rows["start"], rows["stop"], rows["kind"] = np.arange(2 * n), np.arange(2 * n) + 1, k.RULE
         cells["column"], cells["value"] = np.tile(np.arange(n), 2), np.concatenate([1 / scale, -1 / scale])
-        self.table = k.Table(columns, rows, cells, np.array([2 * n, 2 * n, 0]), np.full(n, -1))
-        self.unit, self.check = unit, check
-        self.solver = Dense(self.table, unit) if n <= MOST_DENSE_COLUMNS else Highs(self.table, unit, check)
+        self.table = k.Table(*columns, rows, cells, np.array([2 * n, 2 * n, 0]), np.full(n, -1))
+        self.cost_scale, self.raise_if_stopped = cost_scale, raise_if_stopped
+        self.solver = (
+            Dense(self.table, cost_scale)
+            if n <= MOST_DENSE_COLUMNS
+            else Highs(self.table, cost_scale, raise_if_stopped)
+        )
         self.failures = 0
         self.solved = False
         """Whether `value` is the optimum. The bound holds either way."""
@@ -86,7 +93,8 @@ class Program:
         rows["kind"], rows["used"], rows["dual"], rows["basic"] = kind, size[k.SOLVES], 0, 0
         cells["column"], cells["value"] = column, value / length[row]
         size[: k.SOLVES] += len(rhs), len(row)
-        self._rules += len(rhs) * (kind != k.CUT)
+        if kind != k.CUT:
+            self._rules += len(rhs)
 
     def reprice(self, cost: Floats) -> None:
         self.cost[:] = cost
@@ -94,14 +102,14 @@ class Program:
 
     def solve(self, cutoff: float) -> float:
         """A proven lower bound. It need not be the best one once it reaches `cutoff`."""
-        beyond = cutoff + 1e-10 * self.unit
+        beyond = cutoff + 1e-10 * self.cost_scale
         bound = self._attempt(self.solver, beyond, cutoff)
         if not self.solved and bound < cutoff and isinstance(self.solver, Dense):
             self.solver.restart(self.table)
             bound = self._attempt(self.solver, beyond, cutoff)
             if not self.solved and bound < cutoff:
                 self.solver.restart(self.table)
-                highs = Highs(self.table, self.unit, self.check)
+                highs = Highs(self.table, self.cost_scale, self.raise_if_stopped)
                 self.failures += 1
                 if self.failures > MOST_DENSE_FAILURES:
                     highs.work, self.solver = self.solver.work, highs
@@ -115,5 +123,5 @@ class Program:
             self.solved, self.reduced[:] = False, 0
             return -math.inf
         objective = float(self.cost @ self.value)
-        self.solved = finished and (bound >= cutoff or abs(objective - bound) <= 1e-7 * self.unit)
+        self.solved = finished and (bound >= cutoff or abs(objective - bound) <= 1e-7 * self.cost_scale)
         return bound

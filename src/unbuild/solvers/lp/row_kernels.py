@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unbuild.costing.jit import Records, inner, int64, kernel
-from unbuild.problem.shop import Floats, Ints
+from unbuild.problem.arrays import Floats, Ints
 
-COST, LOWER, UPPER, SCALE, VALUE, REDUCED, WIDEST = range(7)
 CUT, RULE, EQUAL = range(3)
 ROWS, CELLS, SOLVES = range(3)
 ROW = np.dtype(
@@ -30,10 +29,16 @@ class Table(NamedTuple):
     """Minimise cost × value, with each column in its bounds and each row at or above its `rhs`.
 
     With n columns, the first n rows are the lower bounds and the next n the upper. Every row has length 1
-    when the columns are measured in their SCALE. However the bounds change, they stay between 0 and WIDEST.
+    when the columns are measured in their `scale`. However the bounds change, they stay between 0 and `widest`.
     """
 
-    columns: Floats
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    scale: Floats
+    value: Floats
+    reduced: Floats
+    widest: Floats
     rows: Records
     cells: Records
     size: Ints
@@ -55,20 +60,20 @@ def put(table: Table, column: int, value: float) -> None:
 @inner
 def close_row(table: Table, rhs: float) -> None:
     """Ends the row being written, as a cut. A negligible coefficient is replaced by its most helpful value."""
-    columns, cells, row = table.columns, table.cells, table.rows[table.size[ROWS]]
+    cells, row = table.cells, table.rows[table.size[ROWS]]
     start = stop = int64(table.rows[table.size[ROWS] - 1].stop)
     length = 1e-300
     for c in range(start, table.size[CELLS]):
-        length += (cells[c].value * columns[SCALE, cells[c].column]) ** 2
+        length += (cells[c].value * table.scale[cells[c].column]) ** 2
     length = np.sqrt(length)
     for c in range(start, table.size[CELLS]):
         column, value = cells[c].column, cells[c].value
         table.slots[column] = -1
-        if abs(value) * columns[SCALE, column] > NEGLIGIBLE * length:
+        if abs(value) * table.scale[column] > NEGLIGIBLE * length:
             cells[stop].column, cells[stop].value = column, value / length
             stop += 1
         else:
-            rhs -= max(value, 0.0) * columns[WIDEST, column]
+            rhs -= max(value, 0.0) * table.widest[column]
     row.start, row.stop, row.rhs, row.dual = start, stop, rhs / length, 0.0
     row.used, row.kind, row.basic = table.size[SOLVES], CUT, 0
     table.size[ROWS] += 1
@@ -78,10 +83,10 @@ def close_row(table: Table, rhs: float) -> None:
 @kernel
 def proven_bound(table: Table) -> float:
     """The Lagrangian bound of the rows' duals, less its rounding error. Fills in the reduced costs."""
-    columns, n = table.columns, table.columns.shape[1]
+    n = len(table.cost)
     table.size[SOLVES] += 1
     for j in range(n):
-        columns[REDUCED, j] = columns[COST, j]
+        table.reduced[j] = table.cost[j]
     bound = size = 0.0
     for r in range(2 * n, table.size[ROWS]):
         row = table.rows[r]
@@ -91,8 +96,10 @@ def proven_bound(table: Table) -> float:
             size += abs(row.dual * row.rhs)
             for c in range(row.start, row.stop):
                 cell = table.cells[c]
-                columns[REDUCED, cell.column] -= row.dual * cell.value
-                size += abs(row.dual * cell.value * columns[VALUE, cell.column])
+                table.reduced[cell.column] -= row.dual * cell.value
+                size += abs(row.dual * cell.value * table.value[cell.column])
     for j in range(n):
-        bound += columns[REDUCED, j] * columns[LOWER if columns[REDUCED, j] > 0 else UPPER, j]
+        least = table.reduced[j] * (table.lower[j] if table.reduced[j] > 0 else table.upper[j])
+        bound += least
+        size += abs(least)
     return bound - 2e-15 * size

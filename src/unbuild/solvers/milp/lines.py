@@ -1,10 +1,12 @@
-"""The first stage of the MILP: lots (Z), setups (Y), overtime (O) and the rules of the line."""
+"""The first stage of the MILP: lots (Z), setups (Y), overtime (O) and the rules."""
 
 import numpy as np
 
-from unbuild.problem import rules
-from unbuild.problem.lot_ranges import LotRanges
-from unbuild.problem.shop import Floats, Shop
+from unbuild.problem.arrays import Floats
+from unbuild.problem.rules import RULES, sub_assemblies
+from unbuild.problem.rules.forms import LotRanges, Rows
+from unbuild.problem.rules.lot_sizes import setup_rows
+from unbuild.problem.shop import Shop
 from unbuild.solvers.milp.matrix import Matrix
 
 
@@ -12,55 +14,42 @@ class LineModel:
     """Sub-assembly lots need sure stock in the first `fed_periods` periods; by default, in all."""
 
     def __init__(self, shop: Shop, ranges: LotRanges, fed_periods: int | None = None) -> None:
-        self.shop = shop
+        self.shop, table, centres = shop, shop.decisions, shop.centres
         self.matrix = m = Matrix()
-        self.lots = m.add_columns("Z", shop.unit_cost, ranges.lower, np.maximum(ranges.upper, ranges.lower), whole=True)
-        self.setups = m.add_columns("Y", shop.setup_cost, ranges.lower > 0, ranges.upper > 0, whole=True)
-        overtime = m.add_columns("O", shop.overtime_cost, 0, shop.max_overtime)
+        self.lots = m.add_columns(
+            "Z", table.unit_cost, ranges.lower, np.maximum(ranges.upper, ranges.lower), whole=True
+        )
+        self.setups = m.add_columns("Y", table.setup_cost, ranges.lower > 0, ranges.upper > 0, whole=True)
+        self.overtime = np.array(
+            [
+                m.add_columns(f"O{c + 1}" if c else "O", centres.overtime_cost[c], 0, centres.max_overtime[c])
+                for c in range(len(centres))
+            ]
+        )
+        self._add(setup_rows(shop.layout, np.arange(shop.layout.lot_count), ranges.upper.ravel()))
+        for rule in RULES:
+            for rows in (
+                sub_assemblies.rows(shop, ranges, fed_periods) if rule is sub_assemblies else rule.rows(shop, ranges)
+            ):
+                self._add(rows)
+        for d in np.flatnonzero(table.multiple > 1):
+            zeros = np.zeros(shop.periods)
+            steps = m.add_rows(f"multiple_{d + 1}", zeros, zeros)
+            m.put(steps, self.lots[d], 1)
+            m.put(steps, m.add_columns(f"N_{d + 1}", zeros, 0, ranges.upper[d], whole=True), -table.multiple[d])
 
-        rows = m.add_rows("setup", -np.inf, np.zeros(shop.shape))
-        m.put(rows, self.lots, 1)
-        m.put(rows, self.setups, -ranges.upper)
-        if np.isfinite(shop.capacity).all():
-            rows = m.add_rows("capacity", -np.inf, shop.capacity)
-            m.put(rows, self.lots, shop.time_per_unit[:, None])
-            m.put(rows, self.setups, shop.setup_time[:, None])
-            m.put(rows, overtime, -1)
-        for p in range(len(shop.products)):
-            self._lot_rules(p, ranges)
-        for p, part in shop.sub_assemblies.items():
-            self._sub_assembly(p, part, shop.periods if fed_periods is None else fed_periods)
-
-    def _lot_rules(self, p: int, ranges: LotRanges) -> None:
-        shop, m, lots = self.shop, self.matrix, self.lots[p]
-        zeros = np.zeros(shop.periods)
-        if shop.min_lot[p] > 1:
-            rows = m.add_rows(f"min_lot_{p + 1}", zeros, np.inf)
-            m.put(rows, lots, 1)
-            m.put(rows, self.setups[p], -ranges.smallest[p])
-        if shop.multiple[p] > 1:
-            rows = m.add_rows(f"multiple_{p + 1}", zeros, zeros)
-            m.put(rows, lots, 1)
-            m.put(rows, m.add_columns(f"N_{p + 1}", zeros, 0, ranges.upper[p], whole=True), -shop.multiple[p])
-        if np.isfinite(shop.supplied[p]).all():
-            rows = m.add_rows(f"supply_{p + 1}", -np.inf, rules.whole_supply(shop)[p])
-            m.put(rows[:, None], lots, np.tri(shop.periods))
-
-    def _sub_assembly(self, p: int, part: int, periods: int) -> None:
-        """Without a lot, the sure position is still at least what it was after the last one."""
-        shop, m = self.shop, self.matrix
-        need = -rules.sure_stock(shop, part, np.zeros(shop.shape))[:periods]
-        floor = min(0.0, need.min())
-        rows = m.add_rows(f"sub_assembly_{p + 1}", np.full(periods, floor), np.inf)
-        m.put(rows[:, None], self.lots[p], -np.tri(periods, shop.periods))
-        m.put(rows, self.setups[p, :periods], np.where(np.abs(floor - need) > 1e-9, floor - need, 0))
-        for k, amount in shop.sources[part]:
-            stream = shop.streams[k]
-            m.put(
-                rows[:, None],
-                self.lots[stream.product],
-                amount * (stream.arrival.latest <= np.arange(periods)[:, None]),
-            )
+    def _add(self, rows: Rows) -> None:
+        """The MILP has no columns for running totals, so each is spelled out in its lots."""
+        layout = self.shop.layout
+        columns = np.concatenate([self.lots, self.lots, -1, self.setups, self.overtime], axis=None)
+        is_total = (rows.column >= layout.first_total) & (rows.column < layout.one)
+        counts = np.where(is_total, rows.column % layout.periods + 1, 1)
+        back = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+        places = np.repeat(rows.row, counts) * self.matrix.columns + columns[np.repeat(rows.column, counts) - back]
+        distinct, which = np.unique(places, return_inverse=True)
+        row, column = np.divmod(distinct, self.matrix.columns)
+        added = self.matrix.add_rows(rows.name, rows.lower, np.inf)
+        self.matrix.put(added[row], column, np.bincount(which, np.repeat(rows.value, counts)))
 
     def lots_in(self, solution: Floats) -> Floats:
         return solution[self.lots]

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from unbuild.problem.shop import Floats
+from unbuild.problem.arrays import Floats
 from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.methods import Milp
 from unbuild.solvers.milp.model import scenario_counts
@@ -47,7 +47,7 @@ def solve_milp(task: Task, settings: Milp, first: Floats) -> Outcome:
     return Outcome(best.lots, bound, details, warnings)
 
 
-def _messages(job: object, check: Callable[[], None]) -> Generator[tuple[str, Any], None, None]:
+def _messages(job: object, raise_if_stopped: Callable[[], None]) -> Generator[tuple[str, Any], None, None]:
     """What the worker says, until its end. Closing this kills it."""
     check()
     command = [sys.executable, "-P", "-m", "unbuild.solvers.milp.worker"]

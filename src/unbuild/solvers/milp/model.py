@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unbuild.costing.scenarios import arrival_periods, draw_sample, stream_outcomes
+from unbuild.problem.arrays import Floats, Ints
 from unbuild.problem.faults import refusal
-from unbuild.problem.lot_ranges import LotRanges, lot_ranges
-from unbuild.problem.shop import Floats, Ints, Shop
+from unbuild.problem.lot_ranges import lot_ranges
+from unbuild.problem.rules.forms import LotRanges
+from unbuild.problem.shop import Shop
 from unbuild.solvers.milp.lines import LineModel
 
 MOST_ROWS = 1_500_000
@@ -25,16 +27,14 @@ def scenario_counts(shop: Shop, samples: int | None) -> list[int]:
         return [samples] * len(shop.parts)
     by_stream = [Counter(map(len, stream_outcomes(shop, k))) for k in range(len(shop.streams))]
     mixes = [min(math.prod(size**n for size, n in sizes.items()), 10**100) for sizes in by_stream]
-    return [min(math.prod(mixes[k] for k, _ in sources), 10**100) for sources in shop.sources]
+    return [min(math.prod(mixes[k] for k, _ in flows), 10**100) for flows in shop.flows]
 
 
 def refuse_too_large(shop: Shop, samples: int | None) -> None:
     counts = scenario_counts(shop, samples)
     rows = sum(counts) * shop.periods
     by_lot = [np.maximum(shop.periods - np.arange(shop.periods) - s.arrival.mean, 0).sum() for s in shop.streams]
-    cells = sum(
-        n * (2 * shop.periods + sum(by_lot[k] for k, _ in s)) for n, s in zip(counts, shop.sources, strict=True)
-    )
+    cells = sum(n * (2 * shop.periods + sum(by_lot[k] for k, _ in s)) for n, s in zip(counts, shop.flows, strict=True))
     if rows > MOST_ROWS or cells > MOST_COEFFICIENTS:
         many = f"{max(counts):,}" if max(counts) < 10**12 else f"{max(counts):.1e}"
         raise refusal(
@@ -63,27 +63,23 @@ def scenario_model(shop: Shop, ranges: LotRanges, sample: NDArray[np.float32] | 
     """Adds stock (H), backlog (B) and their balance for each part, period and scenario."""
     model = LineModel(shop, ranges)
     m, periods = model.matrix, np.arange(shop.periods)
-    taken_by = {part: p for p, part in shop.sub_assemblies.items()}
-    for i, sources in enumerate(shop.sources):
-        streams = tuple(k for k, _ in sources)
+    for i, flows in enumerate(shop.flows):
+        streams = tuple(k for k, _ in flows)
         if sample is None:
             arrivals, chances = _all_scenarios(shop, streams)
         else:
             arrivals = [arrival_periods(shop, k, sample) for k in streams]
             chances = np.full(sample.shape[1], 1 / sample.shape[1])
-        position = np.repeat(-shop.need[i, :, None], len(chances), axis=1)
-        for (k, amount), landing in zip(sources, arrivals, strict=True):
+        position = np.repeat(-shop.net_cumulative_demand[i, :, None], len(chances), axis=1)
+        for (k, amount), landing in zip(flows, arrivals, strict=True):
             for (quantity, _), period in zip(shop.streams[k].orders, landing[shop.periods :], strict=True):
                 position += amount * quantity * (period <= periods[:, None])
         rows = m.add_rows(f"balance_{i + 1}", position, position)
         m.put(rows, m.add_columns(f"H_{i + 1}", np.outer(shop.holding_cost[i], chances)), 1)
         m.put(rows, m.add_columns(f"B_{i + 1}", np.outer(shop.backlog_cost[i], chances)), -1)
-        for (k, amount), landing in zip(sources, arrivals, strict=True):
-            for s, lot in enumerate(model.lots[shop.streams[k].product]):
+        for (k, amount), landing in zip(flows, arrivals, strict=True):
+            for s, lot in enumerate(model.lots[shop.streams[k].decision]):
                 m.put(rows[landing[s] <= periods[:, None]], lot, -amount)
-        if i in taken_by:
-            for s, lot in enumerate(model.lots[taken_by[i]]):
-                m.put(rows[s:], lot, 1)
     return model
 
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from unbuild.costing.jit import watching
+from unbuild.problem.arrays import Floats
 from unbuild.problem.model import Problem
-from unbuild.problem.shop import Floats, Shop
+from unbuild.problem.shop import Shop
 from unbuild.solvers.exact.search import Search
 from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.run import Run, Stopped

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.problem.shop import Floats
+from unbuild.problem.arrays import Floats
 
 CONFIDENCE = 0.95
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from unbuild.problem.arrays import Ints
 from unbuild.problem.faults import counted, quoted, some
 from unbuild.problem.lead_times import distributions
-from unbuild.problem.shop import Ints, Shop
+from unbuild.problem.shop import Shop
 
 
 def problem_warnings(shop: Shop) -> list[str]:
@@ -35,7 +36,7 @@ def _idle_fields(shop: Shop) -> Iterator[str]:
 
 def _overdue(shop: Shop) -> Iterator[str]:
     late = dict.fromkeys(
-        f"{quantity:,} of {quoted(shop.products[stream.product])} started in period {started}"
+        f"{quantity:,} of {quoted(shop.products[stream.decision])} started in period {started}"
         for stream in shop.streams
         for quantity, started in stream.orders
         if stream.arrival.overdue(started)
@@ -48,24 +49,23 @@ def _first_arrivals(shop: Shop) -> Ints:
     """For each part, the first period in which any of it can arrive."""
     first = np.full(len(shop.parts), shop.periods)
     periods = np.arange(shop.periods)
-    soonest = np.zeros(len(shop.streams), dtype=np.int64)
-    for p in shop.parents_first:
-        free = (shop.max_lot[p] > 0) & (shop.supplied[p] >= 1) & (shop.fixed[p] != 0)
-        if p in shop.sub_assemblies and shop.initial_stock[shop.sub_assemblies[p]] < 1:
-            free &= periods >= first[shop.sub_assemblies[p]]
-        for k, stream in enumerate(shop.streams):
-            if stream.product == p:
-                orders = [stream.arrival.remaining(started)[0][0] for started in {s for _, s in stream.orders}]
-                soonest[k] = min([stream.arrival.earliest[free].min(initial=shop.periods), *orders])
-        for i in shop.yields[p]:
-            first[i] = min(first[i], *(soonest[k] for k, _ in shop.sources[i] if shop.streams[k].product == p))
+    table = shop.decisions
+    for d in shop.parents_first:
+        free = (table.max_lot[d] > 0) & (table.supplied[d] >= 1) & (table.fixed[d] != 0)
+        if d in shop.sub_assemblies and shop.initial_stock[shop.sub_assemblies[d]] < 1:
+            free &= periods >= first[shop.sub_assemblies[d]]
+        for stream in shop.streams_by_decision[d]:
+            orders = [stream.arrival.remaining(started)[0][0] for started in stream.ordered]
+            soonest = min([stream.arrival.earliest[free].min(initial=shop.periods), *orders])
+            delivered = [part for part, amount in stream.yields.items() if amount > 0]
+            first[delivered] = np.minimum(first[delivered], soonest)
     return first
 
 
 def _out_of_reach(shop: Shop) -> Iterator[str]:
     unmade, early = [], []
     for i, first in enumerate(_first_arrivals(shop)):
-        short = shop.need[i, first - 1] if first else 0
+        short = shop.net_cumulative_demand[i, first - 1] if first else 0
         if not shop.sources[i] and shop.demand[i].any():
             unmade.append(quoted(shop.parts[i]))
         elif short > 0:

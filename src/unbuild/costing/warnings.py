@@ -3,8 +3,9 @@
 import numpy as np
 
 from unbuild.costing.outlook import Outlook
+from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import counted, quoted, some
-from unbuild.problem.shop import Floats, Shop
+from unbuild.problem.shop import Shop
 
 LIKELY = 0.25
 
@@ -21,7 +22,7 @@ def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[str]:
         )
     missed = np.zeros(shop.shape)
     for stream in shop.streams:
-        missed[stream.product] = np.maximum(missed[stream.product], 1 - stream.arrival.by(shop.periods - 1))
+        missed[stream.decision] = np.maximum(missed[stream.decision], 1 - stream.arrival.by(shop.periods - 1))
     late = [
         f"{lots[p, t]:,.0f} of {quoted(shop.products[p])} in {shop.period(int(t))} ({missed[p, t]:.0%} chance)"
         for p, t in sorted(np.argwhere((lots > 0) & (missed >= LIKELY)).tolist(), key=lambda at: -missed[*at])

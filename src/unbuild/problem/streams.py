@@ -1,0 +1,52 @@
+"""How decisions move parts."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+from unbuild.problem.lead_times import Arrival
+from unbuild.problem.model import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """The parts that one decision moves with the same lead time, and so together."""
+
+    decision: int
+    yields: dict[int, float]
+    """By part, what one unit of a lot adds to its position. Only a sure lead time may have a yield below zero."""
+    arrival: Arrival
+    orders: tuple[tuple[int, int], ...] = ()
+    """The decision's open orders: quantity and period started."""
+    is_drawn: bool = True
+    """Whether a scenario draws its lead times. If not, they are sure."""
+
+    @cached_property
+    def ordered(self) -> dict[int, int]:
+        """The open orders' total quantity, by period started."""
+        totals: Counter[int] = Counter()
+        for quantity, started in self.orders:
+            totals[started] += quantity
+        return dict(totals)
+
+
+def streams_of(problem: Problem, part_index: dict[str, int]) -> list[Stream]:
+    """What each product delivers, and then what the lots of each sub-assembly take from its stock."""
+    periods, streams = len(problem.labels), []
+    orders = defaultdict(list)
+    for order in problem.open_orders:
+        if order.quantity:
+            orders[order.product].append((order.quantity, order.started))
+    for d, product in enumerate(problem.products):
+        usual = Arrival.of(product.lead_time, periods)
+        together: dict[Arrival, dict[int, float]] = {}
+        for name, amount in product.yields.items():
+            if amount > 0:
+                own = product.part_lead_times.get(name)
+                together.setdefault(usual if own is None else Arrival.of(own, periods), {})[part_index[name]] = amount
+        streams += [Stream(d, yields, arrival, tuple(orders[product.name])) for arrival, yields in together.items()]
+    at_once = Arrival.of({0: 1}, periods)
+    for d, product in enumerate(problem.products):
+        if product.name in part_index:
+            streams.append(Stream(d, {part_index[product.name]: -1.0}, at_once, is_drawn=False))
+    return streams
