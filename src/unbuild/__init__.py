@@ -6,24 +6,7 @@ The names in `__all__` and in `unbuild.plot` are the public interface. Every oth
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from unbuild.analysis.comparison import Comparison, compare
-from unbuild.analysis.generator import generate
-from unbuild.analysis.sweeps import Sweep, SweepStep, sweep
-from unbuild.api import evaluate, solve
-from unbuild.batches.running import batch
-from unbuild.examples import example
-from unbuild.files.options import TableOptions
-from unbuild.files.reading import estimate_lead_times, read, read_plan, read_result
-from unbuild.files.tables.history import History, LeadTimeEstimate
-from unbuild.paper.study import study
-from unbuild.problem.faults import Fault, InputError
-from unbuild.problem.model import OpenOrder, Part, Problem, Product
-from unbuild.problem.results import Costs, Evaluation, PartOutlook, Result, Simulation
-from unbuild.problem.rules import Violation
-from unbuild.solvers.methods import Ga, Hybrid, Milp, Saa
-from unbuild.solvers.run import Progress
 from unbuild.version import VERSION
-from unbuild.writing import write, write_milp
 
 __version__ = VERSION
 __all__ = [
@@ -66,12 +49,56 @@ __all__ = [
     "write_milp",
 ]
 
+# Each name is imported when it is first used, so that the command can catch Ctrl-C before NumPy loads.
+_HOMES = {
+    "unbuild.analysis.comparison": ("Comparison", "compare"),
+    "unbuild.analysis.generator": ("generate",),
+    "unbuild.analysis.sweeps": ("Sweep", "SweepStep", "sweep"),
+    "unbuild.api": ("evaluate", "solve"),
+    "unbuild.batches.running": ("batch",),
+    "unbuild.examples": ("example",),
+    "unbuild.files.options": ("TableOptions",),
+    "unbuild.files.reading": ("estimate_lead_times", "read", "read_plan", "read_result"),
+    "unbuild.files.tables.history": ("History", "LeadTimeEstimate"),
+    "unbuild.paper.study": ("study",),
+    "unbuild.problem.faults": ("Fault", "InputError"),
+    "unbuild.problem.model": ("OpenOrder", "Part", "Problem", "Product"),
+    "unbuild.problem.results": ("Costs", "Evaluation", "PartOutlook", "Result", "Simulation"),
+    "unbuild.problem.rules": ("Violation",),
+    "unbuild.solvers.methods": ("Ga", "Hybrid", "Milp", "Saa"),
+    "unbuild.solvers.run": ("Progress",),
+    "unbuild.writing": ("write", "write_milp"),
+}
+
 if _TYPE_CHECKING:
     from unbuild import plot as plot
+    from unbuild.analysis.comparison import Comparison, compare
+    from unbuild.analysis.generator import generate
+    from unbuild.analysis.sweeps import Sweep, SweepStep, sweep
+    from unbuild.api import evaluate, solve
+    from unbuild.batches.running import batch
+    from unbuild.examples import example
+    from unbuild.files.options import TableOptions
+    from unbuild.files.reading import estimate_lead_times, read, read_plan, read_result
+    from unbuild.files.tables.history import History, LeadTimeEstimate
+    from unbuild.paper.study import study
+    from unbuild.problem.faults import Fault, InputError
+    from unbuild.problem.model import OpenOrder, Part, Problem, Product
+    from unbuild.problem.results import Costs, Evaluation, PartOutlook, Result, Simulation
+    from unbuild.problem.rules import Violation
+    from unbuild.solvers.methods import Ga, Hybrid, Milp, Saa
+    from unbuild.solvers.run import Progress
+    from unbuild.writing import write, write_milp
 else:
 
     def __getattr__(name: str) -> object:
-        """Matplotlib is slow to import, so `plot` is loaded when it is first used."""
-        if name != "plot":
-            raise AttributeError(f"module 'unbuild' has no attribute {name!r}")
-        return _import_module("unbuild.plot")
+        if name == "plot":
+            return _import_module("unbuild.plot")
+        for module, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(_import_module(module), name)
+                return globals()[name]
+        raise AttributeError(f"module 'unbuild' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import NamedTuple
 
+from unbuild.interrupts import catching
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import Field
 from unbuild.problem.model import Problem
@@ -50,15 +51,26 @@ def solve(
 ) -> Result:
     """Finds the plan with the least expected cost.
 
-    `method` is a name, or `Milp`, `Saa`, `Ga` or `Hybrid` with settings. The search ends once the plan is
-    proven within `gap` (a share of its cost), after `time_limit` seconds (None for no limit), on Ctrl-C, or
-    when `stop` is set; each returns the best plan so far. `start` is a plan to begin from. `progress` is
-    called a few times a second. The replications of `saa` run on `executor`, if there is one.
-    Raises `InputError` for bad arguments, or rules that no plan can meet.
+    The search ends once the plan is proven, at the time limit, on Ctrl-C or SIGTERM, or when `stop` is set. Each
+    returns the best plan so far. A signal for which the program has a handler of its own is left to that.
+
+    Args:
+        problem: What to plan.
+        method: "exact", "milp", "saa", "ga" or "hybrid"; or `Milp`, `Saa`, `Ga` or `Hybrid` with settings.
+        gap: Stop once the plan is proven within this share of its cost; 0 proves it outright.
+        time_limit: For the whole solve, in seconds. None for no limit.
+        seed: A whole number that fixes all random choices.
+        start: A plan to begin from, as `evaluate` takes it. One that breaks a rule is only a hint.
+        progress: Called with a `Progress` a few times a second.
+        stop: Setting it, from any thread, ends the search as Ctrl-C does.
+        executor: Runs the replications of "saa". Other methods do not use it.
+
+    Raises:
+        InputError: For bad arguments, or rules that no plan can meet.
     """
     limits = checked_limits(gap, time_limit, seed)
-    run = Run(limits.time_limit, progress, stop)
-    with run.catching_ctrl_c():
+    with catching():
+        run = Run(limits.time_limit, progress, stop)
         chosen, shop = method_of(method), shop_of(problem)
         refuse_broken_fixed_lots(shop)
         lots = None if start is None else lots_of(shop, start)
@@ -70,8 +82,12 @@ def solve(
 def evaluate(problem: Problem, plan: Plan | Evaluation, *, simulate: int | None = None, seed: int = 0) -> Evaluation:
     """The exact expected cost of a plan, the rules that it breaks, and the outlook for each part.
 
-    `plan` maps each product's name to its lots; with one product, the list alone will do. `simulate` adds a
-    Monte Carlo estimate from that many scenarios.
+    Args:
+        problem: The problem that the plan is for.
+        plan: Each product's name and its lots, in whole units for each period; or a result. With one product,
+            the list alone will do.
+        simulate: Adds a Monte Carlo estimate from this many scenarios.
+        seed: A whole number that fixes those scenarios.
     """
     clean = checked({"simulate": simulate or 2, "seed": seed}, whole("simulate", 2), SEED)
     shop = shop_of(problem)

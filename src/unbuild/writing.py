@@ -26,6 +26,7 @@ WHAT_IF_FORMATS = (*RESULT_FORMATS, ".png", ".svg", ".pdf")
 PROBLEM_FORMATS = (".json", ".xlsx")
 TABLE_FORMATS = (".json", ".xlsx", ".csv")
 MILP_FORMATS = (".mps", ".lp")
+QUICK_FORMATS = (".json", ".csv")
 NUMBER_FORMATS = {"on_time": PERCENT, "gap": "0.000%", "seconds": MONEY} | dict.fromkeys(
     ("expected_cost", "extra_cost", "unscaled_cost", "lower_bound", *(kind.name for kind in fields(Costs))), MONEY
 )
@@ -39,6 +40,12 @@ def check_target(path: Path, formats: tuple[str, ...], inputs: Iterable[Path] = 
     check_writable(path, inputs)
 
 
+def quickest_first(paths: Iterable[Path]) -> list[Path]:
+    """In the order that loses least if the writing is cut short."""
+    order = (*QUICK_FORMATS, ".html", ".svg", ".png", ".pdf", ".xlsx")
+    return sorted(paths, key=lambda path: order.index(path.suffix.lower()))
+
+
 def is_folder(path: Path) -> bool:
     return path.is_dir() or not path.suffix
 
@@ -49,6 +56,10 @@ def write(item: Problem | Evaluation | Comparison | Sweep, path: AnyPath) -> Non
     A problem goes to .json, .xlsx, or (with no extension) a new folder of CSV files. A result goes to .json,
     .xlsx, .html, or .csv for the plan alone. A comparison or a sweep goes to those, or as a plot to .png, .svg
     or .pdf.
+
+    Args:
+        item: What to save.
+        path: Where to. Its extension picks the format, and a file that is there is replaced.
     """
     target = Path(path)
     if not isinstance(item, Problem | Evaluation | Comparison | Sweep):
@@ -96,7 +107,14 @@ def write_table(path: Path, name: str, records: Sequence[Mapping[str, Any]], dat
 
 
 def write_milp(problem: Problem, path: AnyPath, *, samples: int | None = None, seed: int = 0) -> None:
-    """Saves the model that the `milp` method solves with the same `samples` and `seed`, as MPS or LP."""
+    """Saves the model that the `milp` method solves with the same `samples` and `seed`, as MPS or LP.
+
+    Args:
+        problem: The problem to model.
+        path: Where to, ending in .mps or .lp.
+        samples: How many scenarios of the lead times to draw. None takes every scenario, with its probability.
+        seed: A whole number that fixes the sample.
+    """
     target, shop, settings = Path(path), shop_of(problem), Milp(samples=samples)
     seed = checked({"seed": seed}, SEED)["seed"]
     check_target(target, MILP_FORMATS)

@@ -9,7 +9,9 @@ import pytest
 import unbuild
 from tests.support import tables
 from tests.support.cases import PAPER, PAPER_OPTIMUM
-from unbuild.solvers.workers import Processes, why_failed
+from unbuild.batches import folder as batch_folder
+from unbuild.solvers.processes import Processes
+from unbuild.solvers.workers import why_failed
 
 
 @pytest.fixture
@@ -112,3 +114,24 @@ def test_a_dead_process_loses_only_its_own_job():
         dead, alive = processes.submit(os._exit, 1), processes.submit(abs, -3)
         assert "worker died" in why_failed(dead.exception())
         assert alive.result() == 3
+
+
+def test_an_earlier_result_is_read_once(tmp_path, paper, monkeypatch):
+    unbuild.batch({"a": paper}, tmp_path, formats=["csv"])
+    reads = []
+    monkeypatch.setattr(batch_folder, "read_result", lambda path: reads.append(path) or unbuild.read_result(path))
+    assert not unbuild.batch({"a": replace(paper, capacity=40)}, tmp_path)[0]["skipped"]
+    assert reads == [tmp_path / "a.json"]
+
+
+def test_a_plan_is_on_disk_before_its_slow_copies(tmp_path, paper, monkeypatch):
+    tight, left = replace(paper, capacity=10), tmp_path / "left"
+    unbuild.batch({"a": paper}, tmp_path / "out", formats=["xlsx"])
+    with monkeypatch.context() as patch:
+        patch.setattr(batch_folder, "content", lambda *_: shutil.copytree(tmp_path / "out", left) and b"")
+        unbuild.batch({"a": tight}, tmp_path / "out")
+    # `left` is what a kill at that moment would leave.
+    plan = unbuild.read_result(left / "a.json").plan
+    assert plan == unbuild.solve(tight).plan
+    assert unbuild.batch({"a": tight}, left)[0]["error"] is None
+    assert unbuild.read_plan(left / "a.xlsx", tight) == plan

@@ -72,7 +72,7 @@ def test_progress_goes_to_standard_error(cli, monkeypatch):
 def test_a_folder_that_vanishes_does_not_cost_the_result(cli, monkeypatch, tmp_path):
     Path("out").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(outputs, "warn", lambda _: Path("out").rmdir())
+    monkeypatch.setattr(outputs, "quickest_first", lambda paths: Path("out").rmdir() or paths)
     done = cli("solve", PAPER, "-o", "out/plan.json")
     assert done.status == 1
     assert unbuild.read_result(next(tmp_path.glob("plan-*.json"))).status == "optimal"

@@ -1,10 +1,12 @@
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 
 import numpy as np
 import pytest
 
 import unbuild
 from tests.support.cases import PAPER_OPTIMUM
+from unbuild.solvers.saa import replication
 from unbuild.solvers.saa.statistics import student
 
 
@@ -55,3 +57,41 @@ def test_an_executor_changes_nothing(paper):
         there = unbuild.solve(paper, method="saa", executor=executor)
     here = unbuild.solve(paper, method="saa")
     assert (there.plan, there.details["gap_interval"]) == (here.plan, here.details["gap_interval"])
+
+
+class Failing(Executor):
+    """Runs so many jobs, and loses the rest."""
+
+    def __init__(self, good, error):
+        self.good, self.error = good, error
+
+    def submit(self, job):
+        future, self.good = Future(), self.good - 1
+        if self.good >= 0:
+            future.set_result(job())
+        elif self.error is None:
+            future.cancel()
+            future.set_running_or_notify_cancel()
+        else:
+            future.set_exception(self.error)
+        return future
+
+
+@pytest.mark.parametrize("good", [0, 1])
+@pytest.mark.parametrize("error", [None, BrokenProcessPool(), ConnectionResetError()])
+def test_lost_workers_leave_the_best_plan_and_a_warning(paper, good, error):
+    result = unbuild.solve(paper, method="saa", executor=Failing(good, error))
+    assert "a replication was lost" in result.warnings[0]
+    assert len(result.details["replications"]) == good
+    assert all(result.expected_cost <= row["exact_cost"] + 1e-6 for row in result.details["replications"])
+
+
+def test_a_lack_of_memory_leaves_a_plan(paper, monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(replication, "Search", fail)
+    for executor in (None, Failing(10, None), Failing(0, MemoryError())):
+        result = unbuild.solve(paper, method="saa", executor=executor)
+        assert result.status != "time_limit" and not result.violations
+        assert any("No replication was finished" in warning for warning in result.warnings)

@@ -8,7 +8,8 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from unbuild.analysis.variation import at_mean_lead_times
-from unbuild.api import checked_limits, evaluate, shop_of, solve
+from unbuild.api import Limits, checked_limits, evaluate, shop_of, solve
+from unbuild.interrupts import catching
 from unbuild.problem.fields import FORMAT
 from unbuild.problem.model import Problem
 from unbuild.problem.plans import Plan, lots_of, plan_of
@@ -26,8 +27,15 @@ MOST_EARLIER = 12
 class Comparison:
     """Plans for one problem, each at its exact cost under the true lead times.
 
-    `lot_for_lot` is reverse MRP on the mean lead time, and `safety_lead_time` the same started `safety_periods`
-    earlier. `mean_lead_time` is the optimum if every lot took its mean lead time. `own` is the planner's.
+    Attributes:
+        best: The plan with the least expected cost, and its proof.
+        lot_for_lot: Reverse MRP on the mean lead time.
+        safety_lead_time: The same, started `safety_periods` earlier.
+        safety_periods: The cheapest safety lead time, in periods.
+        mean_lead_time: The plan that would be best if every lot took its mean lead time.
+        own: The planner's plan, if one was given.
+        warnings: Sentences on what to know before relying on these figures.
+        plans: Those plans by the names of their fields, the best first.
     """
 
     best: Result
@@ -72,9 +80,27 @@ def compare(
     seed: int = 0,
     progress: Callable[[Progress], object] | None = None,
 ) -> Comparison:
-    """Solves the problem, and costs the usual rules and your own `plan` beside it. One time limit covers all."""
+    """Solves the problem, and costs the usual rules and your own `plan` beside it.
+
+    Ctrl-C or SIGTERM ends the searches early, and the comparison is of the best plans so far.
+
+    Args:
+        problem: What to plan.
+        plan: Your own plan, as `evaluate` takes it.
+        gap: Stop once the plan is proven within this share of its cost; 0 proves it outright.
+        time_limit: For all the plans together, in seconds. None for no limit.
+        seed: A whole number that fixes all random choices.
+        progress: Called with a `Progress` a few times a second.
+    """
     limits, shop = checked_limits(gap, time_limit, seed), shop_of(problem)
-    run, stop = Run(SAFETY_BY * limits.time_limit), threading.Event()
+    with catching():
+        return _compare(shop, plan, limits, progress)
+
+
+def _compare(
+    shop: Shop, plan: Plan | Evaluation | None, limits: Limits, progress: Callable[[Progress], object] | None
+) -> Comparison:
+    problem, run, stop = shop.problem, Run(SAFETY_BY * limits.time_limit), threading.Event()
     refuse_broken_fixed_lots(shop)
     given = None if plan is None else plan_of(shop, lots_of(shop, plan))
     from unbuild.costing.jit import watching
@@ -88,14 +114,13 @@ def compare(
             stop.set()
         shown = report if which is problem else lambda _: report(Progress(0, None, None))
         left = max(by * limits.time_limit - run.seconds, 0)
-        found = solve(which, gap=gap, time_limit=left, seed=seed, start=start, progress=shown, stop=stop)
+        found = solve(which, gap=limits.gap, time_limit=left, seed=limits.seed, start=start, progress=shown, stop=stop)
         run.interrupted |= found.status == "interrupted"
         return found
 
     with watching(run.pause, run.resume):
-        with run.catching_ctrl_c():
-            own = None if given is None else evaluate(problem, given)
-            plain, safety, cushioned = _reverse_mrp(shop, run)
+        own = None if given is None else evaluate(problem, given)
+        plain, safety, cushioned = _reverse_mrp(shop, run)
         naive = solved(at_mean_lead_times(problem), MEAN_BY)
         mean = evaluate(problem, naive)
         allowed = [other for other in (plain, cushioned, mean, own) if other is not None and not other.violations]

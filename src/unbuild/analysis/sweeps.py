@@ -9,11 +9,13 @@ from typing import Any
 
 from unbuild.analysis.variation import scaled
 from unbuild.api import Limits, checked_limits, evaluate, shop_of, solve
+from unbuild.interrupts import catching
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import FORMAT, Field
 from unbuild.problem.model import Problem
 from unbuild.problem.results import FIGURES, Result, figures, summary
 from unbuild.solvers.methods import Method, checked, method_of
+from unbuild.solvers.run import Run
 from unbuild.solvers.workers import as_done, failure, why_failed
 
 MOST_STEPS = 1000
@@ -30,7 +32,11 @@ COST_FACTORS = (0.25, 0.5, 1, 2, 4)
 class SweepStep:
     """The result at one factor, or the `error` that there is none.
 
-    Where a cost is scaled, `unscaled_cost` is what the plan costs at the problem's own prices.
+    Attributes:
+        factor: What the scaled thing was multiplied by.
+        result: The best plan for the scaled problem, or None.
+        unscaled_cost: Where a cost is scaled, the plan's expected cost at the problem's own prices, in its money.
+        error: Why there is no result, or None.
     """
 
     factor: float
@@ -41,7 +47,14 @@ class SweepStep:
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """`what` was scaled by each step's factor. After Ctrl-C, the steps that were not reached say so."""
+    """The results of scaling one thing.
+
+    Attributes:
+        what: The name of what was scaled.
+        steps: One for each factor, the smallest first.
+        interrupted: Whether Ctrl-C or SIGTERM cut it short. The steps that were not reached then say so.
+        warnings: Those of the step that is nearest to the problem as it is.
+    """
 
     what: str
     steps: list[SweepStep]
@@ -86,8 +99,18 @@ def sweep(
 ) -> Sweep:
     """Solves the problem with `what` times each factor, on `executor` if there is one.
 
-    `what` is capacity, demand, lead_time_spread, or the name of a cost. The time limit is for each step.
-    `progress` is given how many of how many steps are done.
+    Ctrl-C or SIGTERM keeps the steps that are done, and the best plan of each that is under way.
+
+    Args:
+        problem: The problem as it is.
+        what: "capacity", "demand", "lead_time_spread", or the name of a cost, such as "setup_cost".
+        factors: What to multiply by; 1 leaves it as it is. None takes five steps around 1.
+        method: "exact", "milp", "saa", "ga" or "hybrid"; or `Milp`, `Saa`, `Ga` or `Hybrid` with settings.
+        gap: Stop once the plan is proven within this share of its cost; 0 proves it outright.
+        time_limit: For each step, in seconds. None for no limit.
+        seed: A whole number that fixes all random choices.
+        executor: Runs the solves. None runs them here, one by one.
+        progress: Called with how many of how many steps are done.
     """
     limits, chosen = checked_limits(gap, time_limit, seed), method_of(method)
     scaled(shop_of(problem).problem, what, 1)
@@ -99,15 +122,17 @@ def sweep(
     values = sorted({float(checked({"factors": factor}, FACTOR)["factors"]) for factor in given})
     steps = [SweepStep(factor, None, error="not finished before the interrupt") for factor in values]
     jobs = (partial(_step, problem, what, factor, chosen, limits) for factor in values)
-    with suppress(KeyboardInterrupt), closing(as_done(jobs, executor)) as finished:
-        for done, (n, future) in enumerate(finished, 1):
-            error = failure(future)
-            steps[n] = step = SweepStep(values[n], None, error=why_failed(error)) if error else future.result()
-            if step.result is not None and step.result.status == "interrupted":
-                raise KeyboardInterrupt
-            if progress is not None:
-                progress(done, len(values))
-        return Sweep(what, steps)
+    with catching(), suppress(KeyboardInterrupt):
+        run = Run()
+        with closing(as_done(jobs, executor, run)) as finished:
+            for done, (n, future) in enumerate(finished, 1):
+                error = failure(future)
+                steps[n] = step = SweepStep(values[n], None, error=why_failed(error)) if error else future.result()
+                if step.result is not None and step.result.status == "interrupted":
+                    run.interrupted = True
+                elif progress is not None:
+                    run.tell(progress, done, len(values))
+        return Sweep(what, steps, run.interrupted)
     return Sweep(what, steps, interrupted=True)
 
 

@@ -1,8 +1,9 @@
 """Shows on standard error how long work is going."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from rich.live import Live
 from rich.text import Text
@@ -14,14 +15,18 @@ from unbuild.solvers.run import Progress
 
 QUIET_SECONDS = 1.0
 PIPED_EVERY = 5.0
+TICK_SECONDS = 0.25
 
 
 @contextmanager
-def status_line() -> Iterator[Callable[[str], None]]:
-    """A line that is rewritten in a terminal, and printed now and then into a pipe. Quick work shows none."""
+def status_line(piped_after: float | None = None) -> Iterator[Callable[[str], None]]:
+    """A line that is rewritten in a terminal, and printed now and then into a pipe. Quick work shows none.
+
+    `piped_after` is the seconds until a pipe gets its first line, where that should be sooner than the others.
+    """
     out = console(errors=True)
     live = Live(console=out, transient=True, auto_refresh=False, redirect_stdout=False)
-    due = time.monotonic() + (QUIET_SECONDS if out.is_terminal else PIPED_EVERY)
+    due = time.monotonic() + (QUIET_SECONDS if out.is_terminal else piped_after or PIPED_EVERY)
 
     def show(text: str) -> None:
         nonlocal due
@@ -38,6 +43,32 @@ def status_line() -> Iterator[Callable[[str], None]]:
         yield show
     finally:
         live.stop()
+
+
+@contextmanager
+def ticking(text: str, piped_after: float | None = None) -> Iterator[Callable[[str], None]]:
+    """A status line with a running clock, for work that seldom reports. Gives the means to change its text."""
+    began, over = time.monotonic(), threading.Event()
+
+    def change(new: str) -> None:
+        nonlocal text
+        text = new
+
+    with status_line(piped_after) as show:
+
+        def tick() -> None:
+            while not over.wait(TICK_SECONDS):
+                show(f"{time.monotonic() - began:.0f} s: {text}")
+
+        clock = threading.Thread(target=tick, daemon=True)
+        with suppress(RuntimeError):  # With no memory left for a thread, the work goes on without a clock.
+            clock.start()
+        try:
+            yield change
+        finally:
+            over.set()
+            if clock.is_alive():
+                clock.join()
 
 
 @contextmanager

@@ -1,15 +1,14 @@
-"""The `unbuild` command."""
+"""The `unbuild` command. It imports little until it can catch Ctrl-C."""
 
-import io
-import os
+import signal
 import sys
 from argparse import ArgumentParser
 from collections.abc import Sequence
 from importlib import import_module
 
-from unbuild.cli.outputs import BAD_INPUT, INTERRUPTED, note
-from unbuild.cli.settings import in_users_terms
-from unbuild.problem.faults import InputError, counted
+from unbuild.cli.statuses import BAD_INPUT, DONE, INTERRUPTED, NOT_SAVED
+from unbuild.cli.streams import forgiving_streams
+from unbuild.interrupts import catching
 from unbuild.version import VERSION
 
 COMMANDS = (
@@ -49,29 +48,41 @@ def parser() -> ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    top = parser()
-    args = top.parse_args(argv)
+    with catching(defer=False), forgiving_streams() as out:
+        try:
+            status = _run(argv)
+            out.flush()
+        except KeyboardInterrupt:
+            sys.stderr.write("Interrupted.\n")
+            status = INTERRUPTED
+        if out.fault is not None:
+            sys.stderr.write(f"Error: standard output cannot be written: {out.fault}\n")
+            if status == DONE:
+                status = NOT_SAVED
+    if argv is None and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        # All that is left is for Python to shut down, where KeyboardInterrupt would print a traceback.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return status
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    # A library that is interrupted while it loads may raise anything, so the interrupt waits for the imports.
+    with catching() as interrupt:
+        from unbuild.cli.errors import run_reporting_errors
+
+        top = parser()
+    if interrupt.is_set():
+        raise KeyboardInterrupt
+    try:
+        args = top.parse_args(argv)
+    except SystemExit as end:
+        return BAD_INPUT if end.code else DONE
     if "run" not in args:
         top.print_help(sys.stderr)
         return BAD_INPUT
     try:
-        with in_users_terms(args):
-            return int(args.run(args))
-    except InputError as error:
-        if len(error.faults) > 1:
-            note(f"{counted(len(error.faults), 'fault')} found:", "bold")
-        for line in str(error).splitlines():
-            note(f"Error: {line}", "red")
-        return BAD_INPUT
-    except KeyboardInterrupt:
-        note("Interrupted.")
-        return INTERRUPTED
-    except MemoryError:
-        note("Error: this problem needs more memory than the machine has.", "red")
-        return BAD_INPUT
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return run_reporting_errors(args)
+    except ImportError:
+        if interrupt.is_set():
+            raise KeyboardInterrupt from None
+        raise

@@ -5,6 +5,7 @@ import sys
 import tempfile
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,16 +13,16 @@ from rich.console import Console
 
 from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
+from unbuild.cli import live
+from unbuild.cli.statuses import DONE, INTERRUPTED, NOT_SAVED
 from unbuild.files import json_text
+from unbuild.interrupts import catching
 from unbuild.problem.faults import InputError
 from unbuild.problem.results import Evaluation
 from unbuild.report.console import console, say
-from unbuild.writing import RESULT_FORMATS, check_target, write
+from unbuild.writing import QUICK_FORMATS, RESULT_FORMATS, check_target, quickest_first, write
 
 Saved = TypeVar("Saved", bound=Evaluation | Comparison | Sweep)
-NOT_SAVED = 1
-BAD_INPUT = 2
-INTERRUPTED = 130
 
 
 def add_outputs(parser: ArgumentParser, formats: tuple[str, ...] = RESULT_FORMATS) -> None:
@@ -50,35 +51,63 @@ def print_json(data: Any) -> None:
     sys.stdout.write(json_text.dumps(data, ascii_only=True) + "\n")
 
 
-def save(paths: Iterable[Path], writer: Callable[[Path], object]) -> int:
-    """Writes each file; one that fails goes to the temporary folder instead."""
-    status = 0
-    for path in paths:
-        try:
+def _fault_in_writing(path: Path, writer: Callable[[Path], object]) -> str | None:
+    try:
+        with live.ticking(f"writing {path}", live.QUIET_SECONDS):
             writer(path)
-            note(f"Saved {path}", "dim")
-        except InputError as error:
-            status = NOT_SAVED
-            note(f"Error: {error}", "red")
-            try:
-                handle, name = tempfile.mkstemp(prefix=f"{path.stem[:50]}-", suffix=path.suffix)
-                os.close(handle)
-                writer(Path(name))
-                note(f"Saved it as {name} instead.")
-            except (OSError, InputError):
-                note("The temporary folder cannot take it either.")
+    except InputError as error:
+        return str(error)
+    except MemoryError:
+        return f"{path}: cannot be written: there is not enough memory"
+    return None
+
+
+def save(paths: Iterable[Path], writer: Callable[[Path], object], tell: Callable[[str, str], object] = note) -> int:
+    """Writes each file; one that fails goes to the temporary folder instead. `tell` takes a text and its style."""
+    status = DONE
+    for path in paths:
+        fault = _fault_in_writing(path, writer)
+        if fault is None:
+            tell(f"Saved {path}", "dim")
+            continue
+        status = NOT_SAVED
+        tell(f"Error: {fault}", "red")
+        spare = _save_spare(path, writer)
+        tell(f"Saved it as {spare} instead." if spare else "The temporary folder cannot take it either.", "")
     return status
+
+
+def _save_spare(path: Path, writer: Callable[[Path], object]) -> Path | None:
+    try:
+        handle, name = tempfile.mkstemp(prefix=f"{path.stem[:50]}-", suffix=path.suffix)
+    except OSError:
+        return None
+    os.close(handle)
+    if _fault_in_writing(Path(name), writer) is None:
+        return Path(name)
+    Path(name).unlink(missing_ok=True)
+    return None
 
 
 def deliver(args: Namespace, item: Saved, show: Callable[[Console, Saved], None], warnings: Iterable[str] = ()) -> int:
-    """Files are written even if nobody reads the output to its end."""
-    try:
-        if args.json:
-            print_json(item.to_dict())
-        else:
-            show(console(), item)
-        sys.stdout.flush()
-        warn(warnings)
-    finally:
-        status = save(args.output, lambda path: write(item, path))
-    return status
+    """Saves the quick files, prints, and saves the slow ones. A first Ctrl-C or SIGTERM waits for all of it.
+
+    The quick files go first because printing can block, on a pipe that nobody reads.
+    """
+    paths, writer = quickest_first(args.output), partial(write, item)
+    quick = [path for path in paths if path.suffix.lower() in QUICK_FORMATS]
+    messages: list[tuple[str, str]] = []
+    with catching() as interrupt:
+        status = save(quick, writer, lambda text, style: messages.append((text, style)))
+        try:
+            if args.json:
+                print_json(item.to_dict())
+            else:
+                show(console(), item)
+            sys.stdout.flush()
+            warn(warnings)
+        finally:
+            for message in messages:
+                note(*message)
+            status = max(status, save(paths[len(quick) :], writer))
+    return INTERRUPTED if interrupt.is_set() else status

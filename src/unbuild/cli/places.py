@@ -1,5 +1,6 @@
 """The arguments that say where solves run."""
 
+import logging
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -7,7 +8,7 @@ from contextlib import contextmanager
 
 from unbuild.problem.faults import refusal
 from unbuild.solvers.methods import checked, whole
-from unbuild.solvers.workers import Processes
+from unbuild.solvers.processes import Processes
 
 MOST_WORKERS = 512
 CONNECT_SECONDS = 10
@@ -40,6 +41,8 @@ def _dask(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise refusal("cluster", "needs Dask; in unbuild's folder, run: pip install '.[cluster]'") from None
+    # Dask logs a traceback for each call to a cluster that has gone away. The commands say what that cost.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
     try:
         if not address.strip():
             raise ValueError("the address is empty")

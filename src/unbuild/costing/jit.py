@@ -15,6 +15,8 @@ import numba
 import numpy as np
 from numba.core import event
 
+from unbuild.costing.code_cache import keep_code
+
 F = TypeVar("F", bound=Callable[..., Any])
 Records: TypeAlias = Any
 """A NumPy array of records, whose fields a kernel reads as attributes."""
@@ -39,7 +41,8 @@ def cache_folder() -> Path | None:
     from another file has changed.
     """
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in [Path(__file__), *sorted(Path(__file__).parents[1].rglob("*kernels.py"))]:
+    here = Path(__file__)
+    for source in [here, here.with_name("code_cache.py"), *sorted(here.parents[1].rglob("*kernels.py"))]:
         digest.update(source.read_bytes())
     for folder in filter(Path.is_absolute, _folders()):
         try:
@@ -74,12 +77,10 @@ def inner(function: F) -> F:
 
 def kernel(function: F) -> F:
     """A kernel that Python calls. It releases the GIL."""
-    folder, usual = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        return _compiled(function, nogil=True, cache=folder is not None)
-    finally:
-        numba.config.CACHE_DIR = usual
+    compiled, folder = _compiled(function, nogil=True), cache_folder()
+    if folder is not None:
+        keep_code(compiled, function, folder)
+    return compiled
 
 
 def _listener(on_start: Callable[[Any], None], on_end: Callable[[Any], None]) -> Any:

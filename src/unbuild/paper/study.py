@@ -40,8 +40,15 @@ def study(
 ) -> dict[str, Table]:
     """Writes a CSV table for each experiment, and a PNG figure for most. Returns the tables' rows by name.
 
-    `profile` is "quick" or "full"; `only` names some experiments. `progress` is given the experiment's name
-    and how many of how many solves of its current step are done.
+    Ctrl-C raises `KeyboardInterrupt`; the experiments that were finished are saved by then.
+
+    Args:
+        folder: Where to write. It is made if need be.
+        profile: "quick", which takes minutes, or "full", which takes hours.
+        only: The names of the experiments to run. None runs all.
+        seed: A whole number that fixes the problems and the samples.
+        executor: Runs the solves. None runs them here, one by one.
+        progress: Called with the experiment's name, and how many of how many solves of its current step are done.
     """
     names = [one_of(name, EXPERIMENTS, "only") for name in only or EXPERIMENTS]
     lab = Lab(PROFILES[one_of(profile, PROFILES, "profile")], checked({"seed": seed}, SEED)["seed"], executor)

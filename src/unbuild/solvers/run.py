@@ -1,12 +1,12 @@
 """The clock, the interrupt and the progress reports that all methods share."""
 
-import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from unbuild.interrupts import requests
 from unbuild.problem.results import Status
 
 REPORT_EVERY = 0.25
@@ -14,7 +14,14 @@ REPORT_EVERY = 0.25
 
 @dataclass(frozen=True)
 class Progress:
-    """How a solve stands. `cost` and `lower_bound` are None until there is one."""
+    """How a solve stands.
+
+    Attributes:
+        seconds: Since the solve began, in seconds, without the time spent compiling.
+        cost: The expected cost of the best plan so far, in the problem's money. None until there is a plan.
+        lower_bound: No plan costs less than this, in the problem's money. None until there is a proof.
+        gap: (cost − lower_bound) / |cost|, as a share. None until there are both.
+    """
 
     seconds: float
     cost: float | None
@@ -37,6 +44,8 @@ class Stopped(Exception):
 
 
 class Run:
+    """One made inside `interrupts.catching`, or in a job on a worker, also stops when that asks."""
+
     def __init__(
         self,
         time_limit: float = float("inf"),
@@ -52,13 +61,24 @@ class Run:
         self.bound: float | None = None
         self._progress, self._stop = progress, stop
         self._thread = threading.current_thread()
-        self.interrupted = False
+        self._requests, self._interrupted = requests(), False
         self.out_of_memory = False
         self._paused = self._next_report = 0.0
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self.started
+
+    @property
+    def interrupted(self) -> bool:
+        for request in self._requests:
+            if request.is_set():
+                return True
+        return self._interrupted
+
+    @interrupted.setter
+    def interrupted(self, value: bool) -> None:
+        self._interrupted = value
 
     @property
     def left(self) -> float:
@@ -89,10 +109,14 @@ class Run:
     def report(self) -> None:
         self._next_report = self.seconds + REPORT_EVERY
         if self._progress is not None:
-            try:
-                self._progress(Progress(self.seconds, self.cost, self.bound))
-            except KeyboardInterrupt:
-                self.interrupted = True
+            self.tell(self._progress, Progress(self.seconds, self.cost, self.bound))
+
+    def tell(self, callback: Callable[..., object], *news: object) -> None:
+        """Calls a progress callback, which may raise `KeyboardInterrupt` to ask for a stop."""
+        try:
+            callback(*news)
+        except KeyboardInterrupt:
+            self.interrupted = True
 
     def pause(self) -> None:
         """Compiling happens once for an install, and is not counted."""
@@ -100,21 +124,3 @@ class Run:
 
     def resume(self) -> None:
         self.started += time.monotonic() - max(self._paused, self.started)
-
-    @contextmanager
-    def catching_ctrl_c(self) -> Iterator[None]:
-        """Turns the first Ctrl-C into a request to stop. A second one interrupts as usual."""
-        usual = signal.getsignal(signal.SIGINT)
-        if threading.current_thread() is not threading.main_thread() or usual is not signal.default_int_handler:
-            yield
-            return
-
-        def note(_number: int, _frame: object) -> None:
-            self.interrupted = True
-            signal.signal(signal.SIGINT, usual)
-
-        signal.signal(signal.SIGINT, note)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, usual)

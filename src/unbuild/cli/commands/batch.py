@@ -2,11 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
 from unbuild.batches.folder import FORMATS
 from unbuild.batches.running import batch
 from unbuild.cli import inputs, outputs, places, settings
-from unbuild.cli.live import status_line
+from unbuild.cli.live import ticking
+from unbuild.cli.statuses import BAD_INPUT, DONE, INTERRUPTED, NOT_SAVED
+from unbuild.interrupts import catching
 from unbuild.problem.fields import FORMAT
 from unbuild.report.console import console
 from unbuild.report.terminal import show_batch
@@ -27,19 +30,25 @@ def add(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     method, options = settings.method_of(args), inputs.options_of(args)
-    with places.executor_of(args) as executor, status_line() as show:
-        rows = batch(
-            args.inputs,
-            args.output,
-            method=method,
-            gap=args.gap,
-            time_limit=args.time_limit,
-            seed=args.seed,
-            formats=args.format,
-            options=options,
-            executor=executor,
-            progress=lambda done, total: show(f"{done} of {total} problems (Ctrl-C keeps those that are done)"),
-        )
+    with places.executor_of(args) as executor, catching() as interrupt:
+        with ticking("solving and saving (Ctrl-C keeps the best plans)") as show:
+            rows = batch(
+                args.inputs,
+                args.output,
+                method=method,
+                gap=args.gap,
+                time_limit=args.time_limit,
+                seed=args.seed,
+                formats=args.format,
+                options=options,
+                executor=executor,
+                progress=lambda done, total: show(f"{done} of {total} problems (Ctrl-C keeps the best plans)"),
+            )
+        status = _report(args, rows)
+    return INTERRUPTED if interrupt.is_set() else status
+
+
+def _report(args: Namespace, rows: list[dict[str, Any]]) -> int:
     if args.json:
         outputs.print_json({"format": FORMAT, "problems": rows})
     else:
@@ -51,5 +60,7 @@ def run(args: Namespace) -> int:
     outputs.note(f"Saved {args.output / 'summary.csv'}", "dim")
     if statuses & {"interrupted", "not_reached"}:
         outputs.note("Interrupted. The same command goes on from here.")
-        return outputs.INTERRUPTED
-    return outputs.BAD_INPUT if "bad_input" in statuses else outputs.NOT_SAVED if errors else 0
+        return INTERRUPTED
+    if "bad_input" in statuses:
+        return BAD_INPUT
+    return NOT_SAVED if errors else DONE

@@ -7,6 +7,8 @@ from pathlib import Path
 from unbuild.analysis.comparison import compare
 from unbuild.cli import inputs, outputs, settings
 from unbuild.cli.live import solve_status
+from unbuild.cli.statuses import INTERRUPTED
+from unbuild.interrupts import catching
 from unbuild.report.what_if import show_comparison
 from unbuild.writing import WHAT_IF_FORMATS
 
@@ -23,8 +25,9 @@ def run(args: Namespace) -> int:
     problem = inputs.problem_of(args)
     own = inputs.plan_of(args, args.plan_file, problem)
     outputs.check_outputs(args, inputs.files_of(args, args.problem, args.plan_file))
-    with solve_status() as show:
-        limit = settings.time_left(args, entered)
-        found = compare(problem, own, gap=args.gap, time_limit=limit, seed=args.seed, progress=show)
-    status = outputs.deliver(args, found, show_comparison, found.warnings)
-    return outputs.INTERRUPTED if found.best.status == "interrupted" else status
+    with catching():
+        with solve_status() as show:
+            limit = settings.time_left(args, entered)
+            found = compare(problem, own, gap=args.gap, time_limit=limit, seed=args.seed, progress=show)
+        status = outputs.deliver(args, found, show_comparison, found.warnings)
+    return INTERRUPTED if found.best.status == "interrupted" else status

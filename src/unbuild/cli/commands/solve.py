@@ -7,6 +7,8 @@ from pathlib import Path
 from unbuild.api import solve
 from unbuild.cli import inputs, outputs, places, settings
 from unbuild.cli.live import solve_status
+from unbuild.cli.statuses import INTERRUPTED
+from unbuild.interrupts import catching
 from unbuild.problem.faults import refusal
 from unbuild.report.terminal import show_result
 
@@ -30,16 +32,17 @@ def run(args: Namespace) -> int:
     problem = inputs.problem_of(args)
     start = inputs.plan_of(args, args.from_plan, problem)
     outputs.check_outputs(args, inputs.files_of(args, args.problem, args.from_plan))
-    with places.executor_of(args) as executor, solve_status() as show:
-        result = solve(
-            problem,
-            method=method,
-            gap=args.gap,
-            time_limit=settings.time_left(args, entered),
-            seed=args.seed,
-            start=start,
-            executor=executor,
-            progress=show,
-        )
-    status = outputs.deliver(args, result, show_result, result.warnings)
-    return outputs.INTERRUPTED if result.status == "interrupted" else status
+    with places.executor_of(args) as executor, catching():
+        with solve_status() as show:
+            result = solve(
+                problem,
+                method=method,
+                gap=args.gap,
+                time_limit=settings.time_left(args, entered),
+                seed=args.seed,
+                start=start,
+                executor=executor,
+                progress=show,
+            )
+        status = outputs.deliver(args, result, show_result, result.warnings)
+    return INTERRUPTED if result.status == "interrupted" else status

@@ -5,7 +5,9 @@ from argparse import ArgumentParser, Namespace
 from unbuild.analysis.sweeps import sweep
 from unbuild.analysis.variation import SCALABLE
 from unbuild.cli import inputs, outputs, places, settings
-from unbuild.cli.live import status_line
+from unbuild.cli.live import ticking
+from unbuild.cli.statuses import BAD_INPUT, INTERRUPTED
+from unbuild.interrupts import catching
 from unbuild.report.what_if import show_sweep
 from unbuild.writing import WHAT_IF_FORMATS
 
@@ -26,19 +28,20 @@ def add(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     method, problem = settings.method_of(args), inputs.problem_of(args)
     outputs.check_outputs(args, inputs.files_of(args, args.problem))
-    with places.executor_of(args) as executor, status_line() as show:
-        found = sweep(
-            problem,
-            args.scaled,
-            args.factors,
-            method=method,
-            gap=args.gap,
-            time_limit=args.time_limit,
-            seed=args.seed,
-            executor=executor,
-            progress=lambda done, total: show(f"{done} of {total} steps (Ctrl-C keeps those that are done)"),
-        )
-    status = outputs.deliver(args, found, show_sweep, found.warnings or problem.warnings)
+    with places.executor_of(args) as executor, catching():
+        with ticking("solving (Ctrl-C keeps the best plans)") as show:
+            found = sweep(
+                problem,
+                args.scaled,
+                args.factors,
+                method=method,
+                gap=args.gap,
+                time_limit=args.time_limit,
+                seed=args.seed,
+                executor=executor,
+                progress=lambda done, total: show(f"{done} of {total} steps (Ctrl-C keeps the best plans)"),
+            )
+        status = outputs.deliver(args, found, show_sweep, found.warnings or problem.warnings)
     if found.interrupted:
-        return outputs.INTERRUPTED
-    return status if any(step.result for step in found.steps) else outputs.BAD_INPUT
+        return INTERRUPTED
+    return status if any(step.result for step in found.steps) else BAD_INPUT

@@ -9,13 +9,19 @@ from typing import TypeAlias
 from xml.etree import ElementTree
 from xml.parsers import expat
 
+from unbuild.files.sheets.sheet import cell_name
 from unbuild.problem import limits
 from unbuild.problem.faults import refusal
 
 Errors: TypeAlias = dict[tuple[int, int], str]
 NO_VALUE = "a formula with no saved value"
+# The reader fills the whole rectangle up to the last cell, at about 40 bytes a cell. Past this many cells in
+# rows and columns that are wholly empty, a sheet that is mostly such cells is refused.
+MOST_IDLE_CELLS = 3_000_000
+MOST_COLUMNS = 16_384
 _FAR_RIGHT = re.compile(rb'c r="([A-Z]{2,})\d+"[^>]*(?<!/)>')
 _FAR_DOWN = re.compile(rb'c r="[A-Z]+(\d{5,})"[^>]*(?<!/)>')
+_ANY_ROW = re.compile(rb'c r="[A-Z]+(\d+)"[^>]*(?<!/)>')
 _SUSPECT = re.compile(rb""" t=["']e["']|<(?:\w+:)?f[ >/]""")
 _CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 
@@ -24,10 +30,30 @@ def _column(letters: bytes) -> int:
     return sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters[:8])))
 
 
-def _refuse_too_wide(rows: int, columns: int, sheet: str) -> None:
-    if rows * columns > limits.CELLS:
-        cause = f"spans {rows:,} rows and {columns:,} columns, past the limit of {limits.CELLS:,} cells"
-        raise refusal(f'sheet "{sheet}"', f"{cause}; delete any stray cell far from the table")
+def _refuse_too_wide(rows: int, columns: int, sheet: str, in_use: int) -> None:
+    """`in_use` is the number of rows that hold anything, times that of the columns."""
+    span = rows * columns
+    if span > limits.CELLS:
+        why = f"past the limit of {limits.CELLS:,} cells"
+    elif span - in_use > max(MOST_IDLE_CELLS, 3 * in_use):
+        why = "nearly all of them empty"
+    else:
+        return
+    cause = f"spans {rows:,} rows and {columns:,} columns, up to {cell_name(rows - 1, columns - 1)}, {why}"
+    raise refusal(f'sheet "{sheet}"', f"{cause}; delete any stray cell far from the table")
+
+
+def _check_span(xml: bytes, sheet: str) -> None:
+    """Of a sheet in an xlsx file."""
+    columns = set(map(_column, set(_FAR_RIGHT.findall(xml))))
+    # A sheet with no column past Z is small unless a row's number has five digits.
+    rows = max(map(int, (_ANY_ROW if columns else _FAR_DOWN).findall(xml)), default=0)
+    if rows * max(columns, default=26) <= min(MOST_IDLE_CELLS, limits.CELLS):
+        return
+    for letter in b"ABCDEFGHIJKLMNOPQRSTUVWXYZ":
+        if re.search(rb'c r="%c\d+"[^>]*(?<!/)>' % letter, xml):
+            columns.add(letter - 64)
+    _refuse_too_wide(rows, max(columns, default=26), sheet, min(xml.count(b"row>"), rows) * (len(columns) or 26))
 
 
 class Package:
@@ -63,8 +89,7 @@ class Package:
         )
         target = targets[next(value for key, value in entry.attrib.items() if key.endswith("}id"))]
         xml = self._read(posixpath.normpath(posixpath.join("/xl", target))[1:])
-        rows = max(map(int, _FAR_DOWN.findall(xml)), default=min(xml.count(b"row "), 9_999))
-        _refuse_too_wide(rows, max(map(_column, set(_FAR_RIGHT.findall(xml))), default=26), sheet)
+        _check_span(xml, sheet)
         found: Errors = {}
         for attributes, content in _CELL.findall(xml) if _SUSPECT.search(xml) else ():
             failed = re.search(rb"""t=["']e["']""", attributes)
@@ -79,6 +104,8 @@ class _OdsScan:
     def __init__(self, xml: bytes) -> None:
         self.errors: dict[str, Errors] = defaultdict(dict)
         self.sheet, self.row, self.next_row, self.column, self.width = "", 0, 0, 0, 0
+        self.rows_in_use, self.last_in_use = 0, -1
+        self.columns_in_use: set[int] = set()
         parser = expat.ParserCreate()
         parser.StartElementHandler = self._element
         parser.Parse(xml, True)
@@ -86,16 +113,25 @@ class _OdsScan:
     def _element(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
             self.sheet, self.next_row, self.width = attributes.get("table:name", ""), 0, 0
+            self.rows_in_use, self.last_in_use, self.columns_in_use = 0, -1, set()
         elif tag == "table:table-row":
             self.row, self.column = self.next_row, 0
             self.next_row += int(attributes.get("table:number-rows-repeated", 1))
         elif tag.endswith("table-cell"):
             if attributes.get("calcext:value-type") == "error":
                 self.errors[self.sheet][self.row, self.column] = "#ERROR"
+            first = self.column
             self.column += int(attributes.get("table:number-columns-repeated", 1))
             if "office:value-type" in attributes:
-                self.width = max(self.width, self.column)
-                _refuse_too_wide(self.next_row, self.width, self.sheet)
+                self._use(first)
+
+    def _use(self, first: int) -> None:
+        """Notes that the current row holds values from this column up to the current one."""
+        self.width = max(self.width, self.column)
+        if self.last_in_use != self.row:
+            self.rows_in_use, self.last_in_use = self.rows_in_use + self.next_row - self.row, self.row
+        self.columns_in_use.update(range(first, min(self.column, MOST_COLUMNS)))
+        _refuse_too_wide(self.next_row, self.width, self.sheet, self.rows_in_use * len(self.columns_in_use))
 
 
 def xls_errors(data: bytes, sheet: str) -> Errors:

@@ -1,15 +1,16 @@
 """The `saa` method: replications, the stopping rule, and growth of the sample."""
 
 import math
-from collections.abc import Generator
-from concurrent.futures import Executor
-from contextlib import closing, suppress
+from collections.abc import Generator, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import closing
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from unbuild.costing.scenarios import simulated_costs
+from unbuild.problem.faults import InputError
 from unbuild.problem.plans import plan_of
 from unbuild.problem.shop import Floats
 from unbuild.solvers.first_plan import rules_of_thumb
@@ -18,9 +19,12 @@ from unbuild.solvers.run import Stopped
 from unbuild.solvers.saa.replication import Replication, replicate, replicate_elsewhere
 from unbuild.solvers.saa.statistics import CONFIDENCE, Mean, margin
 from unbuild.solvers.task import Outcome, Task
-from unbuild.solvers.workers import in_order
+from unbuild.solvers.workers import WorkersLost, as_done, failure, why_failed
 
 CHOOSING, CONFIRMING = range(2)
+# A worker that Dask restarts is back within this many seconds.
+PATIENCE = 10.0
+Finished = tuple[int, Future[Replication]]
 
 
 class Algorithm:
@@ -28,7 +32,8 @@ class Algorithm:
         self.task, self.settings, self.first, self.executor = task, settings, first, executor
         self.lots: Floats | None = None
         self.upper: Mean | None = None
-        self.unfinished: list[Floats] = []
+        self.unrecorded: dict[int, Replication] = {}
+        """The replications of the current sample size that have come back, but are not in the table."""
         self.table: list[dict[str, Any]] = []
         self.interval: dict[str, float] | None = None
 
@@ -38,31 +43,53 @@ class Algorithm:
         largest = max(settings.samples, settings.evaluation_samples)
         for samples in range(settings.samples, largest + 1, settings.growth):
             done: list[Replication] = []
-            met = False
-            with closing(self._replications(samples)) as replications:
-                for replication in replications:
-                    self.unfinished = [replication.lots]
-                    if not replication.solved:
-                        self.task.run.status = self.task.run.status or "time_limit"
-                        raise Stopped
-                    done.append(replication)
-                    met = self._record(samples, done)
-                    self.unfinished, self.interval = [], None
-                    if met:
-                        break
+            with closing(self._start(samples)) as finished:
+                try:
+                    met = self._replicate(samples, finished, done)
+                except Stopped:
+                    self.unrecorded |= {n: future.result() for n, future in finished if failure(future) is None}
+                    raise
             if met or samples + settings.growth > largest:
                 self._confirm(done)
                 return met
         return False
 
-    def _replications(self, samples: int) -> Generator[Replication, None, None]:
+    def _start(self, samples: int) -> Generator[Finished, None, None]:
         task = self.task
         if self.executor is None:
             job = partial(replicate, task)
         else:
             job = partial(replicate_elsewhere, task.shop.problem, task.gap, task.seed, task.run.left)
         jobs = (partial(job, self.first, samples, m) for m in range(1, self.settings.replications + 1))
-        return in_order(jobs, self.executor, task.run.raise_if_stopped)
+        self.unrecorded = {}
+        return as_done(jobs, self.executor, task.run, PATIENCE)
+
+    def _replicate(self, samples: int, finished: Iterator[Finished], done: list[Replication]) -> bool:
+        """Records the replications in the order of their numbers. True once the stopping rule is met."""
+        run = self.task.run
+        for number, future in finished:
+            self.unrecorded[number] = self._value(future)
+            while (replication := self.unrecorded.get(len(done))) is not None:
+                if replication.out_of_memory:
+                    raise MemoryError
+                if not replication.solved:
+                    run.status = run.status or "time_limit"
+                    raise Stopped
+                done.append(replication)
+                met = self._record(samples, done)
+                del self.unrecorded[len(done) - 1]
+                self.interval = None
+                if met:
+                    return True
+        if len(done) < self.settings.replications:
+            raise Stopped
+        return False
+
+    def _value(self, future: Future[Replication]) -> Replication:
+        error = failure(future)
+        if error is None or self.executor is None or isinstance(error, InputError | MemoryError):
+            return future.result()
+        raise WorkersLost(why_failed(error)) from error
 
     def _estimate(self, lots: Floats, purpose: int) -> Mean:
         """The plan's cost on Ω₂ scenarios that no replication has seen. All candidates get the same ones."""
@@ -119,20 +146,28 @@ def _percent(value: float, base: float) -> float | None:
 
 
 def solve_saa(task: Task, settings: Saa, first: Floats, executor: Executor | None) -> Outcome:
-    algorithm, warnings, met = Algorithm(task, settings, first, executor), [], False
-    with suppress(Stopped):
-        met = algorithm.run()
-        if not met:
-            warnings.append("The sample reached its largest size before the stopping rule was met.")
-    lots = algorithm.lots
-    if lots is None:
-        best = rules_of_thumb(task, task.cost, first)
-        for unfinished in algorithm.unfinished:
-            best.offer(unfinished)
+    algorithm, warnings = Algorithm(task, settings, first, executor), []
+    met = ended = False
+    try:
+        with task.run.until_stopped():
+            met, ended = algorithm.run(), True
+    except WorkersLost as error:
+        warnings.append(f"The search ended early, with the best plan so far, because a replication was lost: {error}.")
+    if ended and not met:
+        warnings.append("The sample reached its largest size before the stopping rule was met.")
+    lots, estimate = algorithm.lots, algorithm.upper
+    if lots is None or not ended:
+        best = rules_of_thumb(task, task.cost, first if lots is None else lots)
+        for replication in algorithm.unrecorded.values():
+            best.offer(replication.lots)
+        if lots is None:
+            warnings.append("No replication was finished, so there are no estimates.")
+        elif not np.array_equal(best.lots, lots):
+            warnings.append("This plan is cheaper than that of any finished replication, and has no estimate.")
+            estimate = None
         lots = best.lots
-        warnings.append("No replication was finished, so there are no estimates.")
     details = {
-        "estimate": algorithm.upper and algorithm.upper.value,
+        "estimate": None if estimate is None else estimate.value,
         "stopping_rule_met": met,
         "gap_interval": algorithm.interval,
         "replications": algorithm.table,

@@ -1,6 +1,5 @@
 """One replication: draws a sample, and solves the problem over it by branch-and-cut."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from unbuild.problem.model import Problem
 from unbuild.problem.shop import Floats, Shop
 from unbuild.solvers.exact.search import Search
 from unbuild.solvers.first_plan import rules_of_thumb
-from unbuild.solvers.run import Run, Stopped
+from unbuild.solvers.run import Run
 from unbuild.solvers.task import Task
 
 
@@ -22,6 +21,7 @@ class Replication(NamedTuple):
     bound: float
     solved: bool
     seconds: float
+    out_of_memory: bool
 
 
 def replicate(task: Task, first: Floats, samples: int, number: int) -> Replication:
@@ -29,12 +29,12 @@ def replicate(task: Task, first: Floats, samples: int, number: int) -> Replicati
     began = task.run.seconds
     cost = task.cost.sampled(samples, np.random.default_rng([task.seed, samples, number]))
     best, solved = rules_of_thumb(task, cost, first), False
-    with suppress(Stopped):
+    with task.run.until_stopped():
         search = Search(best, task.local, task.run.raise_if_stopped, task.gap)
         if not search.start():
             search.finish()
         solved = True
-    return Replication(best.lots, best.value, best.bound, solved, task.run.seconds - began)
+    return Replication(best.lots, best.value, best.bound, solved, task.run.seconds - began, task.run.out_of_memory)
 
 
 def replicate_elsewhere(
