@@ -3,7 +3,7 @@ import pytest
 
 import unbuild
 from tests.support.tables import folder
-from unbuild.analysis.survival import kaplan_meier
+from unbuild.estimation.survival import kaplan_meier
 
 HISTORY = """Product,Quantity To Produce,Start,End,State
 core,5,2026-12-01,2026-12-04,Done

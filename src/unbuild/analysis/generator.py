@@ -27,8 +27,14 @@ def generate(
 ) -> Problem:
     """A random problem with one product.
 
-    The lead time is uniform over `lead_times` (L⁻, L⁺), by default the paper's range for that horizon. With
-    `draw_limits`, its two limits are drawn from that range. `volume` multiplies demand, capacity and setup cost.
+    Args:
+        parts: How many parts it has.
+        periods: How many periods it has.
+        seed: Fixes all that is drawn.
+        lead_times: The shortest and longest lead time (L⁻, L⁺), in periods; all between are as likely. By
+            default, the paper's range for that horizon.
+        draw_limits: Whether those two limits are themselves drawn from that range.
+        volume: A whole factor on demand, capacity and setup cost.
     """
     given = {"parts": parts, "periods": periods, "seed": seed, "volume": volume}
     sizes = whole("parts", 1, limits.PARTS), whole("periods", 1, limits.PERIODS), whole("volume", 1, 10**9)

@@ -8,27 +8,28 @@ import numpy as np
 
 from unbuild.problem.faults import one_of, quoted, refusal
 from unbuild.problem.lead_times import distributions, mean_of, nearest_period, rescaled
-from unbuild.problem.model import Distribution, LeadTime, Problem
+from unbuild.problem.model import EVERY_VALUE, LISTS, Distribution, LeadTime, Problem
 
-ON_LINE = ("capacity", "overtime_cost")
-ON_PRODUCTS = ("setup_cost", "unit_cost")
-ON_PARTS = ("demand", "holding_cost", "backlog_cost")
-SCALABLE = (*ON_LINE, *ON_PRODUCTS, *ON_PARTS, "lead_time_spread")
+SCALABLE = (*dict.fromkeys(field.name for field in EVERY_VALUE if field.scalable), "lead_time_spread")
 
 
 def scaled(problem: Problem, what: str, factor: float) -> Problem:
-    def times(item: Any) -> dict[str, Any]:
-        return {what: np.multiply(getattr(item, what), float(factor))}
+    """The problem with the field `what` times `factor`, wherever it is set."""
+    if one_of(what, SCALABLE, "what") == "lead_time_spread":
+        return problem if factor == 1 else with_lead_times(problem, lambda lead_time: _spread(lead_time, factor))
 
-    if one_of(what, SCALABLE, "what") in ON_LINE:
-        if getattr(problem, what) is None:
-            raise refusal(what, "is not set in this problem, so it cannot be scaled")
-        return replace(problem, **times(problem))
-    if what in ON_PRODUCTS:
-        return replace(problem, products=[replace(product, **times(product)) for product in problem.products])
-    if what in ON_PARTS:
-        return replace(problem, parts=[replace(part, **times(part)) for part in problem.parts])
-    return problem if factor == 1 else with_lead_times(problem, lambda lead_time: _spread(lead_time, factor))
+    def times(item: Any) -> dict[str, Any]:
+        value = getattr(item, what, None)
+        return {} if value is None else {what: np.multiply(value, float(factor))}
+
+    changes = times(problem)
+    for name, listed in LISTS.items():
+        items = getattr(problem, name)
+        if any(member.name == what and member.scalable for member in listed.members) and any(map(times, items)):
+            changes[name] = [replace(item, **times(item)) for item in items]
+    if not changes:
+        raise refusal(what, "is not set in this problem, so it cannot be scaled")
+    return replace(problem, **changes)
 
 
 def pinned(problem: Problem, pins: Mapping[tuple[int, int], int]) -> Problem:

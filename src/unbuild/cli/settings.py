@@ -9,22 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from unbuild.problem.faults import Fault, InputError
+from unbuild.problem.fields import Field, fields_of
 from unbuild.solvers.methods import METHODS, Method
 
-SETTINGS: dict[str, tuple[type, str]] = {
-    "samples": (int, "scenarios in a sample"),
-    "replications": (int, "most sampled problems for each sample size"),
-    "growth": (int, "scenarios added when the stopping rule is not met"),
-    "evaluation_samples": (int, "fresh scenarios that cost each plan; also the largest sample"),
-    "stop_gap": (float, "stop under this gap, in per cent"),
-    "stop_deviation": (float, "and under this standard deviation of the gap, in per cent"),
-    "population": (int, "plans in each generation"),
-    "generations": (int, "generations to breed"),
-    "breeding": (float, "share of the population that breeds"),
-    "crossover": (float, "chance of crossover"),
-    "mutation": (float, "chance of mutation"),
-    "literal_start": (bool, "build the first population by equation 13 to the letter"),
-}
+_DECLARED: dict[str, tuple[Field, ...]] = {name: fields_of(kind) for name, kind in METHODS.items()}
+SETTINGS = {setting.name: setting for settings in _DECLARED.values() for setting in settings}
+"""Methods that share the name of a setting share its flag."""
 
 
 def flag(name: str) -> str:
@@ -33,7 +23,7 @@ def flag(name: str) -> str:
 
 def _defaults(name: str) -> dict[str, Any]:
     """The methods that have a setting, and their defaults."""
-    return {key: getattr(kind, name) for key, kind in METHODS.items() if hasattr(kind, name)}
+    return {method: item.default for method, settings in _DECLARED.items() for item in settings if item.name == name}
 
 
 def add_limits(parser: ArgumentParser, each: str = "") -> None:
@@ -51,12 +41,14 @@ def time_left(args: Namespace, entered: float) -> float:
 def add_method(parser: ArgumentParser) -> None:
     parser.add_argument("--method", choices=METHODS, default="exact", help="default: exact")
     group = parser.add_argument_group("settings of the other methods, with their defaults")
-    for name, (kind, text) in SETTINGS.items():
-        uses = ", ".join(f"{key} {'all' if value is None else value}" for key, value in _defaults(name).items())
-        if kind is bool:
-            group.add_argument(flag(name), action="store_const", const=True, help=f"{text} (ga)")
+    for name, setting in SETTINGS.items():
+        text, defaults = setting.meaning[0].lower() + setting.meaning[1:].removesuffix("."), _defaults(name)
+        if setting.kind == "flag":
+            group.add_argument(flag(name), action="store_const", const=True, help=f"{text} ({', '.join(defaults)})")
         else:
-            group.add_argument(flag(name), type=kind, metavar="N" if kind is int else "X", help=f"{text} ({uses})")
+            uses = ", ".join(f"{method} {'all' if value is None else value}" for method, value in defaults.items())
+            kind, metavar = (int, "N") if setting.whole else (float, "X")
+            group.add_argument(flag(name), type=kind, metavar=metavar, help=f"{text} ({uses})")
 
 
 def method_of(args: Namespace) -> Method:

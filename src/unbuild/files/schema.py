@@ -1,9 +1,10 @@
-"""The JSON Schema of a problem, made from the table of fields."""
+"""The JSON Schema of a problem, made from its declared fields."""
 
 from typing import Any
 
 from unbuild.problem import fields, limits
 from unbuild.problem.fields import Field
+from unbuild.problem.model import FIELDS
 
 _NAME = {"type": "string", "pattern": r"\S", "maxLength": limits.NAME_LENGTH}
 _LEAD_TIME = {"$ref": "#/$defs/lead_time"}
@@ -17,17 +18,35 @@ def _list(item: dict[str, Any], most: int = limits.PERIODS, least: int = 1) -> d
     return {"type": "array", "items": item, "minItems": least, "maxItems": most}
 
 
+def _forms(field: Field) -> list[dict[str, Any]]:
+    """The shapes that a value may take."""
+    match field.kind:
+        case "name":
+            return [_NAME]
+        case "flag":
+            return [{"type": "boolean"}]
+        case "number" | "past_period":
+            return [_number(field), _list(_number(field))] if field.by_period else [_number(field)]
+        case "periods":
+            return [_number(field), _list({"anyOf": [_NAME, {"type": "integer"}]}) | {"uniqueItems": True}]
+        case "records":
+            return [_list(_object(field.members), int(field.most), 1 if field.required else 0)]
+        case "lead_time":
+            return [_LEAD_TIME]
+        case "yields":
+            return [{"type": "object", "minProperties": 1, "additionalProperties": _number(fields.YIELD)}]
+        case "part_lead_times":
+            return [{"type": "object", "additionalProperties": _LEAD_TIME}]
+        case "fixed_lots":
+            return [_list({"anyOf": [_number(field), {"type": "null"}]})]
+
+
 def _field(field: Field) -> dict[str, Any]:
-    kinds: dict[str, list[Any]] = {
-        "name": [_NAME],
-        "number": [_number(field), *[_list(_number(field))] * field.by_period],
-        "lead_time": [_LEAD_TIME],
-        "yields": [{"type": "object", "minProperties": 1, "additionalProperties": _number(fields.YIELD)}],
-        "part_lead_times": [{"type": "object", "additionalProperties": _LEAD_TIME}],
-        "fixed_lots": [_list({"anyOf": [_number(field), {"type": "null"}]})],
-    }
-    forms = kinds[field.kind] + [{"type": "null"}] * (not field.required)
-    return {"description": field.meaning, **(forms[0] if len(forms) == 1 else {"anyOf": forms})}
+    forms = _forms(field) if field.required else [*_forms(field), {"type": "null"}]
+    found = {"description": field.meaning, **(forms[0] if len(forms) == 1 else {"anyOf": forms})}
+    if isinstance(field.default, int | float):
+        found["default"] = field.default
+    return found
 
 
 def _object(known: tuple[Field, ...]) -> dict[str, Any]:
@@ -46,22 +65,9 @@ def problem_schema() -> dict[str, Any]:
         "propertyNames": {"pattern": "^[0-9]+$"},
         "additionalProperties": _number(fields.PROBABILITY),
     }
-    count = {"type": "integer", "minimum": 1, "maximum": limits.PERIODS}
-    labels = _list({"anyOf": [_NAME, {"type": "integer"}]}) | {"uniqueItems": True}
-    top = _object(fields.LINE)
-    top["required"] = ["format", "periods", "products", "parts"]
-    top["properties"] = {
-        "$schema": {"type": "string"},
-        "format": {"const": fields.FORMAT},
-        "periods": {
-            "description": "The number of periods, or their names or start dates.",
-            "anyOf": [count, labels],
-        },
-        **top["properties"],
-        "products": _list(_object(fields.PRODUCT), limits.PRODUCTS),
-        "parts": _list(_object(fields.PART), limits.PARTS),
-        "open_orders": _list(_object(fields.OPEN_ORDER), limits.OPEN_ORDERS, 0) | {"type": ["array", "null"]},
-    }
+    top = _object(FIELDS)
+    top["required"] = ["format", *top["required"]]
+    top["properties"] = {"$schema": {"type": "string"}, "format": {"const": fields.FORMAT}, **top["properties"]}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": f"unbuild problem, format {fields.FORMAT}",

@@ -11,9 +11,6 @@ from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import Field
 from unbuild.problem.values import Checker, Path, plain
 
-_PERIODS = Field("periods", "", whole=True, least=1, most=limits.PERIODS)
-_MOST = {"products": limits.PRODUCTS, "parts": limits.PARTS, "open_orders": limits.OPEN_ORDERS}
-
 
 def refuse_newer_format(raw: Mapping[str, Any]) -> None:
     """A later format may mean anything by the other fields, so this fault is reported alone."""
@@ -23,8 +20,8 @@ def refuse_newer_format(raw: Mapping[str, Any]) -> None:
         raise refusal("format", cause)
 
 
-def clean_problem(raw: Any) -> dict[str, Any]:
-    """The problem's fields in their stored form, or an InputError with every fault."""
+def clean_problem(raw: Any, declared: tuple[Field, ...]) -> dict[str, Any]:
+    """The `declared` fields of a problem in their stored form, or an InputError with every fault."""
     check = Checker()
     if check.mapping(raw, (), 'with "format", "periods", "products" and "parts"') is None:
         check.finish()
@@ -33,22 +30,29 @@ def clean_problem(raw: Any) -> dict[str, Any]:
         check.fault(("format",), f'is required; add "format": {fields.FORMAT}')
     elif raw["format"] != fields.FORMAT or isinstance(raw["format"], bool):
         check.fault(("format",), f"must be {fields.FORMAT}, but is {quoted(raw['format'])}")
-    clean = {"periods": _periods(check, plain(raw.get("periods")))}
-    clean |= _record(check, raw, (), fields.LINE, also=("$schema", "format", "periods", *fields.LISTS))
-    for key in fields.LISTS:
-        clean[key] = _records(check, key, plain(raw.get(key)))
-    _check_names(check, clean)
+    lists = {field.name: field for field in declared if field.kind == "records"}
+    check.lists = set(lists)
+    # The horizon comes first, since every list by period is held against it.
+    horizon, *values = (field for field in declared if field.name not in lists)
+    clean = {"periods": _periods(check, plain(raw.get("periods")), horizon)}
+    clean |= _record(check, raw, (), tuple(values), also=("$schema", "format", "periods", *lists))
+    for name, field in lists.items():
+        clean[name] = _records(check, field, plain(raw.get(name)))
+    names = {name: _distinct_keys(check, field, clean[name]) for name, field in lists.items()}
+    _check_yields(check, clean["products"] or [], names["products"], names["parts"])
+    for name, field in lists.items():
+        _check_references(check, field, clean[name] or [], lists, names)
     check.finish()
     return clean
 
 
-def _periods(check: Checker, value: Any) -> Any:
+def _periods(check: Checker, value: Any, field: Field) -> Any:
     path = ("periods",)
     if value is None:
         check.fault(path, "is required: the number of periods, or a list of their labels")
         return None
     if not isinstance(value, list):
-        count = check.number(value, path, _PERIODS)
+        count = check.number(value, path, field)
         check.periods = None if count is None else int(count)
         return count
     if not 1 <= len(value) <= limits.PERIODS:
@@ -78,9 +82,9 @@ def _check_dates(check: Checker, labels: list[str]) -> None:
             check.fault(("periods", t), f"{label} comes before {labels[t - 1]}; dates must rise")
 
 
-def _records(check: Checker, key: str, value: Any) -> list[dict[str, Any]] | None:
+def _records(check: Checker, field: Field, value: Any) -> list[dict[str, Any]] | None:
     """One of the problem's lists; None where it is too broken for its names to be known."""
-    optional = key == "open_orders"
+    key, optional = field.name, not field.required
     if value is None:
         if optional:
             return []
@@ -91,19 +95,19 @@ def _records(check: Checker, key: str, value: Any) -> list[dict[str, Any]] | Non
         return None
     if not value and not optional:
         check.fault((key,), "must not be empty")
-    if len(value) > _MOST[key]:
-        check.fault((key,), f"has {len(value):,} entries; the limit is {_MOST[key]:,}")
+    if len(value) > field.most:
+        check.fault((key,), f"has {len(value):,} entries; the limit is {field.most:,}")
         check.finish()
     if key == "parts" and len(value) * (check.periods or 1) > limits.PART_PERIODS:
         cause = f"{len(value):,} parts × {check.periods:,} periods is past the limit of {limits.PART_PERIODS:,}"
         check.fault((key,), cause)
         check.finish()
-    records = []
+    records, members, named_by = [], field.members, field.key
     for i, item in enumerate(value):
-        if isinstance(item, Mapping) and isinstance(item.get("name"), str):
-            check.names[key, i] = f"{key[:-1]} {quoted(item['name'])}"
+        if named_by and isinstance(item, Mapping) and isinstance(item.get(named_by.name), str):
+            check.names[key, i] = f"{_spoken(field)} {quoted(item[named_by.name])}"
         given = check.mapping(item, (key, i), "of fields")
-        records.append({} if given is None else _record(check, given, (key, i), fields.LISTS[key]))
+        records.append({} if given is None else _record(check, given, (key, i), members))
     return records
 
 
@@ -127,6 +131,8 @@ def _value(check: Checker, value: Any, path: Path, field: Field) -> Any:
     match field.kind:
         case "name":
             return check.name(value, path)
+        case "flag":
+            return check.flag(value, path)
         case "lead_time":
             return check.lead_time(value, path)
         case "fixed_lots":
@@ -145,20 +151,46 @@ def _value(check: Checker, value: Any, path: Path, field: Field) -> Any:
     return check.number(value, path, field)
 
 
-def _distinct_names(check: Checker, key: str, records: list[dict[str, Any]] | None) -> dict[str, int]:
+def _spoken(listed: Field) -> str:
+    return listed.noun.replace("_", " ")
+
+
+def _distinct_keys(check: Checker, listed: Field, records: list[dict[str, Any]] | None) -> dict[str, int] | None:
+    """Where each name is in a list. None where the list has no names, or is too broken for them to be known."""
+    key = listed.key
+    if key is None or records is None:
+        return None
     first: dict[str, int] = {}
-    for i, record in enumerate(records or ()):
-        name = record.get("name")
+    for i, record in enumerate(records):
+        name = record.get(key.name)
         if name is not None and first.setdefault(name, i) != i:
-            check.fault((key, i, "name"), f"duplicate name: {key}[{first[name]}] has it too")
-    return first
+            check.fault((listed.name, i, key.name), f"duplicate {key.name}: {listed.name}[{first[name]}] has it too")
+    return first if first or not listed.required else None
 
 
-def _check_names(check: Checker, clean: dict[str, Any]) -> None:
-    products = _distinct_names(check, "products", clean["products"])
-    parts = _distinct_names(check, "parts", clean["parts"])
+def _check_references(
+    check: Checker,
+    listed: Field,
+    records: list[dict[str, Any]],
+    lists: dict[str, Field],
+    names: dict[str, dict[str, int] | None],
+) -> None:
+    for field in listed.members:
+        known = names[field.refers_to] if field.refers_to else None
+        if known is None:
+            continue
+        for i, record in enumerate(records):
+            name = record.get(field.name)
+            if name and name not in known:
+                check.unknown((listed.name, i, field.name), _spoken(lists[field.refers_to]), name, known)
+
+
+def _check_yields(
+    check: Checker, records: list[dict[str, Any]], products: dict[str, int] | None, parts: dict[str, int] | None
+) -> None:
+    products = products or {}
     below: dict[str, list[str]] = {}
-    for p, product in enumerate(clean["products"] or ()):
+    for p, product in enumerate(records):
         yields = product.get("yields") or {}
         for name in yields:
             if parts and name not in parts:
@@ -168,9 +200,6 @@ def _check_names(check: Checker, clean: dict[str, Any]) -> None:
                 check.unknown(("products", p, "part_lead_times"), "part of this product", name, map(str, yields))
         if product.get("name"):
             below[product["name"]] = [name for name in yields if name in products and yields[name]]
-    for o, order in enumerate(clean["open_orders"] or ()):
-        if products and order.get("product") and order["product"] not in products:
-            check.unknown(("open_orders", o, "product"), "product", order["product"], products)
     try:
         TopologicalSorter(below).prepare()
     except CycleError as error:

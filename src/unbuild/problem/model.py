@@ -1,102 +1,220 @@
-"""A planning problem, in the planner's words. Docstrings give the symbols of Slama et al. (2021)."""
+"""A planning problem, in the planner's words. Each field of format 1 is declared here, and nowhere else."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from typing import Any, Self, TypeAlias
 
 from numpy.typing import NDArray
 
-from unbuild.problem import fields
+from unbuild.problem import limits
 from unbuild.problem.checks import clean_problem
+from unbuild.problem.fields import FORMAT, about, about_cost, about_list, documented, fields_of
 
 ByPeriod: TypeAlias = float | Sequence[float] | NDArray[Any]
 Distribution: TypeAlias = Mapping[int, float]
 LeadTime: TypeAlias = Distribution | Sequence[Distribution]
 
 
+@documented
 @dataclass(frozen=True)
 class Product:
     """Something that is taken apart. Its values are checked when it joins a `Problem`.
 
-    `yields` is R, `lead_time` the distribution of L, `time_per_unit` G and `setup_cost` s.
-    docs/file-format.md explains every field.
+    Money and time are in any one unit each. Symbols are those of Slama et al. (2021).
     """
 
-    name: str
+    name: str = field(
+        metadata=about("The product's name. A part of the same name makes it a sub-assembly.", kind="name", is_key=True)
+    )
     _: KW_ONLY
-    yields: Mapping[str, float]
-    lead_time: LeadTime
-    time_per_unit: float = 0
-    setup_cost: ByPeriod = 0
-    unit_cost: ByPeriod = 0
-    setup_time: float = 0
-    part_lead_times: Mapping[str, LeadTime] = dataclasses.field(default_factory=dict)
-    min_lot: int = 0
-    lot_multiple: int = 1
-    max_lot: ByPeriod | None = None
-    supply: ByPeriod | None = None
-    fixed_lots: Sequence[int | None] | None = None
+    yields: Mapping[str, float] = field(
+        metadata=about(
+            "Usable parts from one product, by part name. Fractions are allowed.", "parts", kind="yields", symbol="R"
+        )
+    )
+    lead_time: LeadTime = field(
+        metadata=about(
+            "Probability of each lead time, in whole periods.",
+            kind="lead_time",
+            by_period=True,
+            counts_periods=True,
+            symbol="L",
+        )
+    )
+    time_per_unit: float = field(
+        default=0, metadata=about("Capacity used by each product taken apart.", "time", symbol="G")
+    )
+    setup_cost: ByPeriod = field(
+        default=0, metadata=about_cost("Cost of starting a lot, whatever its size.", "money", symbol="s")
+    )
+    unit_cost: ByPeriod = field(default=0, metadata=about_cost("Cost of each product taken apart.", "money"))
+    setup_time: float = field(default=0, metadata=about("Capacity used by starting a lot.", "time"))
+    part_lead_times: Mapping[str, LeadTime] = field(
+        default_factory=dict,
+        metadata=about("Lead times of single parts, in place of the product's.", "periods", kind="part_lead_times"),
+    )
+    min_lot: int = field(default=0, metadata=about("A lot is 0 or at least this.", "products", whole=True))
+    lot_multiple: int = field(
+        default=1, metadata=about("A lot is a multiple of this.", "products", whole=True, least=1)
+    )
+    max_lot: ByPeriod | None = field(
+        default=None,
+        metadata=about(
+            "A lot is at most this; 0 closes the period.",
+            "products",
+            by_period=True,
+            whole=True,
+            otherwise=limits.QUANTITY,
+        ),
+    )
+    supply: ByPeriod | None = field(
+        default=None,
+        metadata=about(
+            "Products that come in each period; unused ones keep. Unlimited if left out.",
+            "products",
+            by_period=True,
+            otherwise=0,
+        ),
+    )
+    fixed_lots: Sequence[int | None] | None = field(
+        default=None,
+        metadata=about(
+            "One entry a period: a lot already decided, or null.",
+            "products",
+            kind="fixed_lots",
+            whole=True,
+            headers="fixed_lot",
+        ),
+    )
 
 
+@documented
 @dataclass(frozen=True)
 class Part:
-    """Something in demand. `holding_cost` is h, `backlog_cost` b, `demand` D and `initial_stock` I₀."""
+    """Something in demand. Its values are checked when it joins a `Problem`."""
 
-    name: str
+    name: str = field(metadata=about("The part's name.", kind="name", is_key=True))
     _: KW_ONLY
-    holding_cost: ByPeriod
-    backlog_cost: ByPeriod
-    demand: ByPeriod = 0
-    initial_stock: float = 0
+    holding_cost: ByPeriod = field(
+        metadata=about_cost(
+            "Cost of one part in stock at the end of a period.", "money", counts_periods=True, symbol="h"
+        )
+    )
+    backlog_cost: ByPeriod = field(
+        metadata=about_cost(
+            "Cost of one part owed at the end of a period.",
+            "money",
+            counts_periods=True,
+            symbol="b",
+            headers="backlogging_cost backorder_cost",
+        )
+    )
+    demand: ByPeriod = field(
+        default=0, metadata=about("Parts due in a period.", "parts", by_period=True, scalable=True, symbol="D")
+    )
+    initial_stock: float = field(
+        default=0,
+        metadata=about(
+            "Stock before period 1. A negative number is backlog.",
+            "parts",
+            least=-limits.QUANTITY,
+            symbol="I₀",
+            headers="opening_stock on_hand stock",
+        ),
+    )
 
 
+@documented
 @dataclass(frozen=True)
 class OpenOrder:
     """A lot that was started in period 0 or before and has not arrived yet."""
 
-    product: str
+    product: str = field(metadata=about("The product being taken apart.", kind="name", refers_to="products"))
     _: KW_ONLY
-    quantity: int
-    started: int
+    quantity: int = field(metadata=about("The size of the lot.", "products", whole=True, headers="qty"))
+    started: int = field(
+        metadata=about(
+            "The period it started in: 0 is the one before period 1, -1 the one before that.",
+            kind="past_period",
+            whole=True,
+            least=-limits.LEAD_TIME,
+            most=0,
+            headers="start start_date",
+        )
+    )
 
 
-_CLASSES = {"products": Product, "parts": Part, "open_orders": OpenOrder}
-
-
+@documented
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Problem:
     """A whole problem. Building one checks it, and raises `InputError` with every fault.
 
-    `periods` is T or T labels, `capacity` is C and `overtime_cost` u. Lists and arrays are copied, so
-    vary a problem with `dataclasses.replace`.
+    Lists and arrays are copied, so vary a problem with `dataclasses.replace`. Money and time are in any one unit
+    each. Symbols are those of Slama et al. (2021).
+
+    `warnings` holds what was ignored or assumed in reading it from tables. Results repeat these; files do not
+    keep them.
     """
 
-    periods: int | Sequence[str | date]
-    products: Sequence[Product]
-    parts: Sequence[Part]
-    capacity: ByPeriod | None = None
-    overtime_cost: ByPeriod | None = None
-    max_overtime: ByPeriod | None = None
-    open_orders: Sequence[OpenOrder] = ()
-    warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
-    """What was ignored or assumed in reading it from tables. Results repeat these; files do not keep them."""
+    periods: int | Sequence[str | date] = field(
+        metadata=about(
+            "The number of periods, or their names or start dates.",
+            kind="periods",
+            whole=True,
+            least=1,
+            most=limits.PERIODS,
+            symbol="T",
+        )
+    )
+    products: Sequence[Product] = field(
+        metadata=about_list(Product, "What is taken apart.", limits.PRODUCTS, "product cores")
+    )
+    parts: Sequence[Part] = field(metadata=about_list(Part, "What is in demand.", limits.PARTS, "part components"))
+    capacity: ByPeriod | None = field(
+        default=None,
+        metadata=about(
+            "Time available in a period. Unlimited if left out.",
+            "time",
+            by_period=True,
+            most=limits.COST,
+            scalable=True,
+            symbol="C",
+        ),
+    )
+    overtime_cost: ByPeriod | None = field(
+        default=None,
+        metadata=about_cost(
+            "Cost of a unit of time above capacity. Without it, capacity is a hard limit.", "money", symbol="u"
+        ),
+    )
+    max_overtime: ByPeriod | None = field(
+        default=None,
+        metadata=about(
+            "Most overtime in a period. Unlimited if left out.", "time", by_period=True, otherwise=limits.QUANTITY
+        ),
+    )
+    open_orders: Sequence[OpenOrder] = field(
+        default=(), metadata=about_list(OpenOrder, "Lots that are under way.", limits.OPEN_ORDERS, "open_order wip")
+    )
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        raw = {"format": fields.FORMAT, **vars(self)}
+        raw = {"format": FORMAT, **vars(self)}
         warnings = tuple(raw.pop("warnings"))
-        for key, kind in _CLASSES.items():
-            if isinstance(raw[key], list | tuple):
-                raw[key] = [vars(item) if isinstance(item, kind) else item for item in raw[key]]
+        for name, listed in LISTS.items():
+            if listed.record and isinstance(raw[name], list | tuple):
+                raw[name] = [vars(item) if isinstance(item, listed.record) else item for item in raw[name]]
         self._fill(raw)
         vars(self)["warnings"] = warnings
 
     def _fill(self, raw: Any) -> None:
-        clean = clean_problem(raw)
-        for key, kind in _CLASSES.items():
-            clean[key] = tuple(kind(**record) for record in clean[key])
-        vars(self).update({field.name: clean.get(field.name) for field in dataclasses.fields(self)}, warnings=())
+        clean = clean_problem(raw, FIELDS)
+        for known in FIELDS:
+            value = clean.get(known.name, known.default)
+            vars(self)[known.name] = tuple(known.record(**item) for item in value) if known.record else value
+        vars(self)["warnings"] = ()
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
@@ -107,7 +225,7 @@ class Problem:
 
     def to_dict(self) -> dict[str, Any]:
         """The problem as JSON data, without the fields that are at their defaults."""
-        return {"format": fields.FORMAT, **_as_data(self)}
+        return {"format": FORMAT, **_as_data(self)}
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -118,14 +236,18 @@ class Problem:
         return f"<Problem: {len(self.products)} products, {len(self.parts)} parts, {len(self.labels)} periods>"
 
 
+FIELDS = fields_of(Problem)
+LISTS = {known.name: known for known in FIELDS if known.kind == "records"}
+LINE = tuple(known for known in FIELDS if known.kind not in ("periods", "records"))
+"""The problem's own values, such as the capacity of its line."""
+EVERY_VALUE = (*LINE, *(member for listed in LISTS.values() for member in listed.members))
+"""Those, and the fields of every kind of record."""
+
+
 def _as_data(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
-        given = [
-            (field.name, getattr(value, field.name), field.default)
-            for field in dataclasses.fields(value)
-            if field.compare
-        ]
-        return {name: _as_data(item) for name, item, default in given if item not in (default, {})}
+        given = [(known, getattr(value, known.name)) for known in fields_of(type(value))]
+        return {known.name: _as_data(item) for known, item in given if known.required or item != known.default}
     if isinstance(value, dict):
         return {str(key): _as_data(item) for key, item in value.items()}
     if isinstance(value, tuple):

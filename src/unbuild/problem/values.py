@@ -9,7 +9,7 @@ from typing import Any
 
 from unbuild.problem import limits
 from unbuild.problem.faults import Fault, InputError, counted, quoted, suggestion
-from unbuild.problem.fields import LISTS, PROBABILITY, Field
+from unbuild.problem.fields import PROBABILITY, Field
 
 Path = tuple[str | int, ...]
 
@@ -44,6 +44,8 @@ class Checker:
         self.periods = periods
         self.faults: list[Fault] = []
         self.names: dict[Path, str] = {}
+        self.lists: set[str] = set()
+        """The fields that hold records, so that an index into them is no period."""
 
     def fault(self, path: Path, cause: str) -> None:
         self.faults.append(Fault(self.place(path), cause))
@@ -61,7 +63,7 @@ class Checker:
             for step in path
         ).removeprefix(".")
         words = [self.names[path[:2]]] if path[:2] in self.names else []
-        within = path[2:] if path and path[0] in LISTS else path
+        within = path[2:] if path and path[0] in self.lists else path
         words += [f"period {step + 1}" for step in within if isinstance(step, int)]
         return f"{text} ({', '.join(words)})" if words else text
 
@@ -99,6 +101,12 @@ class Checker:
             self.fault(path, f"{cause}, but is {quoted(value)}")
             return None
         return int(value) if field.whole or isinstance(value, int) else float(value)
+
+    def flag(self, value: Any, path: Path) -> bool | None:
+        if not isinstance(value, bool):
+            self.fault(path, f"must be true or false, but is {quoted(value)}")
+            return None
+        return value
 
     def one_a_period(self, values: list[Any], path: Path) -> bool:
         if self.periods is not None and len(values) != self.periods:

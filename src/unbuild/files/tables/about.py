@@ -1,8 +1,8 @@
 """The sheet that explains a problem's workbook."""
 
 from unbuild.files.sheets.xlsx_out import Page
-from unbuild.files.tables.layouts import ABOUT
-from unbuild.problem import fields
+from unbuild.files.tables import layouts
+from unbuild.problem.fields import Field
 
 TITLES = (
     "A disassembly problem for unbuild",
@@ -22,17 +22,34 @@ TABLES = {
     "product_periods": "Exceptions for one product and period: closed (max_lot 0), supply, or a lot already decided.",
     "part_periods": "Exceptions for one part and period, such as a high last backlog_cost for demand left unmet.",
 }
-HINTS = {
-    field.name: field.meaning
-    for field in (*fields.LINE, *fields.PRODUCT, *fields.PART, fields.OPEN_ORDER[-1])
-    if field.kind == "number"
-} | {"fixed_lots": "A lot already decided. An empty cell leaves it free."}
+"""What the declarations do not say. The tables of any other list are explained from its declaration."""
+
+_COLUMNS: dict[str, tuple[Field, ...]] = {"line": layouts.LINE_COLUMNS} | {
+    name: listed.columns for name, listed in layouts.LISTS.items()
+}
+
+
+def _hints() -> dict[str, str]:
+    """By header, whichever sheet it is on; so none for a header that means several things."""
+    meanings: dict[str, set[str]] = {}
+    for field in (field for columns in _COLUMNS.values() for field in columns):
+        meanings.setdefault(field.name, set()).add(field.meaning)
+    shared = {*layouts.YIELDS.columns, *layouts.DEMAND.columns, *layouts.LEAD_TIMES.columns}
+    found = {name: texts.pop() for name, texts in meanings.items() if len(texts) == 1 and name not in shared}
+    return found | {"fixed_lots": "A lot already decided. An empty cell leaves it free."}
+
+
+HINTS = _hints()
 
 
 def about_page() -> Page:
-    columns = {"products": fields.PRODUCT, "parts": fields.PART, "line": fields.LINE}
+    tables = dict(TABLES)
+    for name, listed in layouts.LISTS.items():
+        tables.setdefault(name, listed.field.meaning)
+        if listed.periods:
+            tables.setdefault(listed.periods.name, f"Exceptions to {name} for one period.")
     rows: list[list[str | None]] = [["Sheet", "Column", "Meaning"]]
-    for name, meaning in TABLES.items():
+    for name, meaning in tables.items():
         rows.append([name, None, meaning])
-        rows += [[None, field.name, field.meaning] for field in columns.get(name, ()) if field.kind == "number"]
-    return Page(ABOUT, rows, TITLES, frozen_columns=0)
+        rows += [[None, field.name, field.meaning] for field in _COLUMNS.get(name, ())]
+    return Page(layouts.ABOUT, rows, TITLES, frozen_columns=0)

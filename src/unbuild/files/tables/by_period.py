@@ -6,19 +6,9 @@ from typing import Any
 from unbuild.files.cells.text import key_of
 from unbuild.files.tables.horizon import Horizon
 from unbuild.files.tables.table import Table
-from unbuild.problem import limits
 from unbuild.problem.fields import Field
 
 FREE = "free"
-_OTHERWISE = {
-    "max_lot": limits.QUANTITY,
-    "max_overtime": limits.QUANTITY,
-    "fixed_lots": None,
-    "setup_cost": 0,
-    "unit_cost": 0,
-    "supply": 0,
-}
-"""For the periods without a cell, where there is no usual value either."""
 
 
 def override(
@@ -46,7 +36,7 @@ def override(
                     table.fault(i, field.name, f"is a second {field.name} for this period; keep one")
                 cells[t] = value
         for record, cells in given.values():
-            usual = record.get(field.name, _OTHERWISE.get(field.name))
+            usual = record.get(field.name, field.otherwise if field.default is None else field.default)
             record[field.name] = [cells.get(t, usual) for t in range(horizon.count)]
             if None in record[field.name] and field.kind != "fixed_lots" and len(table.log.faults) == faults:
                 _lacks(table, field, record, records, periods, horizon)

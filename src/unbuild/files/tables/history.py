@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from unbuild.analysis.survival import kaplan_meier
+from unbuild.estimation.survival import kaplan_meier
 from unbuild.files.cells.dates import Moment
 from unbuild.files.cells.numbers import EMPTY
 from unbuild.files.cells.text import key_of, text_of
@@ -20,7 +20,13 @@ FEW = 20
 
 @dataclass(frozen=True)
 class LeadTimeEstimate:
-    """One product's lead time, and how many orders it rests on."""
+    """One product's lead time, and how many orders it rests on.
+
+    Attributes:
+        lead_time: The chance of each lead time, in whole periods. Empty if no order has finished.
+        finished: How many of the orders have finished.
+        unfinished: How many are under way, and so last at least as long as they have so far.
+    """
 
     lead_time: dict[int, float]
     finished: int
@@ -29,7 +35,14 @@ class LeadTimeEstimate:
 
 @dataclass(frozen=True)
 class History:
-    """What an order history says, on the day `as_of`. `left_out` counts rows by reason."""
+    """What an order history says.
+
+    Attributes:
+        products: The estimate for each product.
+        left_out: How many rows were left out, by reason.
+        as_of: The day on which the history ends.
+        warnings: What makes the estimates doubtful, in sentences.
+    """
 
     products: dict[str, LeadTimeEstimate]
     left_out: dict[str, int]

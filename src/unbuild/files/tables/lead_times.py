@@ -1,11 +1,9 @@
-"""Lead times and open orders: from their own tables, or from a history."""
+"""Lead times from their own table, or from a history with the open orders that it shows."""
 
 import math
 from datetime import date
 from typing import Any
 
-from unbuild.files.cells.dates import moment_of
-from unbuild.files.cells.numbers import Unreadable, number_of
 from unbuild.files.tables.history import History, read_history
 from unbuild.files.tables.horizon import NEED_DATES, Horizon
 from unbuild.files.tables.items import Items
@@ -59,29 +57,6 @@ def _distribution(table: Table, rows: list[int], leads: list[int], chances: list
             rows[0], "probability", f"and this product's other probabilities sum to {total:.6g}; they must sum to 1"
         )
     return found
-
-
-def read_open_orders(table: Table, horizon: Horizon, products: Items) -> list[dict[str, Any]]:
-    table.drop_totals("product", products)
-    order = table.date_order(table.cells("started"))
-
-    def started(cell: Any) -> int:
-        moment = moment_of(cell, order)
-        if moment is not None and horizon.calendar is None:
-            raise Unreadable(f"is a date, but the periods have none; {NEED_DATES}")
-        value = horizon.calendar.index(moment.day) + 1 if moment and horizon.calendar else number_of(cell, ".")
-        if value is None or value != int(value) or not -limits.LEAD_TIME <= value <= 0:
-            raise Unreadable(
-                "must be before the first period: an earlier date, 0 for the period before it, or -1, -2, …"
-            )
-        return int(value)
-
-    columns = (
-        table.names("product", resolve=products.resolve),
-        table.numbers("quantity", fields.LOT, True),
-        table.read("started", started),
-    )
-    return [dict(zip(("product", "quantity", "started"), row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def history_in_problem(

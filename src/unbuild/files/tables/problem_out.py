@@ -9,8 +9,10 @@ from unbuild.files.cells.text import cell_for
 from unbuild.files.tables import layouts
 from unbuild.files.tables.by_period import FREE
 from unbuild.files.tables.headers import match_columns
-from unbuild.problem import fields
+from unbuild.files.tables.layouts import ListLayout
+from unbuild.problem import model
 from unbuild.problem.calendar import dates_of
+from unbuild.problem.faults import refusal
 from unbuild.problem.fields import Field
 from unbuild.problem.model import Problem
 
@@ -24,24 +26,60 @@ def period_cells(problem: Problem) -> list[int | str | date]:
     return [*(dates_of(problem.labels) or map(cell_for, problem.labels))]
 
 
-def _usual(item: Any, field: Field) -> Any:
+def _usual(item: Any, field: Field, layout: ListLayout) -> Any:
     """The value for the main table: the commonest one of a list, and nothing for a default."""
     value = getattr(item, field.name)
     if isinstance(value, tuple):
-        return None if field.name in ("demand", "fixed_lots") else Counter(value).most_common(1)[0][0]
-    return None if not field.required and value == getattr(type(item), field.name) else value
+        has_usual = field in layout.by_period and field in layout.columns
+        return Counter(value).most_common(1)[0][0] if has_usual else None
+    if not field.required and value == field.default:
+        return None
+    return cell_for(value) if field.kind == "name" else value
 
 
-def _exceptions(items: Sequence[Any], known: tuple[Field, ...], periods: list[Any]) -> Iterator[list[Any]]:
-    for item in items:
+def _name(item: Any, layout: ListLayout) -> list[str]:
+    """The cell that heads a record's rows, if it has one."""
+    key = layout.field.key
+    return [] if key is None else [cell_for(getattr(item, key.name))]
+
+
+def _records(problem: Problem, layout: ListLayout) -> Rows:
+    items = getattr(problem, layout.field.name)
+    # A field with a table of its own has a column here only where it is needed.
+    columns = [
+        field
+        for field in layout.columns
+        if (layout.field.name, field.name) not in layouts.OWN_TABLES
+        or any(_usual(item, field, layout) is not None for item in items)
+    ]
+    header = [layout.key, *_names(columns)] if layout.key else _names(columns)
+    return [[*header], *([*_name(item, layout), *(_usual(item, field, layout) for field in columns)] for item in items)]
+
+
+def _exceptions(problem: Problem, layout: ListLayout, periods: list[Any]) -> Iterator[list[Any]]:
+    yield [layout.key, "period", *_names(layout.by_period)]
+    for item in getattr(problem, layout.field.name):
         rows: dict[int, list[Any]] = {}
-        for c, field in enumerate(known):
-            values, usual = getattr(item, field.name), _usual(item, field)
+        for c, field in enumerate(layout.by_period):
+            values, usual = getattr(item, field.name), _usual(item, field, layout)
             if isinstance(values, tuple):
                 # A list that never varies still gets one cell, so that it reads back as a list.
                 for t in [t for t, value in enumerate(values) if value != usual] or [0]:
-                    rows.setdefault(t, [None] * len(known))[c] = FREE if values[t] is None else values[t]
-        yield from ([cell_for(item.name), periods[t], *rows[t]] for t in sorted(rows))
+                    rows.setdefault(t, [None] * len(layout.by_period))[c] = FREE if values[t] is None else values[t]
+        yield from ([*_name(item, layout), periods[t], *rows[t]] for t in sorted(rows))
+
+
+def _refuse_what_would_be_lost(problem: Problem) -> None:
+    """A value that no table has a place for must not be dropped or flattened in silence."""
+    owners = [("", [problem], model.LINE, layouts.LINE_COLUMNS, layouts.LINE_BY_PERIOD)]
+    for name, layout in layouts.LISTS.items():
+        others = tuple(f for f in layout.field.members if not f.is_key and (name, f.name) not in layouts.OWN_TABLES)
+        owners.append((f"{name}.", getattr(problem, name), others, layout.columns, layout.by_period))
+    for prefix, items, known, columns, by_period in owners:
+        for field in known:
+            for value in (getattr(item, field.name) for item in items):
+                if value != field.default and field not in (by_period if isinstance(value, tuple) else columns):
+                    raise refusal(prefix + field.name, "has no place in any table; save this problem as JSON")
 
 
 def _lead_times(problem: Problem, periods: list[Any]) -> Iterator[list[Any]]:
@@ -59,41 +97,38 @@ def _names(known: Sequence[Field]) -> list[str]:
 
 def tables_of(problem: Problem) -> dict[str, Rows]:
     """Each table's rows, header first. Every table is there, so that it shows what can be filled in."""
-    periods, products, parts = period_cells(problem), problem.products, problem.parts
-    line = [getattr(problem, field.name) for field in fields.LINE]
-    labelled = isinstance(periods[0], str)
-    calendar = [
-        [*([t + 1] if labelled else []), period, *(value[t] if isinstance(value, tuple) else None for value in line)]
-        for t, period in enumerate(periods)
-    ]
-    numbers = [f for f in layouts.PART_NUMBERS if f.name != "demand" or any(_usual(part, f) for part in parts)]
+    _refuse_what_would_be_lost(problem)
+    periods, lists = period_cells(problem), layouts.LISTS.values()
     return {
-        "products": [
-            ["product", *_names(layouts.PRODUCT_NUMBERS)],
-            *([cell_for(p.name), *(_usual(p, field) for field in layouts.PRODUCT_NUMBERS)] for p in products),
-        ],
-        "parts": [["part", *_names(numbers)], *([cell_for(p.name), *(_usual(p, f) for f in numbers)] for p in parts)],
-        "yields": [
-            ["product", "part", "quantity"],
-            *([cell_for(p.name), cell_for(part), amount] for p in products for part, amount in p.yields.items()),
-        ],
+        **{layout.main.name: _records(problem, layout) for layout in lists if layout.field.required},
+        "yields": [["product", "part", "quantity"], *_yields(problem)],
         "demand": _demand(problem, periods),
         "lead_times": [["product", "lead_time", "probability", "part", "period"], *_lead_times(problem, periods)],
-        "periods": [["period", *["label"] * labelled, *_names(fields.LINE)], *calendar],
-        "line": [_names(fields.LINE), [None if isinstance(value, tuple) else value for value in line]],
-        "open_orders": [
-            ["product", "quantity", "started"],
-            *([cell_for(order.product), order.quantity, order.started] for order in problem.open_orders),
-        ],
-        "product_periods": [
-            ["product", "period", *_names(layouts.PRODUCT_BY_PERIOD)],
-            *_exceptions(products, layouts.PRODUCT_BY_PERIOD, periods),
-        ],
-        "part_periods": [
-            ["part", "period", *_names(layouts.PART_BY_PERIOD)],
-            *_exceptions(parts, layouts.PART_BY_PERIOD, periods),
-        ],
+        "periods": _calendar(problem, periods),
+        "line": _line(problem),
+        **{layout.main.name: _records(problem, layout) for layout in lists if not layout.field.required},
+        **{layout.periods.name: list(_exceptions(problem, layout, periods)) for layout in lists if layout.periods},
     }
+
+
+def _yields(problem: Problem) -> Rows:
+    return [[cell_for(p.name), cell_for(part), amount] for p in problem.products for part, amount in p.yields.items()]
+
+
+def _line(problem: Problem) -> Rows:
+    values = [getattr(problem, field.name) for field in layouts.LINE_COLUMNS]
+    return [_names(layouts.LINE_COLUMNS), [None if isinstance(value, tuple) else value for value in values]]
+
+
+def _calendar(problem: Problem, periods: list[Any]) -> Rows:
+    values = [getattr(problem, field.name) for field in layouts.LINE_BY_PERIOD]
+    rows: Rows = [
+        [period, *(value[t] if isinstance(value, tuple) else None for value in values)]
+        for t, period in enumerate(periods)
+    ]
+    if isinstance(periods[0], str):
+        return [["period", "label", *_names(layouts.LINE_BY_PERIOD)], *([t + 1, *row] for t, row in enumerate(rows))]
+    return [["period", *_names(layouts.LINE_BY_PERIOD)], *rows]
 
 
 def _demand(problem: Problem, periods: list[Any]) -> Rows:

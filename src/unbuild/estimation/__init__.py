@@ -1,0 +1,1 @@
+"""Estimates laws from records. It knows nothing of files or solvers."""

@@ -1,0 +1,129 @@
+"""Reads any list of records from its tables, by the fields that it declares."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from unbuild.files.cells.dates import moment_of
+from unbuild.files.cells.numbers import EMPTY, Unreadable, number_of
+from unbuild.files.cells.text import text_of
+from unbuild.files.tables.book import Book
+from unbuild.files.tables.by_period import override
+from unbuild.files.tables.horizon import NEED_DATES, Horizon
+from unbuild.files.tables.items import Items
+from unbuild.files.tables.layouts import ListLayout
+from unbuild.files.tables.table import Table
+from unbuild.problem.fields import Field
+
+
+class Listed:
+    """One of a problem's lists. Names and numbers are read at once; `finish` reads what needs the other tables.
+
+    `real` holds names that look like a total but are none. A `broken` list has a table that cannot be used.
+    """
+
+    def __init__(self, layout: ListLayout, table: Table | None, real: set[str], broken: bool) -> None:
+        self.layout, self.table = layout, table
+        self.all: list[dict[str, Any]] = []
+        self.records: dict[str, dict[str, Any]] = {}
+        """By name, where records have one."""
+        self._row_of: dict[str, int] = {}
+        self._by_row: dict[int, dict[str, Any]] = {}
+        if table is not None:
+            self._start_records(table, real)
+        self.items = Items(layout.field.noun, None if broken else self.records)
+        if table is not None and layout.key:
+            self._read_numbers()
+            self.items.check_units(table, "unit", table.names(layout.key, required=False))
+
+    def _start_records(self, table: Table, real: set[str]) -> None:
+        listed, key = self.layout.field, self.layout.key
+        if key is None or listed.key is None:
+            return
+        table.drop_totals(key, real)
+        least = 1 if listed.required else 0
+        if not least <= len(table) <= listed.most:
+            table.complain(f"has {len(table):,} {listed.name}; it must have from {least} to {listed.most:,}")
+            table.log.finish()
+        for i, name in enumerate(table.names(key)):
+            if name is not None and name in self.records:
+                table.fault(i, key, f"is in row {table.numbers_of_rows[self._row_of[name]] + 1} too; keep one")
+            elif name is not None:
+                self.records[name] = self._by_row[i] = {listed.key.name: name}
+                self._row_of[name] = i
+        self.all = list(self._by_row.values())
+
+    def _start_nameless_records(self, table: Table, lists: Mapping[str, Items]) -> None:
+        for field in self.layout.columns:
+            if field.refers_to:
+                table.drop_totals(field.name, lists[field.refers_to])
+        self.all = [{} for _ in range(len(table))]
+        self._by_row = dict(enumerate(self.all))
+
+    def _read_numbers(self) -> None:
+        for field in self.layout.columns:
+            if field.kind == "number":
+                self.read_column(field)
+
+    def read_column(self, field: Field) -> None:
+        if self.table is not None and field.name in self.table:
+            # A value by period may come from the table by period alone.
+            required = field.required and field not in self.layout.by_period
+            self._put(field, self.table.numbers(field.name, field, required))
+
+    def _put(self, field: Field, cells: list[Any]) -> None:
+        for i, record in self._by_row.items():
+            if cells[i] is not None:
+                record[field.name] = cells[i]
+
+    def finish(self, book: Book, horizon: Horizon, lists: Mapping[str, Items]) -> None:
+        table, layout = self.table, self.layout
+        if table is not None:
+            if layout.key is None:
+                self._start_nameless_records(table, lists)
+                self._read_numbers()
+            for field in layout.columns:
+                if field.kind == "name":
+                    resolve = lists[field.refers_to].resolve if field.refers_to else str
+                    self._put(field, table.names(field.name, field.required, resolve))
+                elif field.kind == "past_period":
+                    self._put(field, _past_periods(table, field, horizon))
+        exceptions = None if layout.periods is None else book.table(layout.periods)
+        if exceptions is not None and layout.key:
+            owners = [self.records.get(name or "") for name in exceptions.names(layout.key, True, self.items.resolve)]
+            override(exceptions, owners, horizon.indices(exceptions, "period"), layout.by_period, horizon)
+        for field in layout.by_period:
+            if field.required:
+                self._require(field)
+
+    def _require(self, field: Field) -> None:
+        lacking = [i for i, record in self._by_row.items() if field.name not in record]
+        if lacking and self.table is not None and self.table.require(field.name):
+            cells = self.table.cells(field.name)
+            hint = "; write 0 if there is no such cost" if field.unit == "money" else ""
+            for i in lacking:
+                if text_of(cells[i]) in EMPTY:
+                    self.table.fault(i, field.name, f"must hold a number{hint}")
+
+    def fault(self, name: str, cause: str, column: str | None = None) -> None:
+        """Notes a fault in the row of the record of that name."""
+        if self.table is not None and self.layout.key:
+            self.table.fault(self._row_of[name], column or self.layout.key, cause)
+
+
+def _past_periods(table: Table, field: Field, horizon: Horizon) -> list[int | None]:
+    order = table.date_order(table.cells(field.name))
+
+    def meaning(cell: Any) -> int | None:
+        if not field.required and text_of(cell) in EMPTY:
+            return None
+        moment = moment_of(cell, order)
+        if moment is not None and horizon.calendar is None:
+            raise Unreadable(f"is a date, but the periods have none; {NEED_DATES}")
+        value = horizon.calendar.index(moment.day) + 1 if moment and horizon.calendar else number_of(cell, ".")
+        if value is None or value != int(value) or not field.least <= value <= field.most:
+            raise Unreadable(
+                "must be before the first period: an earlier date, 0 for the period before it, or -1, -2, …"
+            )
+        return int(value)
+
+    return table.read(field.name, meaning)

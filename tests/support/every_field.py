@@ -1,0 +1,63 @@
+"""A problem that sets every declared field, so that a new field is tested without a new test."""
+
+import jsonschema
+
+import unbuild
+from unbuild.files.schema import problem_schema
+from unbuild.problem.model import FIELDS, LISTS
+
+PERIODS = 4
+SHAPES = ("one value", "varying", "level list")
+
+
+def _name(listed, n):
+    return f"{LISTS[listed].noun} {n}"
+
+
+def _numbers(field, n):
+    """Two different values within the field's limits, neither of them its default."""
+    usual = (n + 2, n + 5, -n - 2, -n - 5) if field.whole else (n + 2.5, n + 5.25, 0.25, 0.5, -2.5, -5.25)
+    return [value for value in usual if field.least <= value <= field.most and value != field.default][:2]
+
+
+def _by_period(field, shape, usual, other):
+    if not field.by_period or shape == "one value":
+        return usual
+    return [usual, other, usual, usual] if shape == "varying" else [usual] * PERIODS
+
+
+def _value(field, shape, listed="", n=0):
+    match field.kind:
+        case "number" | "past_period":
+            return _by_period(field, shape, *_numbers(field, n))
+        case "name":
+            return _name(field.refers_to or listed, n)
+        case "flag":
+            return not field.default
+        case "periods":
+            return PERIODS
+        case "records":
+            return [{member.name: _value(member, shape, field.name, i) for member in field.members} for i in range(2)]
+        case "lead_time":
+            return _by_period(field, shape, {"0": 0.25, "1": 0.75}, {"2": 1})
+        case "yields":
+            return {_name("parts", 0): 2, _name("parts", 1): 1}
+        case "part_lead_times":
+            return {_name("parts", 1): {"3": 1}}
+        case "fixed_lots":
+            return [None, _numbers(field, n)[0], 0, None]
+    raise NotImplementedError(f"{field.name} is of the kind {field.kind}, which needs a sample value here")
+
+
+def every_field(shape):
+    return {"format": 1} | {field.name: _value(field, shape) for field in FIELDS}
+
+
+def through(target, shape):
+    """The data, and the same after it was written to `target` and read again."""
+    data = every_field(shape)
+    jsonschema.validate(data, problem_schema())
+    unbuild.write(unbuild.Problem.from_dict(data), target)
+    again = unbuild.read(target)
+    assert again.warnings == ()
+    return data, again.to_dict()
