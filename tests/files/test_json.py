@@ -51,12 +51,21 @@ def test_results_open_whole(tmp_path, paper):
         assert unbuild.read_plan(tmp_path / "r.json", paper) == result.plan
 
 
+def as_far_as(saved, opened):
+    """What was opened, without the keys that were added after the file was saved."""
+    if isinstance(saved, dict):
+        return {key: as_far_as(item, opened[key]) for key, item in saved.items()}
+    if isinstance(saved, list):
+        return [as_far_as(*pair) for pair in zip(saved, opened, strict=True)]
+    return opened
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "tests/data/format-1").glob("*.json")), ids=lambda path: path.name)
 def test_files_saved_in_format_1_open_whole(path):
     """These files are never written again."""
     saved = json.loads(path.read_text())
     opened = (unbuild.read_result if "plan" in saved else unbuild.read)(path).to_dict()
-    assert {key: opened[key] for key in saved} == saved
+    assert as_far_as(saved, opened) == saved
 
 
 @pytest.mark.parametrize(("problem", "plan"), [("problem.xlsx", "plan.xlsx"), ("tables", "plan.csv")])

@@ -17,5 +17,9 @@ def example_bytes(name: str) -> bytes:
 
 
 def example(name: str = "paper") -> Problem:
-    """A problem that comes with unbuild: "paper" or "engines"."""
+    """A problem that comes with unbuild.
+
+    Args:
+        name: "paper" or "engines".
+    """
     return Problem.from_dict(json_text.parse(example_bytes(name)))

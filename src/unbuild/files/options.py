@@ -18,9 +18,16 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 class TableOptions:
     """Settles what is ambiguous in a workbook or CSV files.
 
-    `start`, `period` and `periods` lay out the horizon. `decimal` is the decimal mark, `date_order` the order
-    of day, month and year, and `encoding` that of CSV files. `columns` maps "table.field" to a header, and
-    `tables` a table to its sheet or file. `as_of` is the day on which a history was exported.
+    Attributes:
+        start: The first day of period 1, as a date or in ISO form.
+        period: The length of a period: "day", "week" or "month".
+        periods: How many periods there are.
+        decimal: The decimal mark.
+        date_order: The order of day, month and year in dates that are text.
+        encoding: That of CSV files, such as "cp1250".
+        columns: From "table.field" to the header of its column.
+        tables: From a table's name to its sheet or file.
+        as_of: The day on which a history was exported.
     """
 
     start: date | str | None = None

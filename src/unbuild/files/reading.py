@@ -36,6 +36,10 @@ def read(path: AnyPath, options: TableOptions = NO_OPTIONS) -> Problem:
     """The problem in a JSON file, a saved result, a workbook (xlsx, xls, ods) or a folder of CSV files.
 
     Raises `InputError` with every fault. What was ignored or assumed is in the problem's `warnings`.
+
+    Args:
+        path: The file or folder.
+        options: Settles what is ambiguous in tables.
     """
     if is_tables(Path(path)):
         return assembly_at(path, options).problem()
@@ -54,7 +58,13 @@ def problem_in(data: bytes, name: str, options: TableOptions) -> Problem:
 
 
 def read_plan(path: AnyPath, problem: Problem, options: TableOptions = NO_OPTIONS) -> dict[str, list[int]]:
-    """A plan for the problem: from a saved result, any JSON object with a `plan` key, or a table."""
+    """A plan: by product, how many to start in each period.
+
+    Args:
+        path: A saved result, any JSON object with a `plan` key, or a table.
+        problem: The problem whose products and periods the plan must have.
+        options: Settles what is ambiguous in tables.
+    """
     shop = Shop(problem)
     if is_tables(Path(path)):
         plan = plan_in(book_at(path, options), problem)
@@ -65,13 +75,22 @@ def read_plan(path: AnyPath, problem: Problem, options: TableOptions = NO_OPTION
 
 
 def read_result(path: AnyPath) -> Evaluation:
-    """What `solve` (a `Result`) or `evaluate` gave, from the JSON file that it was saved in."""
+    """What `solve` (a `Result`) or `evaluate` gave. Keys from a later release are left out, with a warning.
+
+    Args:
+        path: The JSON file that it was saved in.
+    """
     with naming(path):
         return saved.result_in(json_text.parse(read_bytes(Path(path))))
 
 
 def estimate_lead_times(path: AnyPath, options: TableOptions = NO_OPTIONS) -> History:
-    """Each product's lead time from an order history, in `options.period` (weeks if not given)."""
+    """Each product's lead time from an order history.
+
+    Args:
+        path: A table of orders with their product, start and end.
+        options: Settles what is ambiguous in tables. Lead times count in its `period`, or else in weeks.
+    """
     book = book_at(path, options)
     table = book.table(layouts.HISTORY, required=True, only_sheet=True)
     book.log.finish()

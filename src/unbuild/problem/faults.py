@@ -9,7 +9,13 @@ MOST_LISTED = 100
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with the input: in which file, where in it, and why."""
+    """One thing wrong with the input.
+
+    Attributes:
+        place: Where it is: a field, an argument or a cell. Empty for a whole file.
+        cause: What is wrong there.
+        file: The file that it is in, if any.
+    """
 
     place: str
     cause: str
@@ -20,7 +26,11 @@ class Fault:
 
 
 class InputError(ValueError):
-    """Bad input, or rules that no plan can meet. `faults` holds everything that was found wrong."""
+    """Bad input, or rules that no plan can meet.
+
+    Attributes:
+        faults: A `Fault` for everything that was found wrong.
+    """
 
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = tuple(faults)

@@ -1,4 +1,7 @@
-"""What `evaluate` and `solve` return: plain data, which can be saved and read again."""
+"""What `evaluate` and `solve` return: plain data, which can be saved and read again.
+
+A new key needs a default, so that results saved without it still open.
+"""
 
 import dataclasses
 from dataclasses import dataclass, field
@@ -6,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from unbuild.problem.fields import FORMAT
+from unbuild.problem.fields import FORMAT, about, documented
 from unbuild.problem.model import Problem
 from unbuild.problem.rules import Violation
 from unbuild.problem.shop import Floats
@@ -16,31 +19,32 @@ Status = Literal["optimal", "finished", "time_limit", "interrupted"]
 NO_GAP = 1e-9
 
 
+@documented
 @dataclass(frozen=True)
 class Costs:
-    """The expected cost by kind."""
+    """The expected cost by kind, over all periods. The kinds sum to the expected cost."""
 
-    setup: float
-    unit: float
-    overtime: float
-    holding: float
-    backlog: float
+    setup: float = field(metadata=about("Paid for each lot that is started.", "money"))
+    unit: float = field(metadata=about("Paid for each product that is taken apart.", "money"))
+    overtime: float = field(metadata=about("Paid for time above capacity.", "money"))
+    holding: float = field(metadata=about("Paid for parts in stock.", "money"))
+    backlog: float = field(metadata=about("Paid for parts that are owed.", "money"))
 
 
+@documented
 @dataclass(frozen=True, eq=False)
 class PartOutlook:
-    """One part by period: demand, expected arrivals, stock and backlog, and the spread of its position."""
+    """One part, in arrays with an entry for each period. Its position is its stock less its backlog."""
 
-    demand: Floats
-    arrivals: Floats
-    stock: Floats
-    backlog: Floats
-    late: Floats
-    """The expected amount of each period's demand that is not met in that period."""
-    shortage_chance: Floats
-    position_p05: Floats
-    position_p50: Floats
-    position_p95: Floats
+    demand: Floats = field(metadata=about("Due in the period.", "parts"))
+    arrivals: Floats = field(metadata=about("Expected to arrive in the period.", "parts"))
+    stock: Floats = field(metadata=about("Expected in stock at the end of the period.", "parts"))
+    backlog: Floats = field(metadata=about("Expected to be owed at the end of the period.", "parts"))
+    late: Floats = field(metadata=about("Expected demand of the period that is not met in it.", "parts"))
+    shortage_chance: Floats = field(metadata=about("The chance of a backlog at the end of the period, from 0 to 1."))
+    position_p05: Floats = field(metadata=about("The 5th percentile of the position.", "parts"))
+    position_p50: Floats = field(metadata=about("The median position.", "parts"))
+    position_p95: Floats = field(metadata=about("The 95th percentile of the position.", "parts"))
 
     @property
     def on_time(self) -> float:
@@ -49,35 +53,39 @@ class PartOutlook:
         return 1 - float(self.late.sum()) / total if total else 1.0
 
 
+@documented
 @dataclass(frozen=True)
 class Simulation:
     """A Monte Carlo estimate of the cost, with its 95 % interval, and the spread of the cost itself."""
 
-    scenarios: int
-    seed: int
-    mean: float
-    mean_low: float
-    mean_high: float
-    median: float
-    p95: float
+    scenarios: int = field(metadata=about("How many scenarios were drawn."))
+    seed: int = field(metadata=about("The seed that they were drawn from."))
+    mean: float = field(metadata=about("Their mean cost.", "money"))
+    mean_low: float = field(metadata=about("The lower end of the 95 % interval of the mean.", "money"))
+    mean_high: float = field(metadata=about("The upper end of that interval.", "money"))
+    median: float = field(metadata=about("Their median cost.", "money"))
+    p95: float = field(metadata=about("The 95th percentile of their cost.", "money"))
 
 
+@documented
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Evaluation:
     """A plan, its exact expected cost, and what it means for the line and for each part."""
 
-    plan: dict[str, list[int]]
-    expected_cost: float
-    costs: Costs
-    cost_error: float
-    violations: list[Violation]
-    warnings: list[str]
-    simulation: Simulation | None = None
-    periods: list[str] = field(repr=False)
-    load: list[float] = field(repr=False)
-    overtime: list[float] = field(repr=False)
-    parts: dict[str, PartOutlook] = field(repr=False)
-    problem: Problem = field(repr=False)
+    plan: dict[str, list[int]] = field(metadata=about("By product, the lot to start in each period.", "products"))
+    expected_cost: float = field(metadata=about("The plan's exact expected cost over all periods.", "money"))
+    costs: Costs = field(metadata=about("The same by kind.", "money"))
+    cost_error: float = field(
+        metadata=about("How much too high the cost may be; 0 except in very large problems.", "money")
+    )
+    violations: list[Violation] = field(metadata=about("The rules that the plan breaks."))
+    warnings: list[str] = field(metadata=about("What a planner should know of the problem or the plan, in sentences."))
+    simulation: Simulation | None = field(default=None, metadata=about("A simulation, if one was asked for."))
+    periods: list[str] = field(repr=False, metadata=about("The label of each period."))
+    load: list[float] = field(repr=False, metadata=about("What the plan uses of the line in each period.", "time"))
+    overtime: list[float] = field(repr=False, metadata=about("The load above capacity in each period.", "time"))
+    parts: dict[str, PartOutlook] = field(repr=False, metadata=about("By part, what to expect in each period."))
+    problem: Problem = field(repr=False, metadata=about("The problem that the plan is for."))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data."""
@@ -92,17 +100,22 @@ class Evaluation:
         return 1 - sum(float(part.late.sum()) for part in self.parts.values()) / total if total else 1.0
 
 
+@documented
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result(Evaluation):
-    """The best plan found, and what is proven about it. `lower_bound` and `gap` are None without a proof."""
+    """The best plan found, and what is proven about it."""
 
-    lower_bound: float | None
-    gap: float | None
-    status: Status
-    method: str
-    seed: int
-    seconds: float
-    details: dict[str, Any] = field(repr=False)
+    lower_bound: float | None = field(metadata=about("No plan costs less. None without a proof.", "money"))
+    gap: float | None = field(metadata=about("(cost − bound) / |cost|, as a share. None without a proof."))
+    status: Status = field(
+        metadata=about(
+            '"optimal" (proven within the gap asked), "finished" (no such proof), "time_limit" or "interrupted".'
+        )
+    )
+    method: str = field(metadata=about("The name of the method that was used."))
+    seed: int = field(metadata=about("The seed of its random choices."))
+    seconds: float = field(metadata=about("How long the solve alone took.", "seconds"))
+    details: dict[str, Any] = field(repr=False, metadata=about("What the method reports of itself."))
 
 
 _HEADLINE = ("status", "expected_cost", "lower_bound", "gap", "on_time", "seconds")
