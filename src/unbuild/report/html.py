@@ -12,7 +12,7 @@ from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
 from unbuild.problem.faults import counted, printable
 from unbuild.problem.results import Evaluation, Result
-from unbuild.report import palette, wording
+from unbuild.report import palette, tables, wording
 from unbuild.report.charts import results as plots
 from unbuild.report.charts.pictures import inline, picture, what_if_picture
 from unbuild.report.plan_grid import PlanGrid, risk_style
@@ -37,7 +37,9 @@ def templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    found.globals.update(words=wording, palette=palette, counted=counted, risk_style=risk_style, grid_of=PlanGrid)
+    found.globals.update(
+        words=wording, tables=tables, palette=palette, counted=counted, risk_style=risk_style, grid_of=PlanGrid
+    )
     found.tests["solved"] = lambda result: isinstance(result, Result)
     return found
 
@@ -59,9 +61,9 @@ def charts(result: Evaluation, check: Callable[[], None] = lambda: None) -> dict
         check()
         return Markup(inline(picture([plot], height)))
 
-    parts = [row.part for row in wording.service(result)]
+    parts = [row.part for row in tables.service(result)]
     return {
-        "load": one(partial(plots.load, result), 2.5),
+        "loads": [one(partial(plots.centre_load, used, result.periods), 2.5) for used in tables.loads(result)],
         "risk": one(partial(plots.risk, result), 1.0 + 0.22 * min(len(parts), plots.MOST_NAMED)),
         "costs": one(partial(plots.costs, result), 1.7),
         "bands": _rows_of([partial(plots.position, result, part) for part in parts[:MOST_BANDS]], 1.9),

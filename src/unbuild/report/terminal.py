@@ -5,10 +5,9 @@ from typing import Any
 
 from rich.console import Console
 
-from unbuild.problem.faults import counted
+from unbuild.problem.faults import counted, some
 from unbuild.problem.results import Evaluation, Result
-from unbuild.problem.shop import Shop
-from unbuild.report import wording
+from unbuild.report import tables, wording
 from unbuild.report.console import LONGEST_WORD, say, table
 from unbuild.report.wording import figure, money, percent
 
@@ -21,10 +20,9 @@ MOST_LISTED = 12
 def show_result(out: Console, result: Evaluation) -> None:
     show_plan(out, result)
     _service(out, result)
-    total = result.expected_cost
-    kinds = [(kind.capitalize(), cost) for kind, cost in vars(result.costs).items() if cost]
-    rows = [(kind, money(cost), percent(cost / total if total else 1)) for kind, cost in [*kinds, ("Total", total)]]
-    table(out, "Expected cost", ("Kind", "Cost", "Share"), rows)
+    kinds, total = tables.costs(result)
+    rows = [tables.cost_cells(row) for row in kinds if row.cost]
+    table(out, "Expected cost", tables.COST_HEADER, [*rows, tables.cost_cells(total)])
     if isinstance(result, Result) and result.details.get("replications"):
         _replications(out, result.details["replications"])
     if result.violations:
@@ -33,7 +31,7 @@ def show_result(out: Console, result: Evaluation) -> None:
         for violation in result.violations:
             say(out, f"- {violation}")
     out.print()
-    say(out, f"Expected cost {money(total)}. {wording.verdict(result)}", "bold")
+    say(out, f"Expected cost {money(total.cost)}. {wording.verdict(result)}", "bold")
     if result.simulation:
         say(out, wording.simulated(result.simulation))
     if isinstance(result, Result):
@@ -43,23 +41,25 @@ def show_result(out: Console, result: Evaluation) -> None:
 
 
 def show_plan(out: Console, result: Evaluation) -> None:
-    shop = Shop(result.problem)
-    line = {"Load": result.load} if any(result.load) else {}
-    if result.problem.capacity is not None:
-        line = {"Load": result.load, "Capacity": shop.capacity.tolist(), "Overtime": result.overtime}
-    shown = range(min(shop.periods, MOST_PERIODS))
+    labels = result.periods
+    line = {
+        used.centre.heading(measure): values
+        for used in tables.loads(result)
+        for measure, values in used.measures.items()
+    }
+    shown = range(min(len(labels), MOST_PERIODS))
     widths = [max(6, *(min(len(word), LONGEST_WORD) for word in name.split())) + 2 for name in result.plan]
-    if sum(widths) + 10 * len(line) + max(map(len, shop.labels)) + 6 <= out.width:
+    if sum(widths) + 10 * len(line) + max(map(len, labels)) + 6 <= out.width:
         columns: list[Sequence[float]] = [*result.plan.values(), *line.values()]
         header = ["Period", *result.plan, *line]
-        rows = [[shop.labels[t], *(figure(values[t]) for values in columns)] for t in shown]
+        rows = [[labels[t], *(figure(values[t]) for values in columns)] for t in shown]
         rows.append(["Total", *(figure(sum(values)) for values in columns)])
         table(out, "Lots to start", header, rows)
     else:
-        rows = [[shop.labels[t], _listed(result, t), *(figure(values[t]) for values in line.values())] for t in shown]
+        rows = [[labels[t], _listed(result, t), *(figure(values[t]) for values in line.values())] for t in shown]
         table(out, "Lots to start", ["Period", "Start", *line], rows, names=2)
-    if shop.periods > MOST_PERIODS:
-        say(out, f"These are the first {MOST_PERIODS} of {shop.periods:,} periods; -o saves them all.", "dim")
+    if len(labels) > MOST_PERIODS:
+        say(out, f"These are the first {MOST_PERIODS} of {len(labels):,} periods; -o saves them all.", "dim")
 
 
 def _replications(out: Console, rows: list[dict[str, Any]]) -> None:
@@ -75,15 +75,14 @@ def _replications(out: Console, rows: list[dict[str, Any]]) -> None:
 
 def _listed(result: Evaluation, t: int) -> str:
     lots = [f"{lots[t]:,} × {name}" for name, lots in result.plan.items() if lots[t]]
-    rest = [f"and {len(lots) - MOST_LISTED} more"] * (len(lots) > MOST_LISTED)
-    return ", ".join(lots[:MOST_LISTED] + rest) or "-"
+    return some(lots, MOST_LISTED) or "-"
 
 
 def _service(out: Console, result: Evaluation) -> None:
-    parts = wording.service(result)
+    parts = tables.service(result)
     shown = parts if len(parts) <= MOST_LINES else parts[:MOST_PARTS]
-    rows = [wording.service_cells(row) for row in shown]
-    table(out, f"Service: {percent(result.on_time)} of demand is met on time", wording.SERVICE_HEADER, rows)
+    rows = [tables.service_cells(row) for row in shown]
+    table(out, f"Service: {percent(result.on_time)} of demand is met on time", tables.SERVICE_HEADER, rows)
     if len(shown) < len(parts):
         rest = counted(len(parts) - len(shown), "other part")
         say(
@@ -96,7 +95,7 @@ def _service(out: Console, result: Evaluation) -> None:
 
 def show_batch(out: Console, rows: list[dict[str, Any]]) -> None:
     def cells(row: dict[str, Any]) -> list[str]:
-        named = [row["name"], row["status"].replace("_", " ") + " (kept)" * row["skipped"]]
+        named = [row["name"], row["status"].replace("_", " ") + (" (kept)" if row["skipped"] else "")]
         if row["expected_cost"] is None:
             return named + ["-"] * 5
         gap = wording.gap_percent(row["gap"])

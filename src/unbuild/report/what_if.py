@@ -6,10 +6,10 @@ from rich.console import Console
 
 from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
-from unbuild.problem.faults import counted
+from unbuild.problem.faults import counted, some
 from unbuild.report.console import say, table
 from unbuild.report.terminal import show_plan
-from unbuild.report.wording import gap_percent, money, percent, verdict
+from unbuild.report.wording import change_text, gap_percent, money, percent, verdict
 
 BAR = 12
 MOST_RULES = 2
@@ -36,20 +36,22 @@ def subject(sweep: Sweep) -> str:
     return sweep.what.replace("lead_time", "lead-time").replace("_", " ")
 
 
-def _change(cost: float, base: float) -> str:
-    return "-" if cost == base or not base else f"{100 * (cost / base - 1):+z,.1f} %"
-
-
 def comparison_summary(comparison: Comparison) -> Summary:
     names, best = plan_names(comparison), comparison.best
     rows, remarks = [], [f"{names['best']}. {verdict(best)}"]
     for key, plan in comparison.plans.items():
         cost, broken = plan.expected_cost, plan.violations
         rows.append(
-            [names[key], money(cost), _change(cost, best.expected_cost), percent(plan.on_time), str(len(broken) or "-")]
+            [
+                names[key],
+                money(cost),
+                change_text(cost, best.expected_cost),
+                percent(plan.on_time),
+                str(len(broken) or "-"),
+            ]
         )
         if broken:
-            listed = "; ".join(map(str, broken[:MOST_RULES])) + "; and more" * (len(broken) > MOST_RULES)
+            listed = some([str(violation) for violation in broken], MOST_RULES, "; ")
             remarks.append(f"{names[key]} breaks {counted(len(broken), 'rule')}: {listed}.")
     if any(plan.violations for plan in comparison.plans.values()):
         remarks.append("A plan that breaks a rule cannot be run as it stands, so its cost flatters it.")
@@ -60,7 +62,7 @@ def comparison_summary(comparison: Comparison) -> Summary:
 def sweep_summary(sweep: Sweep) -> Summary:
     priced = sweep.what.endswith("_cost")
     base = next((step.result.expected_cost for step in sweep.steps if step.factor == 1 and step.result), 0.0)
-    header = ["Factor", "Expected cost", "Change", *["At today's prices"] * priced, "On time", "Gap"]
+    header = ["Factor", "Expected cost", "Change", *(["At today's prices"] if priced else []), "On time", "Gap"]
     rows, remarks = [], []
     for step in sweep.steps:
         cells = ["-"] * (len(header) - 1)
@@ -68,7 +70,7 @@ def sweep_summary(sweep: Sweep) -> Summary:
             gap = gap_percent(result.gap)
             today = [] if step.unscaled_cost is None else [money(step.unscaled_cost)]
             cost = result.expected_cost
-            cells = [money(cost), _change(cost, base), *today, percent(result.on_time), gap]
+            cells = [money(cost), change_text(cost, base), *today, percent(result.on_time), gap]
         else:
             remarks.append(f"No plan at × {step.factor:g}: {step.error}.")
         rows.append([f"× {step.factor:g}", *cells])
@@ -82,13 +84,25 @@ def sweep_summary(sweep: Sweep) -> Summary:
     return Summary(f"What if the {subject(sweep)} changes", header, rows, remarks)
 
 
+def bars(costs: list[float], full: str, empty: str) -> list[str]:
+    """Each runs from zero: to the right, or to the left for a cost below zero. A stroke then marks zero."""
+    low, high = min(0, *costs), max(0, *costs)
+    scale = BAR / (high - low or 1)
+    left = round(-low * scale)
+    found = []
+    for cost in costs:
+        below = full * min(round(max(-cost, 0) * scale), left)
+        above = full * min(round(max(cost, 0) * scale), BAR - left)
+        found.append(below.rjust(left, empty) + ("|" if low < 0 else "") + above.ljust(BAR - left, empty))
+    return found
+
+
 def _show(out: Console, summary: Summary, costs: list[float]) -> None:
     """With a bar for each cost, where there is room."""
     header, rows = summary.header, summary.rows
     if sum(max(map(len, column)) + 2 for column in zip(header, *rows, strict=True)) + BAR + 4 <= out.width:
         full, empty = "#." if out.options.ascii_only else "█·"
-        bars = [(full * round(BAR * cost / (max(costs) or 1))).ljust(BAR, empty) for cost in costs]
-        header, rows = [*header, ""], [[*row, bar] for row, bar in zip(rows, bars, strict=True)]
+        header, rows = [*header, ""], [[*row, bar] for row, bar in zip(rows, bars(costs, full, empty), strict=True)]
     table(out, summary.title, header, rows)
     out.print()
     for remark in summary.remarks:

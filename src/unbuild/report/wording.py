@@ -1,7 +1,6 @@
 """The words and figures that the terminal, the workbook and the page all show."""
 
 import math
-from typing import NamedTuple
 
 from unbuild.problem.faults import counted
 from unbuild.problem.results import NO_GAP, Evaluation, Result, Simulation
@@ -26,7 +25,16 @@ def percent(share: float) -> str:
     """A chance or a service level, which never rounds to 0 % or 100 % unless it is that."""
     if 1e-12 < share < 0.0005:
         return "<0.1 %"
-    return ">99.9 %" if 0.9995 <= share < 1 - 1e-12 else f"{100 * abs(share):.1f} %"
+    return ">99.9 %" if 0.9995 <= share < 1 - 1e-12 else f"{100 * share:z.1f} %"
+
+
+def share_text(share: float | None) -> str:
+    return "-" if share is None else percent(share)
+
+
+def change_text(cost: float, base: float) -> str:
+    """Against the size of the base, so that a plus always means dearer."""
+    return "-" if cost == base or not base else f"{100 * (cost - base) / abs(base):+z,.1f} %"
 
 
 def gap_percent(gap: float | None) -> str:
@@ -52,6 +60,9 @@ def verdict(result: Evaluation) -> str:
     if result.gap <= NO_GAP:
         return f"{opening}Proven optimal: no plan has a lower expected cost."
     floor = money(math.floor(result.lower_bound * 100) / 100)
+    if result.lower_bound < 0 <= result.expected_cost:
+        # Across zero, a gap in per cent says nothing of how close the plan is.
+        return f"{opening}Proven only this far: no plan costs less than {floor}."
     return f"{opening}Proven within {gap_percent(result.gap)} of the best: no plan costs less than {floor}."
 
 
@@ -82,40 +93,7 @@ def estimates(result: Result) -> list[str]:
     if details.get("estimate") is not None and (result.method in ("saa", "ga") or "sample_bound" in details):
         found.append(f"The method's own estimate, from its sample, is {money(details['estimate'])}.")
     if details.get("sample_bound") is not None:
-        found.append(f"On that sample alone, no plan costs less than {money(max(details['sample_bound'], 0))}.")
+        found.append(f"On that sample alone, no plan costs less than {money(details['sample_bound'])}.")
     if interval := details.get("gap_interval"):
         found.append(f"With 95 % confidence, the plan costs at most {money(interval['high'])} more than the best.")
     return found
-
-
-class Service(NamedTuple):
-    part: str
-    demand: float
-    on_time: float
-    worst_chance: float
-    worst_period: str
-    stock: float
-    short_at_end: float
-
-
-def service(result: Evaluation) -> list[Service]:
-    """Each part's service, the riskiest first."""
-    rows = []
-    for name, part in result.parts.items():
-        t = int(part.shortage_chance.argmax())
-        chance = float(part.shortage_chance[t])
-        figures = float(part.demand.sum()), part.on_time, chance, result.periods[t] if chance else ""
-        rows.append(Service(name, *figures, float(part.stock.mean()), float(part.backlog[-1])))
-    return sorted(rows, key=lambda row: (round(row.on_time, 9), -row.worst_chance))
-
-
-SERVICE_HEADER = ("Part", "Demand", "On time", "Top risk", "In period", "Mean stock", "Short at end")
-
-
-def service_cells(row: Service) -> tuple[str, ...]:
-    risk = percent(row.worst_chance), row.worst_period or "-"
-    return row.part, amount(row.demand), percent(row.on_time), *risk, f"{row.stock:,.1f}", f"{row.short_at_end:,.1f}"
-
-
-def costs_text(result: Evaluation) -> str:
-    return ", ".join(f"{kind} {money(cost)}" for kind, cost in vars(result.costs).items())

@@ -7,8 +7,7 @@ from unbuild.files.cells.text import cell_for
 from unbuild.files.sheets.xlsx_out import DECIMAL, MONEY, MOST_ROWS, PERCENT, PLAIN, WHOLE, Page, Sum, workbook_bytes
 from unbuild.files.tables.problem_out import period_cells
 from unbuild.problem.results import Evaluation, Result
-from unbuild.problem.shop import Shop
-from unbuild.report import wording
+from unbuild.report import tables, wording
 
 MOST_OUTLOOK_ROWS = MOST_ROWS // 10
 OUTLOOK = {
@@ -31,17 +30,12 @@ def plan_rows(result: Evaluation) -> Iterator[list[Any]]:
 
 
 def result_workbook(result: Evaluation) -> bytes:
-    periods, service = period_cells(result.problem), wording.service(result)
+    periods, service = period_cells(result.problem), tables.service(result)
     summary = f"Expected cost {wording.money(result.expected_cost)}. {wording.verdict(result)}"
     plan = [
         ["Period", *map(cell_for, result.plan)],
         *map(list, zip(periods, *result.plan.values(), strict=True)),
         ["Total", *(Sum(sum(lots)) for lots in result.plan.values())],
-    ]
-    capacity = [None] * len(periods) if result.problem.capacity is None else Shop(result.problem).capacity.tolist()
-    load = [
-        [period, used, most, overtime, used / most if most else None]
-        for period, used, most, overtime in zip(periods, result.load, capacity, result.overtime, strict=True)
     ]
     by_label = dict(zip(result.periods, periods, strict=True))
     parts = [row._replace(worst_period=by_label.get(row.worst_period)) for row in service]  # type: ignore[arg-type]
@@ -57,15 +51,10 @@ def result_workbook(result: Evaluation) -> bytes:
     return workbook_bytes(
         [
             Page("plan", plan, ("Lots to start", summary), (PLAIN, WHOLE)),
-            Page(
-                "load",
-                [["Period", "Load", "Capacity", "Overtime", "Share used"], *load],
-                (),
-                (PLAIN, *[DECIMAL] * 3, PERCENT),
-            ),
+            _load(result, periods),
             Page(
                 "service",
-                [wording.SERVICE_HEADER, *parts],
+                [tables.SERVICE_HEADER, *parts],
                 (),
                 (PLAIN, DECIMAL, PERCENT, PERCENT, PLAIN, DECIMAL),
                 filtered=True,
@@ -84,11 +73,28 @@ def result_workbook(result: Evaluation) -> bytes:
     )
 
 
+def _load(result: Evaluation, periods: list[Any]) -> Page:
+    """Four columns for each work centre."""
+    columns: list[list[Any]] = [["Period", *periods]]
+    formats = [PLAIN]
+    for used in tables.loads(result):
+        capacity: list[Any] = used.centre.capacity or [None] * len(periods)
+        shares = [load / most if most else None for load, most in zip(used.load, capacity, strict=True)]
+        found: dict[str, list[Any]] = {
+            "Load": used.load,
+            "Capacity": capacity,
+            "Overtime": used.overtime,
+            "Share used": shares,
+        }
+        columns += [[used.centre.heading(measure), *values] for measure, values in found.items()]
+        formats += [DECIMAL, DECIMAL, DECIMAL, PERCENT]
+    return Page("load", list(zip(*columns, strict=True)), (), formats)
+
+
 def _costs(result: Evaluation, summary: str) -> Page:
-    total = result.expected_cost
-    kinds = [[kind.capitalize(), cost, cost / total if total else 0] for kind, cost in vars(result.costs).items()]
+    kinds, total = tables.costs(result)
     titles = ["Expected cost", summary]
     if isinstance(result, Result):
         titles.append(wording.settings(result))
-    rows: list[list[Any]] = [["Kind", "Cost", "Share"], *kinds, ["Total", Sum(total), Sum(float(total > 0))]]
-    return Page("costs", rows, titles, (PLAIN, MONEY, PERCENT))
+    rows = [tables.COST_HEADER, *kinds, (total.kind, Sum(total.cost), Sum(total.share or 0))]
+    return Page("costs", [row[:2] for row in rows] if total.share is None else rows, titles, (PLAIN, MONEY, PERCENT))

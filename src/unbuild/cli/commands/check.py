@@ -9,7 +9,7 @@ from unbuild.problem.cautions import problem_warnings
 from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
 from unbuild.report.console import console, say
-from unbuild.report.understood import show_history, show_problem, show_tables
+from unbuild.report.input_summary import show_history, show_problem, show_tables
 
 
 def add(parser: ArgumentParser) -> None:
@@ -27,13 +27,13 @@ def run(args: Namespace) -> int:
     else:
         problem = inputs.problem_of(args)
     shop = Shop(problem)
-    show_problem(out, shop)
+    show_problem(out, problem, shop)
     if history is not None:
         show_history(out, history, "period")
     out.print()
     outputs.warn(problem_warnings(shop))
     refuse_broken_fixed_lots(shop)
-    if any((shop.fixed[p] > 0).any() for p in shop.sub_assemblies):
+    if any(any(product.fixed_lots or ()) and product.name in shop.parts for product in problem.products):
         from unbuild.solvers.first_plan import refuse_unfed_lots
 
         refuse_unfed_lots(shop)

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from unbuild.problem.calendar import dates_of
 from unbuild.problem.faults import printable
-from unbuild.report.palette import PALE
+from unbuild.report.palette import INK, PALE
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 PERIOD_LETTERS_AN_INCH = 9
@@ -44,6 +44,15 @@ def quantity_axis(ax: Axes, label: str = "") -> None:
     ax.yaxis.set_major_formatter(FuncFormatter(compact))
     ax.grid(axis="y", color=PALE)
     ax.set_ylabel(label)
+
+
+def cost_axis(ax: Axes, least: float, most: float, room: float) -> None:
+    """For bars that lie flat: zero is always in view, and a share `room` is left for labels on the right."""
+    low, high = min(least, 0), max(most, 0)
+    span = high - low
+    ax.set_xlim(low - 0.02 * span if low < 0 else 0, high + room * span if span else 1)
+    if low < 0:
+        ax.axvline(0, color=INK, linewidth=0.8)
 
 
 def period_axis(ax: Axes, labels: Sequence[str]) -> None:

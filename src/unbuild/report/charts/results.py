@@ -11,10 +11,11 @@ from unbuild.problem.faults import quoted, refusal, suggestion
 from unbuild.problem.lead_times import distributions, mean_of, rescaled
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Evaluation
-from unbuild.problem.shop import Floats, Shop
-from unbuild.report.charts.axes import LITERAL, legend_above, period_axis, quantity_axis, ready, short
+from unbuild.problem.shop import Floats
+from unbuild.report import tables
+from unbuild.report.charts.axes import LITERAL, cost_axis, legend_above, period_axis, quantity_axis, ready, short
 from unbuild.report.palette import BLUE, GREY, INK, ORANGE, RISK_COLOURS, RISK_STEPS, SKY
-from unbuild.report.wording import money, percent, service
+from unbuild.report.wording import money, percent
 
 MOST_BARS = 120
 MOST_NUMBERED = 26
@@ -33,27 +34,43 @@ def _bars(ax: Axes, x: Floats, low: Floats, high: Floats, colour: str, label: st
 
 
 def load(result: Evaluation, ax: Axes | None = None) -> Axes:
-    """The time that the plan uses in each period, against capacity."""
-    ax, shop = ready(ax, "Load against capacity"), Shop(result.problem)
-    used, over, edges = np.array(result.load), np.array(result.overtime), np.arange(shop.periods + 1) + 0.5
-    _bars(ax, edges[1:] - 0.5, np.zeros(shop.periods), used - over, BLUE, "Load")
-    _bars(ax, edges[1:] - 0.5, used - over, used, ORANGE, "Overtime")
-    if result.problem.capacity is not None:
-        ax.stairs(shop.capacity, edges, baseline=None, color=INK, linewidth=1.4, label="Capacity")
-        limit = shop.capacity + shop.max_overtime
-        if shop.max_overtime.any() and limit.max() <= 3 * shop.capacity.max():
+    """The time that the plan uses in each period, against capacity.
+
+    Args:
+        result: What `solve` or `evaluate` gave.
+        ax: The axes to draw on; by default, those of a new pyplot figure.
+    """
+    return centre_load(tables.loads(result)[0], result.periods, ax)
+
+
+def centre_load(used: tables.CentreLoad, periods: list[str], ax: Axes | None = None) -> Axes:
+    centre = used.centre
+    ax = ready(ax, centre.heading("Load against capacity"))
+    total, over, edges = np.array(used.load), np.array(used.overtime), np.arange(len(periods) + 1) + 0.5
+    _bars(ax, edges[1:] - 0.5, np.zeros(len(periods)), total - over, BLUE, "Load")
+    _bars(ax, edges[1:] - 0.5, total - over, total, ORANGE, "Overtime")
+    if centre.capacity is not None:
+        ax.stairs(centre.capacity, edges, baseline=None, color=INK, linewidth=1.4, label="Capacity")
+        limit = centre.with_most_overtime
+        if limit is not None and max(limit) <= 3 * max(centre.capacity):
             ax.stairs(limit, edges, baseline=None, color=GREY, linestyle="--", label="With most overtime")
     ax.use_sticky_edges = False
     ax.set_ylim(bottom=0)
     quantity_axis(ax, "Time")
-    period_axis(ax, result.periods)
-    if used.any() or result.problem.capacity is not None:
+    period_axis(ax, periods)
+    if used.measures:
         legend_above(ax)
     return ax
 
 
 def position(result: Evaluation, part: str, ax: Axes | None = None) -> Axes:
-    """A part's stock (above zero) or shortage (below): the median, in a band from the 5th to the 95th percentile."""
+    """A part's stock (above zero) or shortage (below): the median, in a band from the 5th to the 95th percentile.
+
+    Args:
+        result: What `solve` or `evaluate` gave.
+        part: The part's name.
+        ax: The axes to draw on; by default, those of a new pyplot figure.
+    """
     if part not in result.parts:
         raise refusal("part", f"{quoted(part)} is not a part of this problem{suggestion(part, result.parts)}")
     ahead = result.parts[part]
@@ -73,9 +90,15 @@ def position(result: Evaluation, part: str, ax: Axes | None = None) -> Axes:
 
 
 def risk(result: Evaluation, ax: Axes | None = None, *, most: int = 300) -> Axes:
-    """The chance of a shortage by part and period, for the `most` riskiest parts."""
-    names = [row.part for row in service(result)[: max(most, 1)]]
-    which = f": the {len(names)} riskiest of {len(result.parts):,} parts" * (len(names) < len(result.parts))
+    """The chance of a shortage by part and period, in per cent.
+
+    Args:
+        result: What `solve` or `evaluate` gave.
+        ax: The axes to draw on; by default, those of a new pyplot figure.
+        most: How many parts to show at most, the riskiest first.
+    """
+    names = [row.part for row in tables.service(result)[: max(most, 1)]]
+    which = f": the {len(names)} riskiest of {len(result.parts):,} parts" if len(names) < len(result.parts) else ""
     ax = ready(ax, f"Chance of a shortage, %{which}")
     chances = 100 * np.array([result.parts[name].shortage_chance for name in names])
     steps, few = [100 * step for step in (0, *RISK_STEPS, 1.000001)], chances.size <= MOST_CELLS
@@ -107,18 +130,34 @@ def risk(result: Evaluation, ax: Axes | None = None, *, most: int = 300) -> Axes
 
 
 def costs(result: Evaluation, ax: Axes | None = None) -> Axes:
-    """The expected cost by kind."""
-    ax, kinds, total = ready(ax, "Expected cost by kind"), vars(result.costs), result.expected_cost
-    bars = ax.barh([kind.capitalize() for kind in kinds], list(kinds.values()), 0.65, color=BLUE)
-    ax.bar_label(bars, [f"{money(cost)} ({percent(cost / (total or 1))})" for cost in kinds.values()], padding=4)
-    ax.set(xlim=(0, 1.3 * max(kinds.values()) or 1), xticks=[])
+    """The expected cost by kind, in money. A kind below zero runs to the left.
+
+    Args:
+        result: What `solve` or `evaluate` gave.
+        ax: The axes to draw on; by default, those of a new pyplot figure.
+    """
+    ax, kinds = ready(ax, "Expected cost by kind"), tables.costs(result)[0]
+    widths = [row.cost for row in kinds]
+    ax.barh([row.kind for row in kinds], widths, 0.65, color=[ORANGE if cost < 0 else BLUE for cost in widths])
+    for y, row in enumerate(kinds):
+        label = money(row.cost) if row.share is None else f"{money(row.cost)} ({percent(row.share)})"
+        ax.annotate(label, (max(row.cost, 0), y), (4, 0), textcoords="offset points", va="center")
+    cost_axis(ax, min(widths), max(widths), 0.3)
+    ax.set_xticks([])
     ax.invert_yaxis()
     ax.spines["bottom"].set_visible(False)
     return ax
 
 
 def lead_time(problem: Problem | Evaluation, product: str, ax: Axes | None = None, *, part: str | None = None) -> Axes:
-    """The distribution of a product's lead time, or of one `part`'s. Given by period, it is their average."""
+    """The distribution of a lead time, in periods. Given by period, it is their average.
+
+    Args:
+        problem: A problem, or a result for it.
+        product: The product's name.
+        ax: The axes to draw on; by default, those of a new pyplot figure.
+        part: The name of one of its parts, to show that part's lead time.
+    """
     products = {item.name: item for item in (problem.problem if isinstance(problem, Evaluation) else problem).products}
     if product not in products:
         raise refusal("product", f"{quoted(product)} is not a product of this problem{suggestion(product, products)}")
@@ -137,5 +176,5 @@ def lead_time(problem: Problem | Evaluation, product: str, ax: Axes | None = Non
     ax.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
     ax.xaxis.set_major_locator(MaxNLocator(8, integer=True))
     ax.set_xlim(max(first - 1.5, -0.6), leads.max() + 1.5)
-    ax.set_xlabel(f"Periods (mean {mean:,.2f}{', varies by start' * (len(each) > 1)})")
+    ax.set_xlabel(f"Periods (mean {mean:,.2f}{', varies by start' if len(each) > 1 else ''})")
     return ax

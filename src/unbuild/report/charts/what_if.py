@@ -1,5 +1,7 @@
 """Plots of a comparison and a sweep. Each draws on `ax`, or on a new pyplot figure, and returns the axes."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, PercentFormatter
@@ -7,8 +9,8 @@ from matplotlib.ticker import FuncFormatter, PercentFormatter
 from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
 from unbuild.problem.faults import counted
-from unbuild.report.charts.axes import compact, quantity_axis, ready
-from unbuild.report.palette import BLUE, COST_COLOURS, GREY, ORANGE, PALE
+from unbuild.report.charts.axes import compact, cost_axis, quantity_axis, ready
+from unbuild.report.palette import BLUE, COST_COLOURS, GREY, INK, ORANGE, PALE, SPARE_COLOURS
 from unbuild.report.what_if import plan_names, subject
 from unbuild.report.wording import money
 
@@ -16,24 +18,37 @@ MOST_TICKS = 9
 
 
 def comparison(compared: Comparison, ax: Axes | None = None) -> Axes:
-    """Each plan's expected cost, by kind."""
+    """Each plan's expected cost, by kind, in money. Kinds below zero run to the left, and the total is marked.
+
+    Args:
+        compared: What `compare` gave.
+        ax: The axes to draw on; by default, those of a new pyplot figure.
+    """
     ax, plans, names = ready(ax, "Expected cost of each plan"), compared.plans, plan_names(compared)
-    rows, left = range(len(plans)), np.zeros(len(plans))
-    for kind, colour in COST_COLOURS.items():
+    rows, spare_colours = range(len(plans)), cycle(SPARE_COLOURS)
+    below, above = np.zeros(len(plans)), np.zeros(len(plans))
+    for kind in vars(compared.best.costs):
         widths = np.array([getattr(plan.costs, kind) for plan in plans.values()])
+        colour = COST_COLOURS.get(kind) or next(spare_colours)
         if widths.any():
-            ax.barh(rows, widths, 0.65, left, color=colour, edgecolor="white", label=kind.capitalize())
-            left += widths
+            starts = np.where(widths < 0, below, above)
+            ax.barh(rows, widths, 0.65, starts, color=colour, edgecolor="white", label=kind.capitalize())
+            below += np.minimum(widths, 0)
+            above += np.maximum(widths, 0)
+    if below.any():
+        totals = [plan.expected_cost for plan in plans.values()]
+        ax.plot(totals, rows, "D", color=INK, markeredgecolor="white", label="Total")
     for row, plan in enumerate(plans.values()):
         broken = f"\nbreaks {counted(len(plan.violations), 'rule')}" if plan.violations else ""
-        end = plan.expected_cost, row
-        ax.annotate(money(plan.expected_cost) + broken, end, (4, 0), textcoords="offset points", va="center")
+        text = f"total {money(plan.expected_cost)}" if below.any() else money(plan.expected_cost)
+        ax.annotate(text + broken, (above[row], row), (4, 0), textcoords="offset points", va="center")
     ax.set_yticks(rows, [names[key] for key in plans])
-    ax.set(xlim=(0, 1.2 * left.max() or 1), ylim=(len(plans) - 0.5, -0.5))
+    ax.set_ylim(len(plans) - 0.5, -0.5)
+    cost_axis(ax, below.min(), above.max(), 0.2)
     ax.xaxis.set_major_formatter(FuncFormatter(compact))
     ax.grid(axis="x", color=PALE)
-    if left.any():
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=5, frameon=False)
+    if below.any() or above.any():
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=6, frameon=False)
     return ax
 
 
@@ -52,7 +67,12 @@ def _factor_axis(ax: Axes, swept: Sweep) -> list[float]:
 
 
 def sweep_cost(swept: Sweep, ax: Axes | None = None) -> Axes:
-    """The least expected cost at each factor; for a cost, also that plan's cost at the problem's own prices."""
+    """The least expected cost at each factor; for a cost, also that plan's cost at the problem's own prices.
+
+    Args:
+        swept: What `sweep` gave.
+        ax: The axes to draw on; by default, those of a new pyplot figure.
+    """
     ax = ready(ax, "Expected cost")
     factors = _factor_axis(ax, swept)
     costs = [step.result.expected_cost if step.result else np.nan for step in swept.steps]
@@ -61,14 +81,22 @@ def sweep_cost(swept: Sweep, ax: Axes | None = None) -> Axes:
         today = np.array([step.unscaled_cost for step in swept.steps], dtype=float)
         ax.plot(factors, today, "s--", color=ORANGE, markersize=4, label="That plan at today's prices")
     ax.update_datalim([(factors[-1], 0)])
-    ax.set_ylim(bottom=0)
+    if ax.dataLim.ymin >= 0:
+        ax.set_ylim(bottom=0)
+    else:
+        ax.axhline(0, color=INK, linewidth=0.8)
     quantity_axis(ax)
     ax.legend(frameon=False)
     return ax
 
 
 def sweep_service(swept: Sweep, ax: Axes | None = None) -> Axes:
-    """The share of demand that the best plan meets on time, at each factor."""
+    """The share of demand that the best plan meets on time, at each factor.
+
+    Args:
+        swept: What `sweep` gave.
+        ax: The axes to draw on; by default, those of a new pyplot figure.
+    """
     ax = ready(ax, "Demand met on time")
     shares = [step.result.on_time if step.result else np.nan for step in swept.steps]
     ax.plot(_factor_axis(ax, swept), shares, "o-", color=BLUE, clip_on=False)

@@ -1,0 +1,95 @@
+"""Shows in a terminal what was understood of a problem or a history."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from rich.console import Console
+
+from unbuild.files.tables.book import Book
+from unbuild.files.tables.history import History
+from unbuild.problem.calendar import Calendar, dates_of
+from unbuild.problem.faults import counted, some
+from unbuild.problem.lead_times import distributions, rescaled
+from unbuild.problem.model import Problem
+from unbuild.problem.shop import Shop
+from unbuild.report.console import say, table
+from unbuild.report.tables import work_centres
+from unbuild.report.wording import amount
+
+MOST_LINES = 30
+
+
+def distribution_text(distribution: Mapping[int, float]) -> str:
+    return some([f"{lead}: {100 * chance:.3g} %" for lead, chance in distribution.items()], 8) or "-"
+
+
+def _mean(distribution: Mapping[int, float]) -> str:
+    return amount(sum(lead * chance for lead, chance in rescaled(distribution))) if distribution else "-"
+
+
+def show_tables(out: Console, book: Book) -> None:
+    rows = []
+    for name, found in book.tables.items():
+        titles = {
+            field: found.title(field)
+            for field in sorted(found.columns, key=found.index)
+            if found.index(field) in found.used
+        }
+        columns = [field if title == field else f"{title} → {field}" for field, title in titles.items()]
+        if len(found.used) > len(titles):
+            columns.append(counted(len(found.used) - len(titles), "period"))
+        source = found.sheet.name if found.sheet.in_workbook else Path(found.sheet.file).name
+        rows.append((name, source, ", ".join(columns), f"{found.size:,}"))
+    if rows:
+        table(out, "Tables", ("Table", "Found in", "Columns used", "Rows"), rows, names=3)
+
+
+def show_problem(out: Console, problem: Problem, shop: Shop) -> None:
+    dates = dates_of(shop.labels)
+    unit = (dates and len(dates) > 1 and Calendar.of(dates).unit) or "period"
+    out.print()
+    counts = counted(len(shop.products), "product"), counted(len(shop.parts), "part"), counted(shop.periods, unit)
+    say(out, f"{', '.join(counts)} from {shop.labels[0]} to {shop.labels[-1]}.", "bold")
+    capacity = " ".join(
+        centre.heading("Capacity")
+        + (" is unlimited." if centre.capacity is None else f" totals {amount(sum(centre.capacity))}.")
+        for centre in work_centres(problem)
+    )
+    say(
+        out,
+        f"Demand totals {amount(shop.demand.sum())}, and initial stock {amount(shop.initial_stock.sum())}. {capacity}",
+    )
+    rows = []
+    for product in problem.products[:MOST_LINES]:
+        each = distributions(product.lead_time)
+        text = distribution_text(each[0]) + (" (first period)" if len(each) > 1 else "")
+        under_way = sum(order.quantity for order in problem.open_orders if order.product == product.name)
+        rows.append((product.name, text, _mean(each[0]), str(len(product.yields)), f"{under_way:,}"))
+    table(out, "Products", ("Product", "Lead time", "Mean", "Parts", "Under way"), rows, names=2)
+    figures = (
+        shop.demand.sum(axis=1),
+        shop.initial_stock,
+        shop.holding_cost.mean(axis=1),
+        shop.backlog_cost.mean(axis=1),
+    )
+    parts = [(name, *(amount(values[i]) for values in figures)) for i, name in enumerate(shop.parts[:MOST_LINES])]
+    table(out, "Parts", ("Part", "Demand", "Initial stock", "Mean holding cost", "Mean backlog cost"), parts)
+    if max(len(shop.parts), len(shop.products)) > MOST_LINES:
+        say(out, f"Only the first {MOST_LINES} products and parts are shown.", "dim")
+
+
+def show_history(out: Console, history: History, unit: str) -> None:
+    rows = [
+        (
+            name,
+            distribution_text(found.lead_time),
+            _mean(found.lead_time),
+            f"{found.finished:,}",
+            f"{found.unfinished:,}",
+        )
+        for name, found in history.products.items()
+    ]
+    title = f"Lead times in {unit}s, from the history as of {history.as_of}"
+    table(out, title, ("Product", "Lead time", "Mean", "Finished", "Unfinished"), rows, names=2)
+    if history.left_out:
+        table(out, "Rows left out", ("Reason", "Rows"), [(reason, f"{n:,}") for reason, n in history.left_out.items()])
