@@ -93,6 +93,6 @@ def test_jobs_that_are_no_longer_wanted_stop():
 
 
 def test_a_study_that_loses_its_workers_says_so():
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        with pytest.raises(WorkersLost, match="worker died"):
-            list(in_order([partial(os._exit, 1)], pool))
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    with pool, pytest.raises(WorkersLost, match="worker died"):
+        list(in_order([partial(os._exit, 1)], pool))

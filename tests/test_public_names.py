@@ -1,30 +1,28 @@
+"""The public interface can be imported, and `help()` explains its every field and argument."""
+
 import inspect
 import re
 
 import pytest
 
 import unbuild
+from unbuild import plot
 
-NAMES = [
-    "solve",
-    "evaluate",
-    "batch",
-    "sweep",
-    "Sweep",
-    "SweepStep",
-    "compare",
-    "Comparison",
-    "study",
-    "Progress",
-    "write",
-    "write_milp",
-]
+PUBLIC = {name: getattr(unbuild, name) for name in unbuild.__all__}
+PUBLIC |= {f"plot.{name}": getattr(plot, name) for name in plot.__all__}
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_every_argument_and_field_is_documented(name):
-    item = getattr(unbuild, name)
-    assert set(inspect.signature(item).parameters) <= set(re.findall(r"^    (\w+): ", inspect.getdoc(item), re.M))
+@pytest.mark.parametrize("name", PUBLIC)
+def test_each_field_and_argument_is_explained(name):
+    """An entry starts its line, as `name:` or `name (symbol):`, or else the name stands in backticks."""
+    item = PUBLIC[name]
+    text = item.__doc__ or ""
+    missing = [
+        argument
+        for argument in inspect.signature(item).parameters
+        if not re.search(rf"`{argument}`|^\s+(\w+, )*{argument}(, \w+)*( \(.*?\))?:", text, re.MULTILINE)
+    ]
+    assert missing == []
 
 
 def test_every_public_name_can_be_imported():

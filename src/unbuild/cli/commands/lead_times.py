@@ -9,7 +9,7 @@ from unbuild.files.cells.text import cell_for
 from unbuild.files.reading import estimate_lead_times
 from unbuild.problem.fields import FORMAT
 from unbuild.report.console import console
-from unbuild.report.understood import show_history
+from unbuild.report.input_summary import show_history
 from unbuild.writing import TABLE_FORMATS, write_table
 
 
