@@ -10,8 +10,10 @@ from unbuild.files.tables.history import History
 from unbuild.problem.calendar import Calendar, dates_of
 from unbuild.problem.faults import counted, some
 from unbuild.problem.lead_times import distributions, rescaled
+from unbuild.problem.model import Problem
 from unbuild.problem.shop import Shop
 from unbuild.report.console import say, table
+from unbuild.report.tables import work_centres
 from unbuild.report.wording import amount
 
 MOST_LINES = 30
@@ -34,21 +36,24 @@ def show_tables(out: Console, book: Book) -> None:
             if found.index(field) in found.used
         }
         columns = [field if title == field else f"{title} → {field}" for field, title in titles.items()]
-        columns += [counted(len(found.used) - len(titles), "period")] * (len(found.used) > len(titles))
+        if len(found.used) > len(titles):
+            columns.append(counted(len(found.used) - len(titles), "period"))
         source = found.sheet.name if found.sheet.in_workbook else Path(found.sheet.file).name
         rows.append((name, source, ", ".join(columns), f"{found.size:,}"))
     if rows:
         table(out, "Tables", ("Table", "Found in", "Columns used", "Rows"), rows, names=3)
 
 
-def show_problem(out: Console, shop: Shop) -> None:
-    problem, dates = shop.problem, dates_of(shop.labels)
+def show_problem(out: Console, problem: Problem, shop: Shop) -> None:
+    dates = dates_of(shop.labels)
     unit = (dates and len(dates) > 1 and Calendar.of(dates).unit) or "period"
     out.print()
     counts = counted(len(shop.products), "product"), counted(len(shop.parts), "part"), counted(shop.periods, unit)
     say(out, f"{', '.join(counts)} from {shop.labels[0]} to {shop.labels[-1]}.", "bold")
-    capacity = (
-        "Capacity is unlimited." if problem.capacity is None else f"Capacity totals {amount(shop.capacity.sum())}."
+    capacity = " ".join(
+        centre.heading("Capacity")
+        + (" is unlimited." if centre.capacity is None else f" totals {amount(sum(centre.capacity))}.")
+        for centre in work_centres(problem)
     )
     say(
         out,
@@ -57,7 +62,7 @@ def show_problem(out: Console, shop: Shop) -> None:
     rows = []
     for product in problem.products[:MOST_LINES]:
         each = distributions(product.lead_time)
-        text = distribution_text(each[0]) + " (first period)" * (len(each) > 1)
+        text = distribution_text(each[0]) + (" (first period)" if len(each) > 1 else "")
         under_way = sum(order.quantity for order in problem.open_orders if order.product == product.name)
         rows.append((product.name, text, _mean(each[0]), str(len(product.yields)), f"{under_way:,}"))
     table(out, "Products", ("Product", "Lead time", "Mean", "Parts", "Under way"), rows, names=2)
