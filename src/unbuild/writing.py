@@ -101,7 +101,7 @@ def write_milp(problem: Problem, path: AnyPath, *, samples: int | None = None, s
     seed = checked({"seed": seed}, SEED)["seed"]
     check_target(target, MILP_FORMATS)
     refuse_broken_fixed_lots(shop)
-    from unbuild.solvers.milp.model import export
+    from unbuild.solvers.milp.export import export
 
     with replacing(target) as temporary:
         export(shop, settings.samples, seed, temporary)

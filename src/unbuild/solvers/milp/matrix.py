@@ -1,13 +1,12 @@
 """A mixed-integer program, built from blocks of columns and rows."""
 
-from collections.abc import Callable, Iterable
 from typing import Any
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from unbuild.problem.shop import Floats, Ints
+from unbuild.solvers.milp.arrays import Arrays
 
 
 class Matrix:
@@ -18,10 +17,10 @@ class Matrix:
         self._columns: list[Floats] = []
         self._rows: list[Floats] = []
         self._cells: list[tuple[Ints, Ints, Floats]] = []
-        self._names: tuple[list[Callable[[], Iterable[str]]], ...] = ([], [])
+        self._names: tuple[list[tuple[str, tuple[int, ...]]], ...] = ([], [])
 
     def _numbered(self, side: int, name: str, first: int, shape: tuple[int, ...]) -> Ints:
-        self._names[side].append(lambda: ("_".join([name, *(str(i + 1) for i in at)]) for at in np.ndindex(shape)))
+        self._names[side].append((name, shape))
         return first + np.arange(int(np.prod(shape))).reshape(shape)
 
     def add_columns(
@@ -46,20 +45,17 @@ class Matrix:
         used = value != 0
         self._cells.append((row[used].astype(np.int32), column[used].astype(np.int32), value[used].astype(float)))
 
-    def highs(self, named: bool = False) -> Any:
-        lp = highspy.HighsLp()
-        lp.num_col_, lp.num_row_ = self.columns, self.rows
-        lp.col_cost_, lp.col_lower_, lp.col_upper_, whole = np.concatenate(self._columns, axis=1)
-        lp.row_lower_, lp.row_upper_ = np.concatenate(self._rows, axis=1)
-        if named:
-            lp.col_names_, lp.row_names_ = ([name for block in side for name in block()] for side in self._names)
+    def arrays(self) -> Arrays:
+        """The whole program, in its own units."""
+        cost, lower, upper, whole = np.concatenate(self._columns, axis=1)
+        row_lower, row_upper = np.concatenate(self._rows, axis=1)
         row, column, value = map(np.concatenate, zip(*self._cells, strict=True))
-        order = np.argsort(column, kind="stable")
-        lp.a_matrix_.start_ = np.append(0, np.cumsum(np.bincount(column, minlength=self.columns)))
-        lp.a_matrix_.index_, lp.a_matrix_.value_ = row[order], value[order]
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.passModel(lp)
-        integers = np.flatnonzero(whole).astype(np.int32)
-        highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), dtype=np.uint8))
-        return highs
+        return Arrays(cost, lower, upper, whole != 0, row_lower, row_upper, row, column, value)
+
+    def highs(self, named: bool = False) -> Any:
+        """HiGHS holding the program in its own units. Its bound is no proof: `solving.solve_matrix` gives one."""
+        return self.arrays().highs((self._spelled(0), self._spelled(1)) if named else None)
+
+    def _spelled(self, side: int) -> list[str]:
+        blocks = self._names[side]
+        return ["_".join([name, *(str(i + 1) for i in at)]) for name, shape in blocks for at in np.ndindex(shape)]

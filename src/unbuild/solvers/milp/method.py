@@ -1,21 +1,20 @@
 """The `milp` method."""
 
-import pickle
-import queue
-import subprocess
-import sys
-import threading
-from collections.abc import Callable, Generator
-from contextlib import closing, suppress
+from contextlib import closing
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from unbuild.problem.results import NO_GAP
 from unbuild.problem.shop import Floats
 from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.methods import Milp
+from unbuild.solvers.milp.messages import Bound, Doubt, End, Size, Solution
 from unbuild.solvers.milp.model import scenario_counts
-from unbuild.solvers.run import Stopped
+from unbuild.solvers.milp.process import Job, solve_apart
+from unbuild.solvers.milp.proof import Proof
+from unbuild.solvers.milp.scenario_job import build_scenarios
 from unbuild.solvers.task import Outcome, Task
 
 
@@ -23,53 +22,33 @@ def solve_milp(task: Task, settings: Milp, first: Floats) -> Outcome:
     cost = task.cost if settings.samples is None else task.cost.sampled(settings.samples, task.rng)
     best = rules_of_thumb(task, cost, first)
     details: dict[str, Any] = {"scenarios": max(scenario_counts(task.shop, settings.samples))}
-    warnings, found = [], np.inf
-    job = (task.shop.problem, cost.sample, task.gap, task.seed)
-    with suppress(Stopped), closing(_messages(job, task.run.raise_if_stopped)) as messages:
-        for kind, value in messages:
-            if kind == "plan":
-                lots = np.abs(np.rint(value))
-                best.offer(lots)
-                found = min(found, cost.total(lots))
-                task.run.cost = best.value
-            elif kind == "bound":
-                best.prove(value)
-            elif kind == "size":
-                details["rows"], details["columns"] = value
-            elif value != "Optimal":
-                warnings.append(f"HiGHS ended early: {value}.")
-    if found > best.value * (1 + 1e-9):
+    warnings, found, proof = [], np.inf, Proof()
+    job = Job(partial(build_scenarios, task.shop.problem, cost.sample), best.value, task.gap, task.seed)
+    with task.run.until_stopped(), closing(solve_apart(job, task.run.raise_if_stopped)) as messages:
+        for message in messages:
+            match message:
+                case Size(rows, columns):
+                    details["rows"], details["columns"] = rows, columns
+                case Solution(values):
+                    lots = np.abs(np.rint(values))
+                    best.offer(lots)
+                    found = min(found, cost.total(lots))
+                case Bound(value):
+                    proof.add(value)
+                case Doubt(cause):
+                    proof.withdraw(cause)
+                case End(trouble) if trouble:
+                    warnings.append(f"HiGHS ended early: {trouble}.")
+            proof.hold_against(best.value)
+            task.run.cost = best.value
+            if settings.samples is None:
+                task.run.bound = proof.bound
+    # A lack of memory can end the loop between a better plan and its check.
+    proof.hold_against(best.value)
+    if found - best.value > NO_GAP * abs(best.value):
         warnings.append("HiGHS found no plan as good as the starting plan or a rule of thumb, so that is reported.")
-    bound = min(best.bound, best.value) if best.bound > -np.inf else None
+    bound = proof.bound
     details["estimate"] = best.value
     if settings.samples is not None:
         details["sample_bound"], bound = bound, None
-    return Outcome(best.lots, bound, details, warnings)
-
-
-def _messages(job: object, check: Callable[[], None]) -> Generator[tuple[str, Any], None, None]:
-    """What the worker says, until its end. Closing this kills it."""
-    check()
-    command = [sys.executable, "-P", "-m", "unbuild.solvers.milp.worker"]
-    worker = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-    inbox: queue.Queue[tuple[str, Any]] = queue.Queue()
-
-    def listen(to_worker: Any, from_worker: Any) -> None:
-        with suppress(EOFError, OSError, pickle.UnpicklingError), to_worker, from_worker:
-            pickle.dump(job, to_worker)
-            to_worker.flush()
-            while True:
-                inbox.put(pickle.load(from_worker))
-        inbox.put(("end", "its process died, perhaps for lack of memory"))
-
-    threading.Thread(target=listen, args=(worker.stdin, worker.stdout), daemon=True).start()
-    try:
-        kind = ""
-        while kind != "end":
-            check()
-            with suppress(queue.Empty):
-                kind, value = inbox.get(timeout=0.05)
-                yield kind, value
-    finally:
-        worker.kill()
-        worker.wait()
+    return Outcome(best.lots, bound, details, proof.warnings + warnings)

@@ -1,0 +1,51 @@
+"""Writes the scenario MILP for another solver, in the problem's own units."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import highspy
+import numpy as np
+
+from unbuild.costing.scenarios import draw_sample
+from unbuild.problem.lot_ranges import lot_ranges
+from unbuild.problem.shop import Shop
+from unbuild.solvers.milp.model import refuse_too_large, scenario_model
+
+# CBC takes `bin` and `gen` for variables, and then solves the model without its integers.
+LONG_NAMES = {b"min": b"minimize", b"st": b"subject to", b"bin": b"binary", b"gen": b"general"}
+
+
+def export(shop: Shop, samples: int | None, seed: int, path: Path) -> None:
+    """Writes the model in the format that the extension names."""
+    refuse_too_large(shop, samples)
+    sample = None if samples is None else draw_sample(shop, samples, np.random.default_rng(seed))
+    highs = scenario_model(shop, lot_ranges(shop), sample).matrix.highs(named=True)
+    if path.suffix.lower() != ".lp":
+        _write(highs, path)
+        return
+    with TemporaryDirectory(dir=path.parent, prefix=".") as folder:
+        short = Path(folder) / "model.lp"
+        _write(highs, short)
+        with short.open("rb") as source, path.open("wb") as target:
+            target.writelines(_with_long_names(source))
+
+
+def _write(highs: Any, path: Path) -> None:
+    failed = highs.writeModel(str(path)) == highspy.HighsStatus.kError
+    # HiGHS does not notice a full disk.
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 10, 0))
+        if failed or b"end" not in file.read().lower():
+            raise OSError("HiGHS could not write the whole model")
+
+
+def _with_long_names(lines: Iterable[bytes]) -> Iterator[bytes]:
+    """A section's name is alone on its line. `semi` is left out, since no column is semi-continuous."""
+    for line in lines:
+        word = line.rstrip()
+        if word in LONG_NAMES:
+            yield line.replace(word, LONG_NAMES[word])
+        elif word != b"semi":
+            yield line
