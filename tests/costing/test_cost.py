@@ -69,9 +69,14 @@ def check_outlook(data, lots, found):
 
 def cut_values(cost, point, plans):
     """The tangent plane at a point, at each plan."""
-    slopes = np.empty(len(cost.columns))
-    value = cost.by_term(point, slopes).sum()
-    return np.array([value + slopes @ (cost.point(lots) - point)[cost.columns] for lots in plans.astype(float)])
+    slopes = np.empty(cost.entry_count)
+    value = cost.cut(point, slopes).sum()
+    return np.array(
+        [
+            value + slopes @ (cost.shop.layout.point(lots) - point)[cost.terms.entries["column"]]
+            for lots in plans.astype(float)
+        ]
+    )
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -79,10 +84,14 @@ def test_cuts_never_pass_the_true_cost(seed):
     data, _ = small_problem(seed, mixed_rules(seed))
     cost, rng = cost_of(data), np.random.default_rng(seed)
     plans = rng.integers(0, 6, (60, *cost.shop.shape))
-    stock_costs = brute.judge(data, plans)[0] - [sum(cost.shop.line_costs(lots)) for lots in plans]
+    stock_costs = brute.judge(data, plans)[0] - [sum(cost.shop.sure_costs(lots)) for lots in plans]
     for at in (plans[0].astype(float), rng.uniform(0, 5, cost.shop.shape) * rng.integers(0, 2, cost.shop.shape)):
-        assert (cut_values(cost, cost.point(at), plans) <= stock_costs + 1e-8 * (1 + stock_costs.max())).all()
-    assert cut_values(cost, cost.point(plans[0].astype(float)), plans[:1])[0] == pytest.approx(stock_costs[0], abs=1e-6)
+        assert (
+            cut_values(cost, cost.shop.layout.point(at), plans) <= stock_costs + 1e-8 * (1 + stock_costs.max())
+        ).all()
+    assert cut_values(cost, cost.shop.layout.point(plans[0].astype(float)), plans[:1])[0] == pytest.approx(
+        stock_costs[0], abs=1e-6
+    )
 
 
 def many_lots_under_way(volume, share):
@@ -99,15 +108,15 @@ def many_lots_under_way(volume, share):
 
 
 @pytest.mark.parametrize(("volume", "share"), [*itertools.product([1, 300, 10**7], [1, 0.85, 2**0.5])])
-@pytest.mark.parametrize("effort", [np.inf, 64])
-def test_every_way_of_summing_lots(volume, share, effort):
+@pytest.mark.parametrize("cells", [np.inf, 64])
+def test_every_way_of_summing_lots(volume, share, cells):
     data = many_lots_under_way(volume, share)
-    cost = cost_of(data).copy(effort)
+    cost = cost_of(data).coarsened(cells)
     plans = np.random.default_rng(volume).integers(1, 9 * volume, (8, 2, 5))
     true = brute.judge(data, plans)[0]
-    cuts = cut_values(cost, cost.point(plans[0].astype(float)), plans)
+    cuts = cut_values(cost, cost.shop.layout.point(plans[0].astype(float)), plans)
     assert (cuts <= true * (1 + 1e-9)).all()
-    if effort == np.inf:
+    if cells == np.inf:
         found = unbuild.evaluate(cost.shop.problem, brute.plan_from(data, plans[0]))
         assert (cuts[0], cost.total(plans[0].astype(float)), found.expected_cost) == pytest.approx([true[0]] * 3)
         check_outlook(data, plans[0], found)
@@ -125,7 +134,9 @@ def test_sampled_cost_is_the_mean_over_its_scenarios(seed):
     plans = rng.integers(0, 5, (20, *cost.shop.shape)).astype(float)
     means = np.array([scenario_costs(cost.shop, lots, cost.sample).mean() for lots in plans])
     assert [cost.total(lots) for lots in plans] == pytest.approx(means, rel=1e-9, abs=1e-7)
-    cuts = cut_values(cost, cost.point(plans[0] * 0.7), plans) + [sum(cost.shop.line_costs(lots)) for lots in plans]
+    cuts = cut_values(cost, cost.shop.layout.point(plans[0] * 0.7), plans) + [
+        sum(cost.shop.sure_costs(lots)) for lots in plans
+    ]
     assert (cuts <= means + 1e-8 * (1 + means.max())).all()
 
 

@@ -8,7 +8,7 @@ import pytest
 import unbuild
 from tests.support.cases import ROOT
 from unbuild.files.saved import RecordReader, result_in
-from unbuild.problem.shop import Floats
+from unbuild.problem.arrays import Floats
 
 VIOLATION = {"rule": "capacity", "product": None, "period": 1, "message": "Too much."}
 RECORDS = {

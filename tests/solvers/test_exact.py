@@ -7,29 +7,13 @@ import unbuild
 from tests.support import brute
 from tests.support.cases import ANSWERS, CASES, PAPER_OPTIMUM, SOLVED
 from tests.support.random_problems import RULES, mixed_rules, small_problem
+from tests.support.shortcuts import check_against_brute_force
 from unbuild.analysis.variation import scaled
 from unbuild.problem.shop import Shop
 from unbuild.solvers.exact import method, search, suffixes
 from unbuild.solvers.exact.decomposition import Decomposition
-from unbuild.solvers.lp import program
 from unbuild.solvers.run import Run
 from unbuild.solvers.task import Task
-
-
-def check_against_brute_force(seed, rules, **settings):
-    data, most = small_problem(seed, rules)
-    problem, best = unbuild.Problem.from_dict(data), brute.optimum(data, most)
-    if math.isinf(best):
-        with pytest.raises(unbuild.InputError, match=r"period \d.*rule: "):
-            unbuild.solve(problem, **settings)
-        return
-    result = unbuild.solve(problem, gap=0, **settings)
-    cost, fine = brute.judge(data, brute.lots_in(data, result.plan)[None])
-    assert fine[0]
-    assert result.expected_cost == pytest.approx(cost[0], rel=1e-10, abs=1e-10)
-    assert result.expected_cost == pytest.approx(best, rel=2e-9, abs=1e-9)
-    assert result.lower_bound <= best * (1 + 1e-12) + 1e-12
-    assert result.status == "optimal"
 
 
 @pytest.fixture
@@ -73,12 +57,6 @@ def test_each_rule_alone(rule, seed, no_heuristics):
 
 @pytest.mark.parametrize("seed", range(150))
 def test_rules_mixed(seed):
-    check_against_brute_force(seed, mixed_rules(seed))
-
-
-@pytest.mark.parametrize("seed", range(200, 260))
-def test_on_highs(seed, monkeypatch, no_heuristics):
-    monkeypatch.setattr(program, "MOST_DENSE_COLUMNS", 0)
     check_against_brute_force(seed, mixed_rules(seed))
 
 

@@ -24,7 +24,7 @@ def test_bounds_and_narrowed_boxes_keep_every_better_plan(seed):
     plans = brute.all_plans(data, most)
     costs, fine = brute.judge(data, plans)
     task, rng = Task(Shop(unbuild.Problem.from_dict(data)), Run(), 0.0, seed), np.random.default_rng(seed)
-    master = Master(task.cost, task.local.line, task.ranges.lower, costs.max(), task.run.raise_if_stopped)
+    master = Master(task.cost, task.ranges, task.ranges.lower, costs.max(), task.run.raise_if_stopped)
     quick, count = newton.Newton(task.cost, master, task.run.raise_if_stopped), master.count
 
     def inside(box):

@@ -16,14 +16,18 @@ RULES = (
     "supply",
     "fixed_lots",
 )
+# "odd_yields" have no common step, and keep every lot under way. With "no_caps", only the engine limits two products.
+TWISTS = ("odd_yields", "no_caps", "many_orders")
 
 
 def small_problem(seed, rules=()):
     """The problem's JSON data, and a lot size up to which all plans can be listed and some best plan lies."""
     rng = np.random.default_rng(seed)
-    count = 2 if {"shared_parts", "sub_assembly"} & set(rules) else 1
+    count = 2 if {"shared_parts", "sub_assembly", "odd_yields"} & set(rules) else 1
     periods = 3 if count == 2 else int(rng.integers(2, 5))
     most = 4 if count == 2 else 8
+    if "no_caps" in rules and count == 2:
+        periods, most = 2, 11
 
     def pick(*options):
         return options[rng.integers(len(options))]
@@ -32,6 +36,9 @@ def small_problem(seed, rules=()):
         return [pick(*options) for _ in range(periods)] if rng.random() < 0.4 else pick(*options)
 
     def distribution():
+        if "odd_yields" in rules:
+            soon = pick(0.3, 0.5, 0.85)
+            return {"0": soon, "9": 1 - soon}
         leads = rng.choice(3, size=pick(1, 2, 2, 2, 3 if count == 1 else 1), replace=False)
         weights = rng.integers(1, 6, len(leads))
         return {str(lead): float(weight / weights.sum()) for lead, weight in zip(leads, weights, strict=True)}
@@ -59,6 +66,8 @@ def small_problem(seed, rules=()):
             "setup_cost": some(0, 2, 9, 25),
             "unit_cost": some(0, 0, 0.7),
         }
+        if "odd_yields" in rules:
+            product["yields"]["a"] = pick(0.6666666, 1.4142136, 0.3333333) if p else 1
         choices = {
             "part_lead_times": {"a": lead_time()},
             "min_lot": pick(2, 3),
@@ -68,7 +77,7 @@ def small_problem(seed, rules=()):
             "supply": some(0, 1, 1.5, 3),
             "fixed_lots": [pick(None, None, None, 0, 2) for _ in range(periods)],
         }
-        product |= {"max_lot": most} if count == 2 else {}
+        product |= {"max_lot": most} if count == 2 and "no_caps" not in rules else {}
         products.append(product | {rule: value for rule, value in choices.items() if rule in rules})
     data = {"format": 1, "periods": periods, "products": products, "parts": parts}
     if {"hard_capacity", "max_overtime", "setup_time"} & set(rules) or rng.random() < 0.6:
@@ -83,10 +92,10 @@ def small_problem(seed, rules=()):
             del products[0]["yields"]["b"]
         stock = {"initial_stock": pick(0, 0, 2, -1), "demand": some(0, 0, 0, 1)}
         parts.append({"name": "core 1", "holding_cost": pick(0.2, 5), "backlog_cost": 6} | stock)
-    if "open_orders" in rules:
+    if {"open_orders", "many_orders"} & set(rules):
         data["open_orders"] = [
             {"product": pick(*products)["name"], "quantity": pick(1, 3), "started": pick(0, 0, -1, -4)}
-            for _ in range(pick(1, 2))
+            for _ in range(4 if "many_orders" in rules else pick(1, 2))
         ]
     return data, most
 

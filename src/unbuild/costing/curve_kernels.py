@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from unbuild.costing.jit import Records, inner, kernel
+from unbuild.costing.jit import Records, inner, int64, kernel
 from unbuild.problem.arrays import Flags, Ints
 
 SEGMENT = np.dtype([("end", "f8"), ("slope", "f8"), ("anchor", "f8"), ("value", "f8")], align=True)
@@ -76,7 +76,7 @@ def build_curves(kink_start: Ints, kinks: Records, whole: Flags, segment_start: 
     """
     segment_start[0] = 0
     for k in range(len(whole)):
-        curve, count = segments[segment_start[k] :], np.int64(0)
+        curve, count = segments[segment_start[k] :], int64(0)
         for kink in kinks[kink_start[k] : kink_start[k + 1]]:
             low = np.floor(kink.at) if whole[k] else kink.at
             above = kink.at - low

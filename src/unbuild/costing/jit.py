@@ -86,6 +86,11 @@ def inner(function: F) -> F:
     return _compiled(function, no_cpython_wrapper=True)
 
 
+def inlined(function: F) -> F:
+    """An inner kernel that is written into its callers. Only such a one can return a slice of an array."""
+    return _compiled(function, inline="always")
+
+
 def kernel(function: F) -> F:
     """A kernel that Python calls. It releases the GIL."""
     compiled, folder = _compiled(function, nogil=True), cache_folder()

@@ -85,7 +85,11 @@ def _pool(summands: list[tuple[float, int, float]], whole: bool, cells: int) -> 
         sums = [*map(_added, sums[::2], sums[1::2]), *sums[len(sums) // 2 * 2 :]]
     odds = sums[0].odds
     used = np.flatnonzero(odds)
-    return Pool((sums[0].first + used) * step, odds[used] / odds.sum(), 0.0 if exact else len(summands) * step**2 / 4)
+    return Pool(
+        (sums[0].first + used).astype(float) * step,
+        odds[used] / odds.sum(),
+        0.0 if exact else len(summands) * step**2 / 4,
+    )
 
 
 def _binomial(size: float, count: int, chance: float) -> _Sum:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unbuild.costing.curve_kernels import segment_at
-from unbuild.costing.jit import Records, inner, kernel
+from unbuild.costing.jit import Records, inlined, inner, kernel
 from unbuild.costing.scratch_kernels import LEAST_LAYER, MOST_HALVED, Scratch
 from unbuild.costing.spread_kernels import halves, lattice, listed
 from unbuild.problem.arrays import Flags, Floats, Ints
@@ -34,12 +34,12 @@ class Terms(NamedTuple):
     """For one term. Past it, the lattice is coarsened."""
 
 
-@inner
+@inlined
 def entries_of(terms: Terms, k: int) -> Records:
     return terms.entries[terms.entry_start[k] : terms.entry_start[k + 1]]
 
 
-@inner
+@inlined
 def curve_of(terms: Terms, k: int) -> Records:
     return terms.segments[terms.segment_start[k] : terms.segment_start[k + 1]]
 
@@ -83,11 +83,8 @@ def _cheapest_way(
     if n <= MOST_HALVED:
         crossed = segment_at(curve, base + span) - segment_at(curve, base)
         pairs = (crossed + 5.0) * (1 << (n + 1) // 2) * 24
-        if step != 1:
-            affordable = 16 * most_cells
-        else:
-            affordable = cells if whole else cells + 4000
-        if pairs < affordable:
+        lattice_work = cells if whole else cells + 4000
+        if pairs < (lattice_work if step == 1 else 16 * most_cells):
             return HALVES, 1.0, pairs / 5
     return LATTICE, step, 60 + 10 * n + (cells / 6 + span) / step
 

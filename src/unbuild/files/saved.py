@@ -7,11 +7,11 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from unbuild.problem.arrays import Floats
 from unbuild.problem.checks import refuse_newer_format
 from unbuild.problem.faults import InputError, quoted, refusal, some
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Evaluation, Result
-from unbuild.problem.shop import Floats
 
 _hints_of = cache(get_type_hints)
 

@@ -9,10 +9,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from unbuild.problem.arrays import Floats
 from unbuild.problem.fields import FORMAT, about, documented
 from unbuild.problem.model import Problem
 from unbuild.problem.rules import Violation
-from unbuild.problem.shop import Floats
 
 Status = Literal["optimal", "finished", "time_limit", "interrupted"]
 # A gap this small is rounding error, and counts as none.

@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from unbuild.problem.arrays import Floats
 from unbuild.problem.model import ByPeriod, Problem
 from unbuild.problem.results import Evaluation
-from unbuild.problem.shop import Floats
 from unbuild.report.wording import amount, money, percent, share_text
 
 Measure = Literal["Load", "Capacity", "Overtime"]

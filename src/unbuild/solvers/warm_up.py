@@ -33,7 +33,7 @@ def share_compiling() -> None:
 
 def compile_late_kernels() -> None:
     """Calls each on a tiny problem. Those that the first process compiles meanwhile are left out."""
-    product = Product("product", yields={"part": 1}, lead_time=0, setup_cost=1)
+    product = Product("product", yields={"part": 1}, lead_time={0: 1}, setup_cost=1)
     shop = Shop(Problem(periods=1, products=[product], parts=[Part("part", demand=1, holding_cost=1, backlog_cost=1)]))
     cost, lots = CostModel(shop), np.ones(shop.shape)
     Program(np.ones(1), np.ones(1), np.ones(1), 1.0, lambda: None).solve(1.0)

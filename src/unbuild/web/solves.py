@@ -15,6 +15,7 @@ from unbuild.problem.model import Problem
 from unbuild.problem.results import Result
 from unbuild.report.html import charts
 from unbuild.solvers.run import Progress
+from unbuild.solvers.solve import STARTING_PLAN
 from unbuild.solvers.workers import settle
 from unbuild.web.store import Store
 
@@ -60,7 +61,7 @@ class Solves(Store[Solve]):
                 stop=job.stop,
             )
             # The plan on the page is only ever a hint, whatever rules it breaks.
-            result.warnings[:] = [text for text in result.warnings if not text.startswith("The starting plan")]
+            result.warnings[:] = [text for text in result.warnings if not text.startswith(STARTING_PLAN)]
             if pins:
                 result.warnings.insert(
                     0, f"The proof covers only plans that keep the {counted(len(pins), 'pinned lot')}."

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from unbuild.cli import inputs, outputs
 from unbuild.files.reading import assembly_at
 from unbuild.files.sheets.sources import is_tables
-from unbuild.problem.cautions import problem_warnings
 from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
+from unbuild.problem.warnings import problem_warnings
 from unbuild.report.console import console, say
 from unbuild.report.input_summary import show_history, show_problem, show_tables
 

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import quoted, refusal, suggestion
 from unbuild.problem.lead_times import distributions, mean_of, rescaled
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Evaluation
-from unbuild.problem.shop import Floats
 from unbuild.report import tables
 from unbuild.report.charts.axes import LITERAL, cost_axis, legend_above, period_axis, quantity_axis, ready, short
 from unbuild.report.palette import BLUE, GREY, INK, ORANGE, RISK_COLOURS, RISK_STEPS, SKY

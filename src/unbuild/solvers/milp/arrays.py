@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from unbuild.problem.shop import Floats, Ints
+from unbuild.problem.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unbuild.problem.shop import Floats, Ints
+from unbuild.problem.arrays import Floats, Ints
 from unbuild.solvers.milp.arrays import Arrays
 
 

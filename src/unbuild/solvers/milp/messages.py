@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from unbuild.problem.shop import Floats
+from unbuild.problem.arrays import Floats
 
 
 @dataclass(frozen=True)

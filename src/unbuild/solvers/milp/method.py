@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from unbuild.problem.arrays import Floats
 from unbuild.problem.results import NO_GAP
-from unbuild.problem.shop import Floats
 from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.methods import Milp
 from unbuild.solvers.milp.messages import Bound, Doubt, End, Size, Solution

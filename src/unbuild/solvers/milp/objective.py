@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from unbuild.problem.shop import Floats
+from unbuild.problem.arrays import Floats
 from unbuild.solvers.milp.arrays import Arrays
 
 # A good solution costs about this many units, which makes HiGHS's tolerances a tiny share of it.

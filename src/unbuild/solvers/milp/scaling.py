@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from unbuild.problem.shop import Floats, Ints
+from unbuild.problem.arrays import Floats, Ints
 from unbuild.solvers.milp.arrays import Arrays
 
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from unbuild.costing.scenarios import simulated_costs
+from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import InputError
 from unbuild.problem.plans import plan_of
-from unbuild.problem.shop import Floats
 from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.methods import Saa
 from unbuild.solvers.run import Stopped

@@ -8,7 +8,7 @@ from unbuild.costing.jit import watching
 from unbuild.problem.arrays import Floats
 from unbuild.problem.model import Problem
 from unbuild.problem.shop import Shop
-from unbuild.solvers.exact.search import Search
+from unbuild.solvers.exact.search import BranchAndCut
 from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.run import Run
 from unbuild.solvers.task import Task
@@ -31,7 +31,7 @@ def replicate(task: Task, first: Floats, samples: int, number: int) -> Replicati
     cost = task.cost.sampled(samples, np.random.default_rng([task.seed, samples, number]))
     best, solved = rules_of_thumb(task, cost, first), False
     with task.run.until_stopped():
-        search = Search(best, task.local, task.run.raise_if_stopped, task.gap)
+        search = BranchAndCut(best, task.local, task.run.raise_if_stopped, task.gap)
         if not search.start():
             search.finish()
         solved = True

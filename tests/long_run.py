@@ -1,0 +1,38 @@
+"""Holds many random problems against the brute force: `python -m tests.long_run 20000`."""
+
+import argparse
+import sys
+import traceback
+from concurrent.futures import ProcessPoolExecutor
+
+from tests.support.random_problems import mixed_rules
+from tests.support.shortcuts import SHORTCUTS, check_against_brute_force
+
+
+def fault(seed):
+    """Each shortcut is forced in turn, with and without the help of local search."""
+    turn, index = divmod(seed, len(SHORTCUTS))
+    shortcuts = list(SHORTCUTS)[index], "no_heuristics" if turn % 2 else "none"
+    try:
+        check_against_brute_force(seed, mixed_rules(seed), *shortcuts)
+    except BaseException:
+        return f"Seed {seed}, with {shortcuts}:\n{traceback.format_exc(-2)}"
+    return None
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("count", type=int, help="how many problems")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--workers", type=int, help="how many processes; by default, one for each core")
+    options, faults = parser.parse_args(), 0
+    with ProcessPoolExecutor(options.workers) as pool:
+        for found in filter(None, pool.map(fault, range(options.first, options.first + options.count), chunksize=20)):
+            faults += 1
+            print(found, flush=True)
+    print(f"{options.count:,} problems, {faults:,} faults")
+    return faults > 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
