@@ -31,7 +31,7 @@ def _numpy_cost(shop: Shop, arrived: Floats, lots: Floats) -> float:
     yields = np.array([amount for ((_, amount),) in shop.sources])
     position = np.tensordot(lots, arrived, 1)[:, None, :] * yields[:, None] - shop.net_cumulative_demand
     stock_cost = np.maximum(position * shop.holding_cost, -position * shop.backlog_cost).sum() / len(position)
-    return float(stock_cost) + sum(shop.line_costs(lots[None]))
+    return float(stock_cost) + sum(shop.sure_costs(lots[None]))
 
 
 def _race() -> tuple[float, float, int]:
@@ -42,7 +42,7 @@ def _race() -> tuple[float, float, int]:
     unbuild.solve(problem, method=unbuild.Ga(generations=1))
 
     def noted(fitness: Fitness, points: Floats) -> Floats:
-        calls.append((fitness.costs[0].sample, points, usual(fitness, points)))
+        calls.append((fitness.cost.sample, points, usual(fitness, points)))
         return calls[-1][2]
 
     with patch.object(Fitness, "__call__", noted):

@@ -31,7 +31,7 @@ def _pymoo(problem: unbuild.Problem, seconds: list[float], seed: int) -> list[fl
     load_engine()
     cost = CostModel(shop := Shop(problem))
     fitness = Fitness(cost, ThreadPoolExecutor(), lambda: None)
-    fitness(cost.point(np.zeros(shop.shape))[None])
+    fitness(shop.layout.point(np.zeros(shop.shape))[None])
 
     class Lots(Problem):
         def _evaluate(self, x: Any, out: dict[str, Any], *_args: Any, **_more: Any) -> None:

@@ -90,7 +90,7 @@ def test_a_lack_of_memory_leaves_a_plan(paper, monkeypatch):
     def fail(*_):
         raise MemoryError
 
-    monkeypatch.setattr(replication, "Search", fail)
+    monkeypatch.setattr(replication, "BranchAndCut", fail)
     for executor in (None, Failing(10, None), Failing(0, MemoryError())):
         result = unbuild.solve(paper, method="saa", executor=executor)
         assert result.status != "time_limit" and not result.violations

@@ -8,7 +8,10 @@ import pytest
 
 import unbuild
 from tests.support.cases import ANSWERS, CASES, PAPER_OPTIMUM
+from unbuild.costing.outlook_kernels import fill_figures
 from unbuild.solvers import run, warm_up
+from unbuild.solvers.exact.arrival_kernels import add_arrival_cuts
+from unbuild.solvers.exact.cut_kernels import add_tangents
 from unbuild.solvers.lp.simplex_kernels import dual_simplex
 
 METHODS = ["exact", "saa", "ga", "hybrid"]
@@ -117,5 +120,5 @@ def test_importing_is_silent_and_light():
 def test_the_warm_up_compiles_what_a_solve_uses(paper):
     warm_up.compile_late_kernels()
     unbuild.solve(paper)
-    for kernel in (warm_up.add_tangents, warm_up.add_arrival_cuts, warm_up.fill_figures, dual_simplex):
+    for kernel in (add_tangents, add_arrival_cuts, fill_figures, dual_simplex):
         assert len(kernel.signatures) == 1

@@ -20,7 +20,7 @@ SHORTCUTS = {
     "odd_yields": (("odd_yields",), []),
     "lot_caps": (("no_caps", "shared_parts"), []),
     "coarse_cuts": (("odd_yields",), [(relaxation, "FIRST_CELLS", 16.0)]),
-    "coarse_costs": (("odd_yields",), [(terms, "EXACT_CELLS", 48.0)]),
+    "coarse_costs": (("odd_yields",), [(terms, "EXACT_CELLS", 40.0)]),
     "pools": (("many_orders",), [(pools, "MOST_LOOSE_ORDERS", 0)]),
     "blurred_pools": (("many_orders",), [(pools, "MOST_LOOSE_ORDERS", 0), (pools, "MOST_CELLS", 3)]),
     "shared_cost_columns": ((), [(master, "MOST_COST_COLUMNS", 2)]),

@@ -92,7 +92,8 @@ def _distribution(
     step = lattice_step(n, span, terms.max_lattice_cells, whole)
     fits_lattice = whole and step == 1
     pooled = grouped.pool_start[k + 1] - grouped.pool_start[k]
-    listing, split = n <= MOST_LISTED and (not fits_lattice or 1 << n < span), 0
+    few = n <= MOST_LISTED and 1 << n <= terms.max_lattice_cells
+    listing, split = few and (not fits_lattice or 1 << n < span), 0
     if not (listing or fits_lattice or pooled) and n <= MOST_HALVED and 6 << (n + 1) // 2 <= terms.max_lattice_cells:
         listing, split = True, n // 2
     length = (pooled if pooled else 1 << split) + 1
