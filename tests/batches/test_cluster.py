@@ -105,6 +105,16 @@ def test_saa_keeps_a_plan_when_the_scheduler_goes_away(cluster, tmp_path):
     assert "went away" in unbuild.read_result(tmp_path / "r.json").warnings[0]
 
 
+def test_a_sweep_that_loses_its_scheduler_does_not_blame_the_input(cluster, tmp_path):
+    watch_workers(cluster, tmp_path)
+    with command(tmp_path, "sweep", *ENDLESS, "demand", "--json", "--cluster", cluster.address) as run:
+        wait_for_solves(tmp_path, 2)
+        cluster.scheduler.close()
+        out, err = run.communicate(timeout=PATIENCE)
+    assert run.returncode == 1 and "Traceback" not in err
+    assert all("went away" in step["error"] for step in json.loads(out)["steps"])
+
+
 def test_another_version_and_a_lack_of_workers_are_named(cluster, caplog, monkeypatch):
     monkeypatch.setattr(saa, "PATIENCE", 0)
     cluster.client.run(exec, "import unbuild.version; unbuild.version.VERSION = '0.0.1'")

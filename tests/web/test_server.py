@@ -6,6 +6,7 @@ from urllib.parse import quote, urlsplit
 
 import pytest
 
+import unbuild
 from tests.support.cases import CASES, PAPER
 
 LOTS = [[30, 50, 16, 4, 0, 0, 0]]
@@ -86,6 +87,14 @@ def test_a_pin_that_breaks_a_rule_is_named(ask):
     lots[0][5] = 9999
     status, answer = finished(ask, ask(f"{problem}/solves", {"lots": lots, "pins": ["0-5"]})[1]["id"])
     assert status == 422 and "period 6" in answer["errors"][0] and "pinned" in answer["errors"][0]
+
+
+def test_lots_that_break_a_rule_are_a_hint_without_a_warning(ask):
+    problem = unbuild.example("paper").to_dict()
+    problem["products"][0]["max_lot"] = 20
+    opened = "/_/problems/" + ask("/_/problems?name=a.json", problem)[1]["id"]
+    status, answer = finished(ask, ask(f"{opened}/solves", {"lots": LOTS})[1]["id"])
+    assert status == 200 and "warnings" in answer["html"] and "hint" not in answer["html"]["warnings"]
 
 
 def test_solves_are_capped_and_the_page_answers_beside_them(ask, opened):

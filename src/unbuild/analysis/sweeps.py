@@ -10,7 +10,7 @@ from typing import Any
 from unbuild.analysis.variation import scaled
 from unbuild.api import Limits, checked_limits, evaluate, shop_of, solve
 from unbuild.interrupts import catching
-from unbuild.problem.faults import quoted, refusal
+from unbuild.problem.faults import InputError, quoted, refusal
 from unbuild.problem.fields import FORMAT, Field
 from unbuild.problem.model import Problem
 from unbuild.problem.results import FIGURES, Result, figures, summary
@@ -53,12 +53,14 @@ class Sweep:
         what: The name of what was scaled.
         steps: One for each factor, the smallest first.
         interrupted: Whether Ctrl-C or SIGTERM cut it short. The steps that were not reached then say so.
+        failed: Whether a step was lost to something other than its input, such as a worker that died.
         warnings: Those of the step that is nearest to the problem as it is.
     """
 
     what: str
     steps: list[SweepStep]
     interrupted: bool = False
+    failed: bool = False
 
     @property
     def warnings(self) -> list[str]:
@@ -122,18 +124,20 @@ def sweep(
     values = sorted({float(checked({"factors": factor}, FACTOR)["factors"]) for factor in given})
     steps = [SweepStep(factor, None, error="not finished before the interrupt") for factor in values]
     jobs = (partial(_step, problem, what, factor, chosen, limits) for factor in values)
+    failed = False
     with catching(), suppress(KeyboardInterrupt):
         run = Run()
         with closing(as_done(jobs, executor, run)) as finished:
             for done, (n, future) in enumerate(finished, 1):
                 error = failure(future)
+                failed |= error is not None and not isinstance(error, InputError)
                 steps[n] = step = SweepStep(values[n], None, error=why_failed(error)) if error else future.result()
                 if step.result is not None and step.result.status == "interrupted":
                     run.interrupted = True
                 elif progress is not None:
                     run.tell(progress, done, len(values))
-        return Sweep(what, steps, run.interrupted)
-    return Sweep(what, steps, interrupted=True)
+        return Sweep(what, steps, run.interrupted, failed)
+    return Sweep(what, steps, interrupted=True, failed=failed)
 
 
 def _step(problem: Problem, what: str, factor: float, method: Method, limits: Limits) -> SweepStep:

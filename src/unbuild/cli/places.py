@@ -42,7 +42,9 @@ def _dask(address: str) -> Iterator[Executor]:
     except ImportError:
         raise refusal("cluster", "needs Dask; in unbuild's folder, run: pip install '.[cluster]'") from None
     # Dask logs a traceback for each call to a cluster that has gone away. The commands say what that cost.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    # The client's logger has a level of its own.
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         if not address.strip():
             raise ValueError("the address is empty")

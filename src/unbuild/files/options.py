@@ -56,6 +56,7 @@ class TableOptions:
             ) from None
 
     def day(self, name: Literal["start", "as_of"]) -> date | None:
+        """The option called `name` as a date, or None if it was not given."""
         value = getattr(self, name)
         try:
             found = None if value is None else date.fromisoformat(str(value).split()[0])

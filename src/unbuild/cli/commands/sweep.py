@@ -6,7 +6,7 @@ from unbuild.analysis.sweeps import sweep
 from unbuild.analysis.variation import SCALABLE
 from unbuild.cli import inputs, outputs, places, settings
 from unbuild.cli.live import ticking
-from unbuild.cli.statuses import BAD_INPUT, INTERRUPTED
+from unbuild.cli.statuses import BAD_INPUT, INTERRUPTED, NOT_SAVED
 from unbuild.interrupts import catching
 from unbuild.report.what_if import show_sweep
 from unbuild.writing import WHAT_IF_FORMATS
@@ -44,4 +44,6 @@ def run(args: Namespace) -> int:
         status = outputs.deliver(args, found, show_sweep, found.warnings or problem.warnings)
     if found.interrupted:
         return INTERRUPTED
+    if found.failed:
+        return NOT_SAVED
     return status if any(step.result for step in found.steps) else BAD_INPUT
