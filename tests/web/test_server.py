@@ -93,8 +93,9 @@ def test_lots_that_break_a_rule_are_a_hint_without_a_warning(ask):
     problem = unbuild.example("paper").to_dict()
     problem["products"][0]["max_lot"] = 20
     opened = "/_/problems/" + ask("/_/problems?name=a.json", problem)[1]["id"]
-    status, answer = finished(ask, ask(f"{opened}/solves", {"lots": LOTS})[1]["id"])
-    assert status == 200 and "warnings" in answer["html"] and "hint" not in answer["html"]["warnings"]
+    solve = ask(f"{opened}/solves", {"lots": LOTS})[1]["id"]
+    status, shown = ask(f"{opened}/view", {"solve": solve, **finished(ask, solve)[1]})
+    assert status == 200 and "starting plan" not in json.dumps(shown)
 
 
 def test_solves_are_capped_and_the_page_answers_beside_them(ask, opened):
