@@ -5,16 +5,18 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from unbuild.problem.lot_ranges import lot_ranges
+from unbuild.problem.model import Problem
 from unbuild.problem.results import NO_GAP
-from unbuild.problem.shop import Floats
+from unbuild.problem.shop import Floats, Shop
 from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.methods import Milp
-from unbuild.solvers.milp.messages import Bound, Doubt, End, Size, Solution
-from unbuild.solvers.milp.model import scenario_counts
-from unbuild.solvers.milp.process import Job, solve_apart
-from unbuild.solvers.milp.proof import Proof
-from unbuild.solvers.milp.scenario_job import build_scenarios
+from unbuild.solvers.milp.model import scenario_counts, scenario_model
+from unbuild.solvers.milp.solving import Bound, Doubt, End, Size, Solution
+from unbuild.solvers.milp.trust import Proof
+from unbuild.solvers.milp.worker import Built, Job, solve_apart
 from unbuild.solvers.task import Outcome, Task
 
 
@@ -23,7 +25,7 @@ def solve_milp(task: Task, settings: Milp, first: Floats) -> Outcome:
     best = rules_of_thumb(task, cost, first)
     details: dict[str, Any] = {"scenarios": max(scenario_counts(task.shop, settings.samples))}
     warnings, found, proof = [], np.inf, Proof()
-    job = Job(partial(build_scenarios, task.shop.problem, cost.sample), best.value, task.gap, task.seed)
+    job = Job(partial(_build, task.shop.problem, cost.sample), best.value, task.gap, task.seed)
     with task.run.until_stopped(), closing(solve_apart(job, task.run.raise_if_stopped)) as messages:
         for message in messages:
             match message:
@@ -52,3 +54,10 @@ def solve_milp(task: Task, settings: Milp, first: Floats) -> Outcome:
     if settings.samples is not None:
         details["sample_bound"], bound = bound, None
     return Outcome(best.lots, bound, details, proof.warnings + warnings)
+
+
+def _build(problem: Problem, sample: NDArray[np.float32] | None) -> Built:
+    """Runs in the worker, so that a stop or a lack of memory while building loses no plan."""
+    shop = Shop(problem)
+    model = scenario_model(shop, lot_ranges(shop), sample)
+    return model.matrix, model.lots_in

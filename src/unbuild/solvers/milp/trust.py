@@ -1,8 +1,10 @@
-"""Whether a program's numbers, once rescaled, are within what HiGHS's bound can be trusted with."""
+"""When HiGHS's bound is a proof: its program's numbers are within range, and no plan that was seen refutes it."""
+
+import math
 
 import numpy as np
 
-from unbuild.solvers.milp.arrays import Arrays
+from unbuild.solvers.milp.matrix import Arrays
 
 # HiGHS takes a value within 1e-6 of a whole number for whole. Past this, a setup that it takes for 0 lets a
 # unit through.
@@ -19,7 +21,7 @@ def doubt(model: Arrays) -> str | None:
 
     Costs are no reason, since `Objective` keeps them within range.
     """
-    whole = np.abs([model.lower[model.whole], model.upper[model.whole]]).max(initial=0.0)
+    whole = model.column_sizes[model.whole].max(initial=0.0)
     if whole > MOST_WHOLE:
         return f"a whole quantity may be as large as {whole:,.0f}, and the limit is {MOST_WHOLE:,.0f}"
     sizes = np.abs(model.value)
@@ -38,3 +40,32 @@ def doubt(model: Arrays) -> str | None:
             f"and the limit is {MOST_FORCED:.0e}"
         )
     return None
+
+
+class Proof:
+    """`bound` is the best bound that still stands, or None. Once withdrawn, it stays None and `cause` says why."""
+
+    def __init__(self) -> None:
+        self.bound: float | None = None
+        self.cause: str | None = None
+
+    def add(self, bound: float) -> None:
+        if self.cause is None:
+            self.bound = max(bound, -math.inf if self.bound is None else self.bound)
+
+    def withdraw(self, cause: str) -> None:
+        self.bound, self.cause = None, self.cause or cause
+
+    def hold_against(self, cost: float) -> None:
+        """`cost` is that of a plan that obeys the rules. Bounds come with their margin off, so none is allowed here."""
+        if self.bound is not None and self.bound > cost:
+            self.withdraw(f"its bound of {self.bound:.12g} is above a plan that costs {cost:.12g}")
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.cause is None:
+            return []
+        return [
+            f"No bound is claimed, since HiGHS cannot be trusted on this model: {self.cause}. "
+            "For a proof, use the exact method."
+        ]
