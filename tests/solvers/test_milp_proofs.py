@@ -6,7 +6,7 @@ import pytest
 import unbuild
 from tests.support import brute
 from tests.support.cases import ANSWERS, case_data
-from tests.support.scaled_problems import in_other_units, with_large_lots
+from tests.support.scaled_problems import in_other_units, with_large_lots, with_odd_yields
 from unbuild.costing.scenarios import draw_sample
 from unbuild.problem.lot_ranges import lot_ranges
 from unbuild.problem.shop import Shop
@@ -77,6 +77,12 @@ def test_units_change_nothing(seed):
 @pytest.mark.parametrize(("seed", "mixed"), [(91, 5), (175, 5), *((s, m) for s in range(30) for m in (2, 5))])
 def test_the_bound_holds_when_costs_and_chances_lie_far_apart(seed, mixed):
     data, most = in_other_units(seed, mixed)
+    assert solved_here(data, seed)[0] <= brute.optimum(data, most) * HAIR
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_bound_holds_for_yields_a_hair_from_a_fraction(seed):
+    data, most = with_odd_yields(seed)
     assert solved_here(data, seed)[0] <= brute.optimum(data, most) * HAIR
 
 

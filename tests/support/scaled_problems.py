@@ -44,6 +44,19 @@ def in_other_units(seed, mixed):
     return data, most
 
 
+def with_odd_yields(seed):
+    """A problem and its largest lot. Yields and times are fractions rounded to 5 to 8 places, such as 0.6666667."""
+    rng = np.random.default_rng([seed, 4])
+    data, most = small_problem(seed, {"shared_parts", *mixed_rules(seed)} - {"fixed_lots"})
+
+    def odd():
+        return round(float(rng.choice([1, 1 / 3, 2 / 3, 4 / 3, 5 / 6, 5 / 7])), int(rng.integers(5, 9)))
+
+    for product in data["products"]:
+        product |= {"yields": {part: odd() for part in product["yields"]}, "time_per_unit": 3 * odd()}
+    return data, most
+
+
 def with_large_lots(seed, digits, spread=0):
     """Demands of up to so many digits, some beside tiny ones. Yields lie up to `spread` powers of ten apart."""
     rng = np.random.default_rng([seed, 3])
