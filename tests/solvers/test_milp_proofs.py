@@ -73,8 +73,8 @@ def test_units_change_nothing(seed):
     assert brute.judge(data, plans[-1:])[0][0] <= best * (1 + 1e-6)
 
 
-# With seeds 91 and 175, rounding in presolve puts HiGHS's bound above the optimum.
-@pytest.mark.parametrize(("seed", "mixed"), [(91, 5), (175, 5), *((s, m) for s in range(30) for m in (2, 5))])
+# HiGHS's own bound is above the optimum with seeds 91 and 175, from rounding in presolve, and with 435 if it restarts.
+@pytest.mark.parametrize(("seed", "mixed"), [(91, 5), (175, 5), (435, 5), *((s, m) for s in range(30) for m in (2, 5))])
 def test_the_bound_holds_when_costs_and_chances_lie_far_apart(seed, mixed):
     data, most = in_other_units(seed, mixed)
     assert solved_here(data, seed)[0] <= brute.optimum(data, most) * HAIR

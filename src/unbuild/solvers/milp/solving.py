@@ -85,6 +85,8 @@ class _Solve:
         self.model, self.units = rescaled(model)
         self.gap, self.send, self.proving = gap, send, proving
         self.options = {"mip_rel_gap": 0.99 * gap, "mip_abs_gap": 0.0, "random_seed": seed % 2**31}
+        # A restart can lose a solution that is better by up to 1e-7 of the cost, far more than the bound's margin.
+        self.options["mip_allow_restart"] = False
         self.cost, self.bound = math.inf, -math.inf
         if cause := doubt(self.model):
             self._stop_proving(cause)
