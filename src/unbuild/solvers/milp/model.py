@@ -3,16 +3,13 @@
 import itertools
 import math
 from collections import Counter
-from pathlib import Path
 
-import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from unbuild.costing.scenarios import arrival_periods, draw_sample, stream_outcomes
+from unbuild.costing.scenarios import arrival_periods, stream_outcomes
 from unbuild.problem.arrays import Floats, Ints
 from unbuild.problem.faults import refusal
-from unbuild.problem.lot_ranges import lot_ranges
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.shop import Shop
 from unbuild.solvers.milp.lines import LineModel
@@ -81,16 +78,3 @@ def scenario_model(shop: Shop, ranges: LotRanges, sample: NDArray[np.float32] | 
             for s, lot in enumerate(model.lots[shop.streams[k].decision]):
                 m.put(rows[landing[s] <= periods[:, None]], lot, -amount)
     return model
-
-
-def export(shop: Shop, samples: int | None, seed: int, path: Path) -> None:
-    """Writes the model in the format that the extension names."""
-    refuse_too_large(shop, samples)
-    sample = None if samples is None else draw_sample(shop, samples, np.random.default_rng(seed))
-    highs = scenario_model(shop, lot_ranges(shop), sample).matrix.highs(named=True)
-    failed = highs.writeModel(str(path)) == highspy.HighsStatus.kError
-    # HiGHS does not notice a full disk.
-    with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - 10, 0))
-        if failed or b"end" not in file.read().lower():
-            raise OSError("HiGHS could not write the whole model")
