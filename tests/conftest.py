@@ -1,4 +1,5 @@
 import json
+import signal
 from types import SimpleNamespace
 
 import pytest
@@ -6,6 +7,9 @@ import pytest
 import unbuild
 from tests.support.cases import case_data
 from unbuild.cli.main import main
+
+# A shell has its background jobs ignore Ctrl-C, and the commands that tests start would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
