@@ -44,7 +44,9 @@ class Branching:
 
     def _underpaid(self, box: Floats) -> Ints:
         master, count = self.master, self.master.count
-        unsure = (box[0, :count] == 0) & (master.setups < 1 - WHOLE) & (master.lots > WHOLE)
+        # Beside lots of billions, rounding error leaves specks even in a lot that the box has closed.
+        is_open = (box[0, :count] == 0) & (box[1, :count] > 0)
+        unsure = is_open & (master.setups < 1 - WHOLE) & (master.lots > WHOLE)
         return np.flatnonzero(unsure & master.has_setup)
 
     def on_setup(self, box: Floats) -> Split | None:
