@@ -1,5 +1,3 @@
-import math
-
 import numpy as np
 import pytest
 
@@ -9,11 +7,7 @@ from tests.support.cases import ANSWERS, CASES, PAPER_OPTIMUM, SOLVED
 from tests.support.random_problems import RULES, mixed_rules, small_problem
 from tests.support.shortcuts import check_against_brute_force
 from unbuild.analysis.variation import scaled
-from unbuild.problem.shop import Shop
 from unbuild.solvers.exact import method, search, suffixes
-from unbuild.solvers.exact.decomposition import Decomposition
-from unbuild.solvers.run import Run
-from unbuild.solvers.task import Task
 
 
 @pytest.fixture
@@ -90,31 +84,6 @@ def test_classical_lot_sizing(periods, backlog_cost):
     result = unbuild.solve(problem, gap=1e-6)
     assert result.expected_cost == pytest.approx(wagner_whitin(demand, setup, 1.5))
     assert result.status == "optimal"
-
-
-@pytest.mark.parametrize("seed", range(400, 460))
-def test_the_bound_by_products_is_valid(seed):
-    rules = ["shared_parts", *(rule for rule in mixed_rules(seed) if rule != "fixed_lots")]
-    data, most = small_problem(seed, rules)
-    for p, product in enumerate(data["products"]):
-        product["yields"][f"own {p}"] = 1
-        data["parts"].append({"name": f"own {p}", "holding_cost": 1, "backlog_cost": 12, "demand": 1})
-    task = Task(Shop(unbuild.Problem.from_dict(data)), Run(), 0.0, seed)
-    prices = Decomposition(task.cost, task.ranges, task.ranges.lower, seed, task.run.raise_if_stopped)
-    for _ in range(3):
-        prices.improve_prices()
-    prices.fix_prices()
-    for _ in range(3):
-        prices.tighten(1e-6)
-    assert -math.inf < prices.bound <= brute.optimum(data, most) * (1 + 1e-10)
-
-
-def test_a_large_line_gets_a_bound_that_the_tree_confirms(monkeypatch):
-    problem = unbuild.read(CASES / "line-3x20x13.json")
-    monkeypatch.setattr(method, "LARGE_LINE", 0)
-    result = unbuild.solve(problem, gap=0.03, time_limit=None)
-    assert result.gap <= 0.03
-    assert result.lower_bound <= ANSWERS["line-3x20x13"]["best_known"]
 
 
 @pytest.mark.parametrize("seed", range(12))

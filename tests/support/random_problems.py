@@ -103,3 +103,32 @@ def small_problem(seed, rules=()):
 def mixed_rules(seed):
     rng = np.random.default_rng([seed, 1])
     return tuple(rule for rule in RULES if rng.random() < 0.35)
+
+
+def narrow_problem(seed, products, periods, most):
+    """Lead times of up to four lengths in a row, lots up to `most`, and parts that are shared or not."""
+    rng = np.random.default_rng([seed, 2])
+    names = [f"own {p}" for p in range(products)] + ["shared"] * (products > 1) + ["last"]
+    data = {"format": 1, "periods": periods, "capacity": float(rng.uniform(0.2, 1.2) * most * products)}
+    data |= {"overtime_cost": float(rng.choice([0.5, 6])), "products": [], "parts": []}
+    for p in range(products):
+        chances = rng.dirichlet(np.ones(rng.integers(1, 5)))
+        fed = [f"own {p}", *["shared"] * (products > 1), *["last"] * (p < 2)]
+        product = {
+            "name": f"core {p}",
+            "yields": {name: float(rng.choice([1, 1, 2, 0.7])) for name in fed},
+            "lead_time": {str(lead): float(chance) for lead, chance in enumerate(chances, seed % 3 // 2)},
+            "setup_cost": rng.integers(0, 4 * most, periods).tolist(),
+            "unit_cost": float(rng.choice([0, 1.5])),
+            "time_per_unit": float(rng.choice([0, 1, 1, 1.3])),
+            "setup_time": float(rng.choice([0, 0.3, 1.1]) * most),
+            "min_lot": int(rng.choice([1, 1, 1 + most // 3])),
+            "max_lot": most,
+        }
+        data["products"].append(product)
+    for name in names:
+        costs = {"holding_cost": float(rng.uniform(0, 2)), "backlog_cost": float(rng.uniform(1, 30))}
+        data["parts"].append({"name": name, "demand": rng.uniform(0, 0.8 * most, periods).round(1).tolist()} | costs)
+    if seed % 4 == 0:
+        data["open_orders"] = [{"product": "core 0", "quantity": most // 2, "started": 0}]
+    return data

@@ -43,6 +43,15 @@ class Groups:
         return self.parts[self.part_start[group] : self.part_start[group + 1]]
 
     @cached_property
+    def moved_by(self) -> list[list[tuple[int, int, float]]]:
+        """For each decision, the groups that it moves, each with the stream and its weight."""
+        found: list[list[tuple[int, int, float]]] = [[] for _ in range(len(self._shop.decisions))]
+        for g, feed in enumerate(self.feeds):
+            for k, weight in feed.weights:
+                found[self._shop.streams[k].decision].append((g, k, weight))
+        return found
+
+    @cached_property
     def kinks(self) -> Floats:
         """By part and period, the group's arrivals at which the position is zero, less any rounding error."""
         kinks = self._shop.net_cumulative_demand / self.scale[:, None]

@@ -86,6 +86,11 @@ def inner(function: F) -> F:
     return _compiled(function, no_cpython_wrapper=True)
 
 
+def hot(function: F) -> F:
+    """An inner kernel that is called so often that passing its arguments would count."""
+    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+
+
 def inlined(function: F) -> F:
     """An inner kernel that is written into its callers. Only such a one can return a slice of an array."""
     return _compiled(function, inline="always")

@@ -124,6 +124,13 @@ class CostModel:
         """Each term's cost, and its entries' `slopes` filled in: a plane that is nowhere above the term."""
         return self._by_term(point, slopes)[0]
 
+    def plane(self, lots: Floats) -> tuple[Floats, float]:
+        """The sum of all terms' cuts at a plan: its slopes in the lots, and its height at no lots."""
+        layout, slopes = self.shop.layout, np.empty(self.entry_count)
+        height = float(self.cut(layout.point(lots), slopes).sum())
+        on_lots = layout.on_lots(np.bincount(self.terms.entries["column"], slopes, layout.point_size).astype(float))
+        return on_lots, height - float((on_lots * lots).sum())
+
     def estimates(self, point: Floats) -> Floats:
         """Each term's cost. Where lots had to be rounded it may be off either way, so it proves nothing."""
         return self._by_term(point, NO_SLOPES)[0]

@@ -63,11 +63,12 @@ class Run:
         self._thread = threading.current_thread()
         self._requests, self._interrupted = requests(), False
         self.out_of_memory = False
-        self._paused = self._next_report = 0.0
+        self._next_report = 0.0
+        self._paused: float | None = None
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self.started
+        return (self._paused or time.monotonic()) - self.started
 
     @property
     def interrupted(self) -> bool:
@@ -119,8 +120,9 @@ class Run:
             self.interrupted = True
 
     def pause(self) -> None:
-        """Compiling happens once for an install, and is not counted."""
+        """Compiling happens once for an install, and is not counted, on any thread."""
         self._paused = time.monotonic()
 
     def resume(self) -> None:
-        self.started += time.monotonic() - max(self._paused, self.started)
+        self.started += time.monotonic() - (self._paused or self.started)
+        self._paused = None

@@ -8,6 +8,8 @@ from unbuild.problem.arrays import Floats, Ints
 from unbuild.solvers.exact.master import Master
 
 WHOLE = 1e-6
+LATER = 0.85
+"""With several decisions, a split counts this much less for each period that it is later."""
 
 
 class Split(NamedTuple):
@@ -29,6 +31,10 @@ class Branching:
         self.gains = np.zeros((2, master.layout.first_overtime))
         self.tries = np.zeros((2, master.layout.first_overtime))
         self._setup_cost = np.abs(master.shop.decisions.setup_cost).ravel()
+        layout = master.layout
+        self._urgency = np.ones(layout.first_overtime)
+        if layout.decisions > 1:
+            self._urgency[layout.setups] = np.tile(LATER ** np.minimum(np.arange(layout.periods), 30), layout.decisions)
 
     def learn(self, split: Split, side: int, gain: float) -> None:
         if split.moves[side] > WHOLE:
@@ -39,7 +45,7 @@ class Branching:
         tries = self.tries[:, records]
         expected = moves * (self.gains[:, records] + 0.01 * guess) / (tries + 0.01)
         expected += 1e-12 * self.master.cost_scale
-        best = int((expected[0] * expected[1]).argmax())
+        best = int((expected[0] * expected[1] * self._urgency[records]).argmax())
         return best, int(expected[1, best] <= expected[0, best])
 
     def _underpaid(self, box: Floats) -> Ints:
@@ -86,15 +92,12 @@ class Branching:
 
 
 class InOrder(Branching):
-    """Splits on the unpaid setup of the lowest rank, from rank `first` on."""
+    """Splits on the earliest unpaid setup of a single decision, from period `first` on."""
 
-    def __init__(self, master: Master, ranks: Ints, first: int = 0) -> None:
+    def __init__(self, master: Master, first: int = 0) -> None:
         super().__init__(master)
-        self.ranks, self.first = ranks.tolist(), first
+        self.first = first
 
     def on_setup(self, box: Floats) -> Split | None:
-        found = [(self.ranks[j], j) for j in self._underpaid(box).tolist() if self.ranks[j] >= self.first]
-        if not found:
-            return None
-        j = min(found)[1]
-        return Split(j, 0.0, self.master.smallest[j], j, (0.0, 0.0), 1)
+        j = next((j for j in self._underpaid(box).tolist() if j >= self.first), None)
+        return None if j is None else Split(j, 0.0, self.master.smallest[j], j, (0.0, 0.0), 1)

@@ -1,21 +1,26 @@
 """The `exact` method: a good plan early, then the proof."""
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+import math
 from functools import cached_property
 
 from unbuild.problem.arrays import Floats
 from unbuild.problem.results import NO_GAP
-from unbuild.solvers.exact.decomposition import Decomposition
+from unbuild.solvers.chain.planner import MOST_EFFORT
+from unbuild.solvers.chain.proof import ChainProof, is_long_chain
+from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.exact.search import BranchAndCut
+from unbuild.solvers.exact.twins import Twins
 from unbuild.solvers.first_plan import rules_of_thumb
-from unbuild.solvers.local.search import LocalSearch
+from unbuild.solvers.improver import Improver
+from unbuild.solvers.prices.proof import ProofByPrices
 from unbuild.solvers.task import Outcome, Task
 
 LARGE_LINE = 60
 """With more free lots than this, over several products, the tree alone is too slow."""
-PRICE_ROUNDS = 20
+QUICK_SWEEPS = 8
+NODES_ALONE = 50
+IMPROVER_WORK = 3e7
+"""For each lot, before the second thread turns to the tree."""
 MOST_POLISHED_ENTRIES = 300_000
 FIRST_WORK, LATER_WORK, MOST_WORK = 3e5, 3e6, 3e9
 """For local search: for each lot at first and later, and in all for one round."""
@@ -33,24 +38,73 @@ class ExactSolver:
 
     def run(self) -> None:
         self.task.run.raise_if_stopped()
+        if len(self.task.shop.decisions) == 1:
+            self._prove_one()
+        else:
+            self._prove_several()
+
+    def _prove_one(self) -> None:
         self._improve(self.best.lots, FIRST_WORK)
-        large = self._is_large_line()
-        if large and self._decompose():
+        if (is_long_chain(self.task) and self._along_the_chain()) or self._start() or self.search.prepare():
             return
+        if not self.search.grow(NODES_ALONE):
+            improver = Improver(self.task, self.best, by_sweeps=False)
+            with improver.running():
+                self._grow(improver, 0.0, math.inf)
+
+    def _prove_several(self) -> None:
+        """The second thread looks for plans at first, and then helps with the tree."""
+        is_large = self._is_large_line()
+        if not is_large:
+            self._improve(self.best.lots, FIRST_WORK)
+            if self._start() or self.search.prepare() or self.search.grow(NODES_ALONE):
+                return
+        improver, work = Improver(self.task, self.best, by_sweeps=True), 0.0
+        with improver.running():
+            if is_large:
+                by_prices = ProofByPrices(self.task, improver, self._sweep())
+                if by_prices.run() or self._start() or self.search.prepare():
+                    return
+                work = by_prices.prices.work
+            if self._grow(improver, work, IMPROVER_WORK * self.size):
+                return
+        twins, value = Twins(self.search), self.best.value
+        while not twins.grow():
+            if self.best.value < value:
+                self._improve(self.best.lots, FIRST_WORK, self.size)
+                value = self.best.value
+
+    def _sweep(self) -> Floats:
+        """A few sweeps, for a good plan soon. Returns the price of time that they end with."""
+        task, best = self.task, self.best
+        sweeps = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped)
+        for wish in sweeps.run(best.lots, best.value, QUICK_SWEEPS, 1.0, task.rng):
+            best.offer(task.local.repaired(wish))
+        self._improve(best.lots, sweeps.work / self.size / 4)
+        return sweeps.price
+
+    def _start(self) -> bool:
         if self.search.start():
-            return
+            return True
         self._improve(self.best.lots, LATER_WORK, 3 * self.size)
         self.polish()
-        if large:
-            with self._improving_meanwhile(5 * MOST_WORK):
-                done = self.search.prepare()
-        else:
-            done = self.search.prepare()
-        nodes = 300
-        while not done:
-            with self._improving_meanwhile(nodes * 1e5):
-                done = self.search.grow(nodes)
-            nodes = min(2 * nodes, 2_000)
+        return False
+
+    def _grow(self, improver: Improver, before: float, most: float) -> bool:
+        """For up to `most` work, on top of that done `before` beside the improver. True if that ends the proof."""
+        relaxation = self.search.relaxation
+        start = relaxation.work
+        while not self.search.grow(50):
+            if improver.hand_over(before + relaxation.work - start):
+                self.polish()
+            if relaxation.work - start > most:
+                return False
+        return True
+
+    def _along_the_chain(self) -> bool:
+        proof = ChainProof(self.task, self.best)
+        proof.search()
+        return any(proof.bound(effort) for effort in range(MOST_EFFORT + 1))
 
     def _is_large_line(self) -> bool:
         shop, ranges, lots = self.task.shop, self.task.ranges, self.best.lots
@@ -72,51 +126,6 @@ class ExactSolver:
             local.improve(lots, min(work_a_lot * self.size, MOST_WORK), self.task.rng, kicks)
         finally:
             self.best.offer(local.lots)
-
-    @cached_property
-    def _other(self) -> LocalSearch:
-        return LocalSearch(self.task.cost, self.task.ranges, self.task.run.raise_if_stopped)
-
-    @contextmanager
-    def _improving_meanwhile(self, work: float) -> Iterator[None]:
-        """A fixed amount of local search, taken in at a fixed point, keeps the outcome the same on any machine."""
-        other, before = self._other, self.best.value
-        with ThreadPoolExecutor(1) as thread:
-            future = thread.submit(other.improve, self.best.lots, work, self.task.rng, 20 * self.size)
-            try:
-                yield
-            finally:
-                error = future.exception()
-                self.best.offer(other.lots)
-        if error is not None:
-            raise error
-        if self.best.value < before:
-            self.polish()
-
-    def _decompose(self) -> bool:
-        """Plans and bounds product by product. True if that ends the proof."""
-        task, best = self.task, self.best
-        prices = Decomposition(task.cost, task.ranges, best.lots, task.seed, task.run.raise_if_stopped)
-        for _ in range(PRICE_ROUNDS):
-            prices.improve_prices()
-        self._improve(task.local.repaired(prices.lots), LATER_WORK)
-        self.polish()
-        prices.learn(best.lots)
-        with self._improving_meanwhile(min(2 * LATER_WORK * self.size, MOST_WORK)):
-            for _ in range(PRICE_ROUNDS):
-                prices.improve_prices()
-        prices.fix_prices()
-        best.prove(prices.bound)
-        while not best.is_within(task.gap):
-            # Where these prices cannot prove the gap, a tenth more than they must leave is near enough.
-            unavoidable = best.value - prices.estimate
-            spare = max(task.gap * abs(best.value) - unavoidable, 0.1 * unavoidable, 1e-5 * abs(best.value))
-            if prices.estimate - best.bound <= spare:
-                return False
-            with self._improving_meanwhile(3e8):
-                prices.tighten(spare)
-                best.prove(prices.bound)
-        return True
 
 
 def solve_exactly(task: Task, first: Floats) -> Outcome:

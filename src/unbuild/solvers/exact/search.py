@@ -12,7 +12,7 @@ from unbuild.solvers.exact.master import Master
 from unbuild.solvers.exact.newton import Newton, suits
 from unbuild.solvers.exact.probing import probe
 from unbuild.solvers.exact.relaxation import Relaxation
-from unbuild.solvers.exact.suffixes import bound_suffixes, lot_ranks, stride
+from unbuild.solvers.exact.suffixes import bound_suffixes, stride
 from unbuild.solvers.exact.tree import Tree
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.search import LocalSearch
@@ -32,8 +32,7 @@ class BranchAndCut:
         self.best, self.local, self.gap, self.margin = best, local, gap, margin
         self.master = Master(best.cost, local.ranges, best.lots, best.value, raise_if_stopped)
         self.relaxation = Relaxation(best.cost, self.master, raise_if_stopped)
-        self.trees = [self._tree(Branching(self.master))]
-        self._turns = 0
+        self.tree = self._tree(Branching(self.master))
         self._widest = self.master.box.copy()
         self._offered: set[bytes] = set()
         self._outright = not margin
@@ -54,7 +53,8 @@ class BranchAndCut:
             self._offered.add(lots.tobytes())
             self.best.offer(lots)
 
-    def _prove(self, bound: float) -> bool:
+    def prove(self, bound: float) -> bool:
+        """Takes in a bound on all plans under the cutoff. True if that ends the proof."""
         cutoff = self.cutoff()
         self.best.prove(min(bound, cutoff))
         return self.best.bound >= cutoff
@@ -67,14 +67,14 @@ class BranchAndCut:
             before, bound = bound, relaxation.bound(master.box, self.cutoff(), 0.02, most=5)
             self.best.prove(min(bound, self.cutoff()))
             if bound >= self.cutoff() or not master.program.solved:
-                return self._prove(bound)
+                return self.prove(bound)
             room = self.cutoff() - bound
             converged = relaxation.estimate - bound <= 0.02 * room
             cuts = not relaxation.smoothed and relaxation.cut_arrivals(1e-3 * room / master.shop.periods)
             if (converged and not cuts) or bound - before < 1e-3 * room:
                 break
         self._offer(master.lots)
-        return self._prove(bound if narrow(master, master.box, max(self.cutoff() - bound, 0)) else math.inf)
+        return self.prove(bound if narrow(master, master.box, max(self.cutoff() - bound, 0)) else math.inf)
 
     def start(self) -> bool:
         """Bounds the root, by Newton's method if that settles there. True if that ends the proof."""
@@ -99,16 +99,16 @@ class BranchAndCut:
             self._offer(master.lots)
 
     def _dive(self) -> bool:
-        self.trees[0].plant(self.best.bound)
+        self.tree.plant(self.best.bound)
         return self.grow(int(self.master.has_setup.sum()), dive=True)
 
     def prepare(self, suffix_nodes: int = 400) -> bool:
         """Looks for plans in a dive, and probes while that pays. True if that ends the proof."""
-        master, tree = self.master, self.trees[0]
+        master, tree = self.master, self.tree
         if self._dive() or self._probe():
             return True
         tree.plant(self.best.bound)
-        if not stride(master.shop) or not master.has_setup.any():
+        if master.layout.decisions > 1 or not stride(master.shop) or not master.has_setup.any():
             return False
         if self.relaxation.newton is not None:
             if self.grow(NEWTON_NODES):
@@ -119,14 +119,13 @@ class BranchAndCut:
             if self._probe():
                 return True
             tree.plant(self.best.bound)
-        if self.grow(NODES_BEFORE_SUFFIXES * min(master.layout.decisions, 4) ** 2):
+        if self.grow(NODES_BEFORE_SUFFIXES):
             return True
         if self.relaxation.bound(master.box, self.cutoff(), 0.002) < self.cutoff() and master.program.solved:
             margin = 0.2 * (self.best.value - self.cutoff()) + 1e-7 * master.cost_scale
             bound_suffixes(self.relaxation, self.best.lots, margin, suffix_nodes)
-            ordered = self._tree(InOrder(master, lot_ranks(master.shop)))
-            ordered.plant(-math.inf)
-            self.trees = [ordered, tree] if master.layout.decisions > 1 else [ordered]
+            self.tree = self._tree(InOrder(master))
+            self.tree.plant(-math.inf)
         return False
 
     def _probe(self) -> bool:
@@ -136,7 +135,7 @@ class BranchAndCut:
             if self.root():
                 return True
             if not probe(self.relaxation, master.lots.copy(), self.cutoff()):
-                return self._prove(math.inf)
+                return self.prove(math.inf)
             if self.root():
                 return True
             if self.cutoff() - self.best.bound > 0.75 * room:
@@ -149,14 +148,12 @@ class BranchAndCut:
             done = self.grow(100)
 
     def grow(self, nodes: int, dive: bool = False) -> bool:
-        """Visits so many nodes. True if that ends the proof. Of two trees, the one ahead gets most turns."""
+        """Visits so many nodes. True if that ends the proof."""
         for done in range(0, nodes, 50):
-            self._turns += 1
-            tree = (max if self._turns % 4 else min)(self.trees, key=lambda tree: tree.bound)
             try:
-                exhausted = tree.grow(min(50, nodes - done), dive)
+                exhausted = self.tree.grow(min(50, nodes - done), dive)
             finally:
-                proven = self._prove(tree.bound)
+                proven = self.prove(self.tree.bound)
             if proven or exhausted:
                 return True
         return False

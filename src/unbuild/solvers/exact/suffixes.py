@@ -1,9 +1,8 @@
-"""Bounds on the later lots, proven from the end backwards.
+"""Bounds on the later lots of a single decision, proven from the end backwards.
 
-Setups of different products, or far apart in time, hardly interact, so a plain tree multiplies their choices.
-Here the lots are put in an order, and the root's duals split the cost into a share for each. The least total
-share from some lot on is found by its own small tree, and becomes a cut. A tree that branches in that order
-then never explores the later lots twice.
+Setups that are far apart in time hardly interact, so a plain tree multiplies their choices. Here the root's duals
+split the cost into a share for each lot. The least total share from some lot on is found by its own small tree, and
+becomes a cut. A tree that branches in the order of time then never explores the later lots twice.
 """
 
 import math
@@ -28,20 +27,13 @@ def stride(shop: Shop) -> int:
     return periods if shop.layout.lot_count >= LEAST_SUFFIXES * periods else 0
 
 
-def lot_ranks(shop: Shop) -> Ints:
-    """The order in which lots are decided: product by product, parents first, then by period."""
-    turn = np.argsort(shop.parents_first)
-    return (turn[:, None] * shop.periods + np.arange(shop.periods)).ravel()
-
-
 def _ranks(relaxation: Relaxation) -> Ints:
-    """For each column, the rank of the lot that it belongs with: for a term, of its first product's lot."""
+    """For each column, the period of the lot that it belongs with."""
     master, shop = relaxation.master, relaxation.master.shop
-    by_lot, periods = lot_ranks(shop), np.arange(shop.periods)
-    starts = [(by_lot[s.decision * shop.periods], int(s.arrival.mean.mean() + 0.75)) for s in shop.streams]
-    firsts = [min((starts[k] for k, _ in feed.weights), default=(0, 0)) for feed in relaxation.cost.groups.feeds]
-    by_term = np.ravel([first + np.maximum(periods - lag, 0) for first, lag in firsts])
-    return np.concatenate([by_lot, by_lot, [-1], by_lot, master.tight % shop.periods, by_term[:: master.chunk]])
+    periods, lags = np.arange(shop.periods), [int(s.arrival.mean.mean() + 0.75) for s in shop.streams]
+    firsts = [min((lags[k] for k, _ in feed.weights), default=0) for feed in relaxation.cost.groups.feeds]
+    by_term = np.ravel([np.maximum(periods - lag, 0) for lag in firsts])
+    return np.concatenate([periods, periods, [-1], periods, master.tight % shop.periods, by_term[:: master.chunk]])
 
 
 def bound_suffixes(relaxation: Relaxation, lots: Floats, margin: float, nodes: int) -> None:
@@ -78,7 +70,7 @@ def bound_suffixes(relaxation: Relaxation, lots: Floats, margin: float, nodes: i
 
 
 def _least(relaxation: Relaxation, first: int, lots: Floats, margin: float, nodes: int) -> float:
-    """A lower bound on the program's objective, with whole setups from rank `first` on."""
+    """A lower bound on the program's objective, with whole setups from period `first` on."""
     master, known = relaxation.master, math.inf
 
     def offer(plan: Floats) -> None:
@@ -87,7 +79,7 @@ def _least(relaxation: Relaxation, first: int, lots: Floats, margin: float, node
         known = min(known, float(master.program.cost @ master.columns_of(relaxation.exact, whole)))
 
     offer(lots)
-    tree = Tree(relaxation, InOrder(master, lot_ranks(master.shop), first), lambda: known - margin, offer)
+    tree = Tree(relaxation, InOrder(master, first), lambda: known - margin, offer)
     tree.plant(-math.inf)
     tree.grow(nodes)
     return tree.bound

@@ -13,6 +13,7 @@ from unbuild.solvers.exact.relaxation import Relaxation
 
 PATIENCE = 0.3
 MOST_BYTES = 300_000_000
+SHARED_NODES = 100
 
 
 class Node(NamedTuple):
@@ -59,6 +60,17 @@ class Tree:
         return min(
             [self.cutoff(), self._least_leaf, *(node.bound for node in (*self._best_first[:1], *self._depth_first))]
         )
+
+    @property
+    def is_exhausted(self) -> bool:
+        return not self._best_first and not self._depth_first
+
+    def share_with(self, other: "Tree") -> None:
+        """Deals the best open boxes of both out in turn."""
+        heaps = self._best_first, other._best_first
+        best = [heapq.heappop(heap) for heap in heaps for _ in range(min(len(heap), SHARED_NODES))]
+        for n, node in enumerate(sorted(best, key=lambda node: node.bound)):
+            heapq.heappush(heaps[n % 2], node._replace(order=next((self, other)[n % 2]._order)))
 
     def grow(self, nodes: int, dive: bool = False) -> bool:
         """Visits up to so many nodes. True once none is left."""

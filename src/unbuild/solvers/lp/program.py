@@ -96,6 +96,17 @@ class Program:
         if kind != k.CUT:
             self._rules += len(rhs)
 
+    def add_rows_of(self, other: "Program") -> None:
+        """All but the bounds, and the equations, which both must have already."""
+        rows = other.table.rows[2 * len(other.cost) : other.rows]
+        for kind in (k.RULE, k.CUT):
+            some = rows[rows["kind"] == kind]
+            cells = np.concatenate(
+                [other.table.cells[row["start"] : row["stop"]] for row in some] or [other.table.cells[:0]]
+            )
+            row = np.repeat(np.arange(len(some)), some["stop"] - some["start"])
+            self.add(row, cells["column"].astype(np.int64), cells["value"], some["rhs"], kind)
+
     def reprice(self, cost: Floats) -> None:
         self.cost[:] = cost
         self.solver.restart(self.table)

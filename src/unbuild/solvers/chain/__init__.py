@@ -1,0 +1,1 @@
+"""One decision planned alone, by dynamic programming over its last three running totals."""

@@ -1,0 +1,174 @@
+"""Plans one decision, and bounds it where its lead time has at most four possible lengths in a row."""
+
+import math
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from unbuild.costing.jit import Records
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
+from unbuild.problem.lead_times import Arrival
+from unbuild.problem.rules.forms import LotRanges
+from unbuild.problem.rules.supply import most_totals
+from unbuild.problem.shop import Shop
+from unbuild.solvers.chain.grid_kernels import LAYER, ROW, Grid
+from unbuild.solvers.chain.pass_kernels import STATE, Room, cheapest
+from unbuild.solvers.chain.stage_kernels import KINK, RAMP, STAGE, UNDER_WAY, Chain
+from unbuild.solvers.chain.useless import cap_lots, far_slopes
+from unbuild.solvers.chain.view_kernels import FEED, MOST_LISTED, OUTCOME, fill_curves
+
+MOST_STATES, MOST_ROWS, MOST_CELLS, MOST_KINKS = 8_000_000, 1_000_000, 1_000_000, 1_000_000
+SEARCH_ARCS = 3e5
+"""For each period, the most work on one grid of a search."""
+FIRST_ARCS, MOST_EFFORT = 1e5, 4
+"""The same for a bound, at first. It grows fourfold with each step of effort, while one pass still ends soon."""
+WORK_AN_ARC, WORK_A_RANKED_ARC = 3.0, 5.0
+NO_RANKS = np.zeros((0, 12, UNDER_WAY))
+CELLS_A_LOT = 3.0
+"""On the first grid of a search."""
+SLACK = 0.05
+"""A search keeps the plans within this share of a setup cost."""
+LEAST_REACH, FIRST_REACH, MOST_REACH = 0.5, 2.0, 6.0
+"""In typical lots, how far a search may move a total past its neighbours. It is twice what the last one did."""
+LOT_REACH = 1.5
+SMALL_REFUND = 1e-3
+COARSE_LOTS = 2.0
+_thread = threading.local()
+
+
+class Found(NamedTuple):
+    cost: float
+    lots: Floats | None
+    """A plan that obeys the decision's own rules."""
+
+
+def _memory(periods: int) -> tuple[Room, Records, Records]:
+    """This thread's room, kinks and outcomes. Pages that are never touched cost nothing."""
+    if getattr(_thread, "periods", None) != periods:
+        grids = (Grid(np.empty(periods + 1, LAYER), np.empty(MOST_ROWS, ROW)) for _ in range(2))
+        room = Room._make([*grids, np.empty(MOST_STATES, STATE), *np.empty((3, MOST_CELLS))])
+        _thread.memory = room, np.empty(MOST_KINKS, KINK), np.empty(2 << MOST_LISTED, OUTCOME)
+        _thread.periods = periods
+    memory: tuple[Room, Records, Records] = _thread.memory
+    return memory
+
+
+def _power_of_two(least: float) -> float:
+    return float(2 ** max(math.ceil(math.log2(max(least, 1))), 0))
+
+
+def window(arrival: Arrival) -> int:
+    """The first of the three lags that a stage follows: the shortest lead time, or else where most is in doubt."""
+    shortest = int((arrival.earliest - np.arange(arrival.periods)).min())
+    if arrival.longest - shortest <= UNDER_WAY:
+        return shortest
+    doubt = (arrival.arrived * (1 - arrival.arrived)).sum(axis=0)
+    return int(np.convolve(doubt, np.ones(UNDER_WAY))[UNDER_WAY - 1 :].argmax()) if doubt.any() else shortest
+
+
+def suits(shop: Shop, d: int) -> bool:
+    """What a bound needs: parts that all arrive together, three lots under way at most, and no setup that pays."""
+    streams = shop.streams_by_decision[d]
+    if len(streams) != 1 or (shop.decisions.setup_cost[d] < 0).any():
+        return False
+    arrival = streams[0].arrival
+    return arrival.longest - int((arrival.earliest - np.arange(shop.periods)).min()) <= UNDER_WAY
+
+
+class Planner:
+    """It counts the cost of the parts that d moves, once its lots can arrive, and the lots' costs as last priced.
+
+    Lots are under way as `arrival` says, which is that of the decision's first stream by default.
+    """
+
+    def __init__(self, cost: CostModel, ranges: LotRanges, d: int, arrival: Arrival | None = None) -> None:
+        self.cost, self.d, shop = cost, d, cost.shop
+        arrival = arrival or shop.streams_by_decision[d][0].arrival
+        self.multiple, self.lag = float(shop.decisions.multiple[d]), window(arrival)
+        lags = {stream: window(stream.arrival) for stream in shop.streams_by_decision[d]}
+        feeds = [(g, lags[shop.streams[k]], weight * self.multiple) for g, k, weight in cost.groups.moved_by[d]]
+        self.feeds = np.array(feeds, FEED)
+        self.stages = stages = np.zeros(shop.periods, STAGE)
+        for name in ("lower", "upper", "smallest"):
+            stages[name] = getattr(ranges, name)[d] / self.multiple
+        self._upper, self._reach = stages["upper"].copy(), FIRST_REACH
+        self._least = np.cumsum(stages["lower"])
+        self._most = np.minimum(np.cumsum(stages["upper"]), np.floor(most_totals(shop)[d] / self.multiple))
+        for age, name in enumerate(("newest", "middle", "oldest")):
+            lag = min(self.lag + age, arrival.arrived.shape[1] - 1)
+            stages[name][age:] = arrival.arrived[: max(shop.periods - age, 0), lag]
+        self.ramps, self.ranks = np.zeros((shop.periods, 0), RAMP), NO_RANKS
+        self._slack = SLACK * float(np.abs(shop.decisions.setup_cost[d]).mean())
+        self.work = 0.0
+
+    def price(self, unit: Floats, setup: Floats) -> None:
+        self.stages["unit"], self.stages["setup"] = unit * self.multiple, setup
+
+    def _early_cost(self, point: Floats) -> float:
+        """The parts' cost in the periods before any lot can arrive, or less."""
+        costs = self.cost.cut(point, np.empty(self.cost.entry_count)).reshape(-1, len(self.stages))
+        return float(costs[self.feeds["group"], : self.lag].sum())
+
+    def _typical(self, lots: Floats) -> float:
+        return float(max(lots.sum() / self.multiple / max(np.count_nonzero(lots), 1), self.stages["smallest"][0]))
+
+    def _chain(self, point: Floats, typical: float) -> tuple[Chain | None, bool]:
+        _, kinks, outcomes = _memory(len(self.stages))
+        chain = Chain(self.stages, kinks, self.ramps, self.ranks, COARSE_LOTS * typical)
+        fits, exact = fill_curves(self.cost.terms, self.d, self.feeds, point, chain, outcomes)
+        self.work += 60_000 + 30 * int(self.stages["stop_kink"][-1])
+        return chain if fits else None, exact
+
+    def _run(self, chain: Chain, step: float, known: float, slack: float, most_arcs: float) -> tuple[Found, float]:
+        """Also the step of the last grid, whose plan it is."""
+        lots = np.full(len(self.stages), np.nan)
+        cost, last_step, arcs = cheapest(chain, _memory(len(lots))[0], step, known, slack, most_arcs, lots)
+        self.work += (WORK_A_RANKED_ARC if len(self.ranks) else WORK_AN_ARC) * arcs
+        return Found(cost, lots * self.multiple if -math.inf < cost < known else None), last_step
+
+    def search(self, point: Floats, lots: Floats) -> Floats | None:
+        """A good plan whose totals are near those of `lots`, while the other decisions are as in the `point`."""
+        totals, typical = np.cumsum(lots) / self.multiple, self._typical(lots)
+        before, after, reach = np.append(0, totals[:-1]), np.append(totals[1:], totals[-1]), self._reach * typical
+        self.stages["low"] = np.maximum(np.floor(before - reach), self._least)
+        self.stages["high"] = np.minimum(np.ceil(after + reach), self._most)
+        self.stages["upper"] = np.minimum(self._upper, np.ceil(after - before + LOT_REACH * typical))
+        self.stages["enough_alone"] = np.inf
+        chain, _ = self._chain(point, typical)
+        if chain is None:
+            return None
+        step = _power_of_two(typical / CELLS_A_LOT / 1.41)
+        found, last_step = self._run(chain, step, math.inf, self._slack, SEARCH_ARCS * len(lots))
+        if found.lots is None or last_step > 1:
+            self._reach = LEAST_REACH
+            return None
+        totals = np.cumsum(found.lots) / self.multiple
+        moved = max((before - totals).max(), (totals - after).max()) / typical
+        self._reach = min(max(2 * moved, LEAST_REACH), MOST_REACH)
+        return found.lots
+
+    def bound(self, point: Floats, lots: Floats, known: float, effort: int) -> Found:
+        """No plan costs less than this, which is `known` at most. If it is less, a plan near the cheapest comes too.
+
+        The decision must suit, and `lots` is a good plan. Each step of `effort`, from 0 on, allows a finer grid.
+        """
+        self.stages["low"], self.stages["high"], self.stages["upper"] = self._least, self._most, self._upper
+        self.stages["good"] = np.cumsum(lots) / self.multiple
+        chain, exact = self._chain(point, self._typical(lots))
+        if chain is None or not exact:
+            return Found(-math.inf, None)
+        slopes, unit, early = far_slopes(chain), self.stages["unit"].copy(), self._early_cost(point)
+        # A surcharge lets a large lot be capped. No plan pays more of it than `refund`. Every other time goes without.
+        surcharge = np.maximum(-slopes, 0) * (self._upper > self.stages["last_kink"].max())
+        refund = float(surcharge @ self._upper)
+        if effort % 2 and refund > SMALL_REFUND * abs(known):
+            surcharge[:], refund = 0, 0.0
+        cap_lots(chain, slopes + surcharge >= 0)
+        self.stages["unit"] += surcharge
+        step = _power_of_two(max(self.stages["upper"].max() / 3, self._most[-1] / 40))
+        found, last_step = self._run(chain, step, known - early + refund, 0.0, FIRST_ARCS * 4**effort * len(lots))
+        self.stages["unit"] = unit
+        is_rounded = found.lots is not None and last_step > 1
+        return Found(found.cost + early - refund, self.search(point, found.lots) if is_rounded else found.lots)

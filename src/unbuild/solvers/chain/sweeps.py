@@ -1,0 +1,73 @@
+"""Plans many decisions by planning each again in turn, with noise and with soft work centres at first.
+
+A period that is just full would stop any one decision from moving a lot into it. So its time has a price instead,
+which rises gently with the load: one decision moves in, and the others then move out. The price gets steeper from
+sweep to sweep, towards the true cost of overtime.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
+from unbuild.problem.rules.forms import LotRanges
+from unbuild.solvers.chain.planner import Planner
+from unbuild.solvers.chain.time_ramps import TimeRamps
+
+FIRST_NOISE, LAST_NOISE = 0.2, 0.01
+"""On setup costs, as a share of them."""
+PRICE_STEP = 0.6
+LEAST_WORTH = 0.01
+"""Where setups are cheap, all time is taken to be worth this share of the cost."""
+WORK_A_TURN = 1e5
+
+
+class Sweeps:
+    def __init__(self, cost: CostModel, ranges: LotRanges, raise_if_stopped: Callable[[], None]) -> None:
+        self.shop = shop = cost.shop
+        self.raise_if_stopped = raise_if_stopped
+        movable = np.flatnonzero((ranges.lower < ranges.upper).any(axis=1)).tolist()
+        self.planners = [Planner(cost, ranges, d) for d in movable if shop.streams_by_decision[d]]
+        self.price = np.zeros(shop.centres.capacity.shape)
+        """Of time, by centre and period."""
+        self.work = 0.0
+
+    def run(self, lots: Floats, cost: float, count: int, heat: float, rng: np.random.Generator) -> Iterator[Floats]:
+        """The plan after each sweep, from `lots` at that `cost` on. It may break rules.
+
+        A `heat` of 1 starts afresh, and less keeps more of the plan.
+        """
+        lots, many = lots.copy(), len(self.planners)
+        first, last = max(many / 2, 8), max(many / 25, 0.7)
+        for share in np.linspace(1 - heat, 1, count):
+            noise = FIRST_NOISE * (LAST_NOISE / FIRST_NOISE) ** share
+            self._sweep(lots, self._ramps(lots, cost, first * (last / first) ** share), noise, rng)
+            yield lots
+
+    def _ramps(self, lots: Floats, cost: float, softness: float) -> TimeRamps:
+        """Time doubles in price with `softness` more lots."""
+        load = np.maximum(self.shop.centres.load(lots).sum(axis=1, keepdims=True), 1e-9)
+        setups = float(np.abs(self.shop.decisions.setup_cost[lots > 0]).sum())
+        worth, a_lot = max(setups, LEAST_WORTH * abs(cost), 1e-30) / load, load / max(np.count_nonzero(lots), 1)
+        return TimeRamps.soft(self.shop.centres, self.price, worth, (worth + self.price) / (softness * a_lot))
+
+    def _sweep(self, lots: Floats, ramps: TimeRamps, noise: float, rng: np.random.Generator) -> None:
+        shop, centres = self.shop, self.shop.centres
+        point, load = shop.layout.point(lots), centres.load(lots)
+        totals = point[shop.layout.totals].reshape(shop.shape)
+        for n in rng.permutation(len(self.planners)):
+            self.raise_if_stopped()
+            planner = self.planners[n]
+            d, before = planner.d, planner.work
+            per_unit, setup_time = centres.time_per_unit[:, d], centres.setup_time[:, d]
+            load -= per_unit[:, None] * lots[d] + setup_time[:, None] * (lots[d] > 0)
+            planner.ramps, for_time = ramps.seen(load, per_unit * planner.multiple, setup_time)
+            setup = shop.decisions.setup_cost[d]
+            planner.price(shop.decisions.unit_cost[d], setup * (1 + noise * rng.logistic(size=len(setup))) + for_time)
+            if (found := planner.search(point, lots[d])) is not None:
+                lots[d] = shop.layout.lots_in(point)[d] = found
+                totals[d] = np.cumsum(found)
+            load += per_unit[:, None] * lots[d] + setup_time[:, None] * (lots[d] > 0)
+            self.work += WORK_A_TURN + planner.work - before
+        self.price += PRICE_STEP * (ramps.price(load) - self.price)

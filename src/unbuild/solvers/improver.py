@@ -1,0 +1,114 @@
+"""Looks for better plans on a second thread, for as long as a proof takes."""
+
+import itertools
+import math
+import threading
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+
+import numpy as np
+
+from unbuild.problem.arrays import Floats
+from unbuild.solvers.chain.sweeps import Sweeps
+from unbuild.solvers.incumbent import Incumbent
+from unbuild.solvers.local.search import LocalSearch
+from unbuild.solvers.run import Stopped
+from unbuild.solvers.task import Task
+
+FIRST_SWEEPS, MOST_SWEEPS = 16, 100
+HEATS = (1.0, 0.6, 0.35)
+PACE = 0.7
+"""The proof takes in the plans that were found within this share of its own work, so that it seldom has to wait."""
+
+
+class Improver:
+    """Each plan is stamped with the work done before it, and is taken in by that stamp.
+
+    So the proof sees the same plans at the same points on any machine.
+    """
+
+    def __init__(self, task: Task, best: Incumbent, by_sweeps: bool) -> None:
+        self.task, self.best = task, best
+        cost = task.cost.coarsened(math.inf)
+        self._own = Incumbent(cost, best.lots)
+        self._local = LocalSearch(cost, task.ranges, self._tick)
+        self._sweeps = Sweeps(cost, task.ranges, self._tick) if by_sweeps else None
+        self._rng = np.random.default_rng([task.seed, 1])
+        self._found: deque[tuple[float, Floats]] = deque()
+        self._clock, self._ended, self._unwanted = 0.0, threading.Event(), False
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """A proof that ends keeps to the plans it took in. One that is cut short gets them all."""
+        with ThreadPoolExecutor(1) as thread:
+            future, is_proven = thread.submit(self._run), False
+            try:
+                yield
+                is_proven = True
+            finally:
+                self._unwanted = True
+                error = future.exception()
+                if self._found and not is_proven:
+                    self.best.offer(self._found[-1][1])
+        if error is not None:
+            raise error
+
+    def hand_over(self, work: float) -> bool:
+        """For a proof that has done this much since the thread began. True if its plan got better."""
+        due, lots = PACE * work, None
+        while self._clock < due and not self._ended.wait(0.002):
+            self.task.run.raise_if_stopped()
+        self.task.run.raise_if_stopped()
+        while self._found and self._found[0][0] < due:
+            lots = self._found.popleft()[1]
+        return lots is not None and self.best.offer(lots)
+
+    @property
+    def _work(self) -> float:
+        return self._local.work + (self._sweeps.work if self._sweeps else 0.0)
+
+    def _tick(self) -> None:
+        self._clock = self._work
+        if self._unwanted:
+            raise Stopped
+        self.task.run.raise_if_stopped()
+
+    def _offer(self, lots: Floats) -> None:
+        if self._own.offer(lots):
+            self._found.append((self._work, self._own.lots))
+
+    def _run(self) -> None:
+        try:
+            with self.task.run.until_stopped():
+                for turn in itertools.count():
+                    self._turn(turn)
+        finally:
+            self._ended.set()
+
+    def _turn(self, turn: int) -> None:
+        """A run of sweeps, longer each time, and then some kicks to the best plan."""
+        self._tick()
+        work, size = self._work, self._own.lots.size
+        if self._sweeps:
+            count = min(FIRST_SWEEPS << min(turn, 10), MOST_SWEEPS)
+            self._sweep(self._sweeps, count, HEATS[turn % len(HEATS)] if count == MOST_SWEEPS else 1.0)
+        if turn > 1 or not self._sweeps:
+            self._descend(self._own.lots, max((self._work - work) / 3, 1e8), 20 * size)
+
+    def _sweep(self, sweeps: Sweeps, count: int, heat: float) -> None:
+        wish, work = self._own.lots, self._work
+        try:
+            for plan in sweeps.run(self._own.lots, self._own.value, count, heat, self._rng):
+                wish = plan
+        finally:
+            lots = self._local.repaired(wish)
+            self._offer(lots)
+        self._descend(lots, self._work - work, 0)
+
+    def _descend(self, lots: Floats, budget: float, kicks: int) -> None:
+        with suppress(Stopped):
+            self._local.improve(lots, budget, self._rng, kicks)
+        self._offer(self._local.lots)
+        self._tick()

@@ -1,0 +1,141 @@
+"""A bound for many products, by Lagrangian decomposition.
+
+A plane takes the place of the shared parts' cost, and a price that of each work centre's time. The decisions then
+fall apart, and their least costs add up to a bound. Any such prices give a valid one; good ones are found by
+Frank-Wolfe steps over mixes of the decisions' known plans.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
+from unbuild.problem.rules.forms import LotRanges
+from unbuild.problem.rules.supply import most_totals
+from unbuild.solvers.chain.planner import MOST_EFFORT, suits
+from unbuild.solvers.prices.blocks import Block, ChainBlock, Prices, TreeBlock
+from unbuild.solvers.prices.pool import Pool
+from unbuild.solvers.prices.ranks import BANDS
+from unbuild.solvers.prices.shared import SharedParts, owners
+
+MOST_STEPS, LEAST_STEPS, LOTS_IN_STEPS = 30, 10, 10_000
+"""Steps a round. A large problem takes fewer: `LOTS_IN_STEPS` over its count of lots."""
+MIX_STEP = 0.014
+TIME_PRICE_STEP, SMOOTHING = 0.6, 3.0
+"""Each for a whole round. The mix answers prices that follow the latest ones at the pace of the second."""
+RECENT = 5
+"""The prices of the bound are a mean over about the last 1 / RECENT of the rounds."""
+CAUTION = 0.3
+"""Early prices keep well clear of paying for a ray, as one that does costs the bound dearly."""
+MOST_RANKED_LOTS = 3_000
+
+
+class Decomposition:
+    """`prices` are on each decision's row, and `constant` is the rest of the bound."""
+
+    def __init__(self, cost: CostModel, ranges: LotRanges, lots: Floats, raise_if_stopped: Callable[[], None]) -> None:
+        self.shop = shop = cost.shop
+        self.raise_if_stopped, owner, (count, periods) = raise_if_stopped, owners(cost), shop.shape
+        chains = np.array([suits(shop, d) for d in range(count)])
+        self.shared = SharedParts(cost, chains & (lots.size <= MOST_RANKED_LOTS))
+        self.blocks: list[Block] = []
+        for d in range(count):
+            raise_if_stopped()
+            given = cost, ranges, d, owner == d, len(BANDS) if len(self.shared.groups) else 0
+            self.blocks.append(ChainBlock(*given) if chains[d] else TreeBlock(*given, raise_if_stopped))
+        self.pool = Pool(self.blocks, ranges, most_totals(shop), lots)
+        self.mix = self.pool.plans[:, 0].copy()
+        most = shop.centres.load(ranges.upper)
+        self.capacity = np.minimum(shop.centres.free_time, most)
+        self.overtime = np.minimum(shop.centres.available, most) - self.capacity
+        load = np.maximum(shop.centres.load(lots).mean(axis=1, keepdims=True), 1e-30)
+        self._stiffness = abs(cost.total(lots)) / periods / load**2
+        self.rounds, self._steps = 0, min(max(LOTS_IN_STEPS // lots.size, LEAST_STEPS), MOST_STEPS)
+        self.time_price = np.zeros(self.capacity.shape)
+        self.prices, self.constant = self._prices_at_mix()
+        self._smooth, self._cheapest = self.prices.copy(), self.mix.copy()
+        self._bounds, self._efforts = np.full(count, -np.inf), np.zeros(count, dtype=int)
+
+    @property
+    def work(self) -> float:
+        return self.pool.work + self.shared.work + sum(block.work for block in self.blocks)
+
+    def learn(self, lots: Floats) -> None:
+        for d, row in enumerate(lots):
+            self._add(d, row)
+
+    def _add(self, d: int, lots: Floats) -> None:
+        self.pool.add(d, lots)
+        self._cheapest[d] = self.pool.plans[d, (self.pool.plans[d] @ self.prices[d]).argmin()]
+
+    def _prices_at_mix(self) -> tuple[Floats, float]:
+        table, centres, (count, periods) = self.shop.decisions, self.shop.centres, self.shop.shape
+        lots, setups, _, means = np.split(self.mix, [periods, 2 * periods, 2 * periods + 1], axis=1)
+        tangent, height = self.shared.tangent(lots)
+        on_means, rank_height = self.shared.by_rank(np.ascontiguousarray(means).reshape(count, periods, -1))
+        # The step of an augmented Lagrangian: the price of time rests at 0 or at the cost of overtime.
+        beyond = centres.time_per_unit @ lots + centres.setup_time @ setups - self.capacity
+        pushed = self.time_price + self._stiffness * beyond
+        time = np.maximum(np.clip(pushed, 0, centres.overtime_cost), pushed - self._stiffness * self.overtime)
+        self.time_price += TIME_PRICE_STEP / self._steps * (time - self.time_price)
+        unit = table.unit_cost + tangent + centres.time_per_unit.T @ time
+        setup = table.setup_cost + centres.setup_time.T @ time
+        free_time = (time * self.capacity + np.maximum(time - centres.overtime_cost, 0) * self.overtime).sum()
+        prices = np.column_stack([unit, setup, np.ones(count), on_means.reshape(count, -1)])
+        return prices, height + rank_height - float(free_time)
+
+    def prices_of(self, d: int) -> Prices:
+        periods = self.shop.periods
+        unit, setup, _, means = np.split(self.prices[d], [periods, 2 * periods, 2 * periods + 1])
+        return Prices(unit, setup, means.reshape(periods, -1))
+
+    def improve_prices(self) -> None:
+        """One round: the mix moves towards the plans that are cheapest at its prices, and new plans are sought."""
+        self.rounds += 1
+        size, total, constant = MIX_STEP * self._steps / (self.rounds + 2), np.zeros_like(self.prices), 0.0
+        for _ in range(self._steps):
+            self.raise_if_stopped()
+            prices, rest = self._prices_at_mix()
+            self._smooth += SMOOTHING / self._steps * (prices - self._smooth)
+            rays = self.pool.paying_rays(prices, CAUTION / self.rounds)
+            self.mix += size * (self.pool.cheapest(self._smooth) + rays - self.mix)
+            total += prices
+            constant += rest
+        share = min(1, RECENT / self.rounds)
+        self.prices += share * (total / self._steps - self.prices)
+        self.constant += share * (constant / self._steps - self.constant)
+        self._bounds[:], self._efforts[:], self._cheapest = -np.inf, 0, self.pool.cheapest(self.prices)
+        for d, block in enumerate(self.blocks):
+            self.raise_if_stopped()
+            self._add(d, block.search(self.prices_of(d), self.lots[d]))
+
+    @property
+    def lots(self) -> Floats:
+        """Each decision's best known plan at the prices. Together they may break rules."""
+        return self._cheapest[:, : self.shop.periods]
+
+    @property
+    def estimate(self) -> float:
+        """What the bound would be if no decision had a better plan than those known."""
+        return self.constant + float((self._cheapest * self.prices).sum())
+
+    @property
+    def bound(self) -> float:
+        """What is proven at the present prices, less rounding error."""
+        size = abs(self.constant) + float(np.abs(self._bounds).sum())
+        return self.constant + float(self._bounds.sum()) - 1e-11 * size
+
+    def loosest(self, margin: float) -> int | None:
+        """The decision with most unproven for the effort, past its share of `margin`; None if no effort can help."""
+        unproven = (self._cheapest * self.prices).sum(axis=1) - self._bounds - 1.001 * margin / len(self.blocks)
+        worth = np.where(self._efforts <= MOST_EFFORT, unproven / 4.0**self._efforts, 0)
+        return int(worth.argmax()) if worth.max() > 0 else None
+
+    def tighten(self, d: int, margin: float) -> None:
+        """Bounds one decision, with more effort than last time, to its share of `margin` under its best plan."""
+        self.raise_if_stopped()
+        cost, share, effort = float(self._cheapest[d] @ self.prices[d]), margin / len(self.blocks), self._efforts[d]
+        bound, lots = self.blocks[d].lower_bound(self.prices_of(d), self.lots[d], cost, share, int(effort))
+        self._bounds[d], self._efforts[d] = max(self._bounds[d], bound), effort + 1
+        self._add(d, lots)
