@@ -7,6 +7,7 @@ from functools import cached_property
 
 from unbuild.problem.arrays import Floats
 from unbuild.problem.results import NO_GAP
+from unbuild.solvers.classic import solve_classic, suits
 from unbuild.solvers.exact.decomposition import Decomposition
 from unbuild.solvers.exact.search import BranchAndCut
 from unbuild.solvers.first_plan import rules_of_thumb
@@ -34,6 +35,8 @@ class ExactSolver:
     def run(self) -> None:
         self.task.run.raise_if_stopped()
         self._improve(self.best.lots, FIRST_WORK)
+        if suits(self.task) and solve_classic(self.task, self.best):
+            return
         large = self._is_large_line()
         if large and self._decompose():
             return

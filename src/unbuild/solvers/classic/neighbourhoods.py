@@ -1,0 +1,48 @@
+"""Looks for better plans near the best one: most of its setups stay, and a small tree searches the rest."""
+
+import math
+
+import numpy as np
+
+from unbuild.problem.arrays import Flags, Floats
+from unbuild.solvers.classic.lanes import Explorer
+from unbuild.solvers.classic.state_kernels import FREE
+
+KINDS = 4
+FIRST_SIZE = 40.0
+GROWTH = 1.15
+
+
+class Neighbourhoods:
+    """Each kind frees more setups after a tree that was searched to its end, and fewer after one that was not."""
+
+    def __init__(self, explorer: Explorer, rng: np.random.Generator) -> None:
+        self.explorer, self.rng = explorer, rng
+        self._sizes = [FIRST_SIZE] * KINDS
+        self._turn = int(rng.integers(KINDS))
+
+    def search(self, totals: Floats, shares: Floats, work: float, each: float) -> None:
+        """`totals` are the best plan's, and `shares` the root's setups. A tree may take `each` of the `work`."""
+        lane, tally = self.explorer.lane, self.explorer.tally
+        closed, known, end = tally["closed"], tally["best"], tally["work"] + work
+        undecided = lane.nodes.setups[0] == FREE
+        while tally["work"] < end:
+            setups = np.diff(lane.best if tally["best"] < known else totals, prepend=0) > 0
+            kind = self._turn = (self._turn + 1) % KINDS
+            distance = np.where(undecided, self._distances(kind, np.abs(setups - shares) > 0.01), np.inf)
+            kept = np.argsort(distance, axis=None, kind="stable")[int(self._sizes[kind]) : undecided.sum()]
+            left = self.explorer.explore([(-math.inf, (4 * kept + setups.flat[kept]).tobytes())], each, math.inf, 0)
+            self._sizes[kind] = min(max(self._sizes[kind] * GROWTH ** (-1 if left else 1), 5), undecided.size)
+        # What was closed here is still a part of the main tree.
+        tally["closed"] = closed
+
+    def _distances(self, kind: int, disputed: Flags) -> Floats:
+        """By item and period. The setups at the least distance are freed."""
+        rng, (count, periods) = self.rng, disputed.shape
+        in_time = np.abs(np.arange(periods) - rng.uniform(0, periods - 1)) / periods + np.zeros((count, 1))
+        by_item = rng.permutation(count)[:, None] / count + np.zeros(periods)
+        noise = rng.random(disputed.shape)
+        mixed = np.maximum(2 * in_time, by_item)
+        near_dispute = (in_time + 0.1 * noise) * np.where(disputed, 0.25, 1)
+        distances: Floats = (in_time + 1e-3 * noise, by_item + 1e-3 * in_time, mixed, near_dispute)[kind]
+        return distances
