@@ -73,7 +73,7 @@ class Explorer:
         stops = np.cumsum([len(path) // 8 for _, path in nodes])
         choices = np.frombuffer(bytearray().join(path for _, path in nodes), dtype=np.int64)
         given = Paths(np.array([bound for bound, _ in nodes]), stops, choices)
-        most_pivots = PIVOTS_A_ROW * self.lane.room.weights.size
+        most_pivots = int(PIVOTS_A_ROW * self.lane.room.weights.size)
         done = explore(self.lane, given, tally["work"] + work, most_pivots, self._path, left)
         ends, paths = (8 * left.stops[: tally["left"]]).tolist(), left.choices[: tally["written"]].tobytes()
         found = zip(left.bounds[: len(ends)].tolist(), [0, *ends], ends, strict=False)

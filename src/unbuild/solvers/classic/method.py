@@ -1,9 +1,8 @@
 """Branch-and-price on two threads, in rounds of fixed work so that the outcome is the same on any machine."""
 
-import heapq
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -12,102 +11,109 @@ from unbuild.problem.results import NO_GAP
 from unbuild.solvers.classic.items import highest_totals, items_of
 from unbuild.solvers.classic.lanes import Explorer, Node, new_lane
 from unbuild.solvers.classic.neighbourhoods import Neighbourhoods
+from unbuild.solvers.classic.open_nodes import OpenNodes
 from unbuild.solvers.classic.root import Root
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.task import Task
 
 FIRST_ROUND, LONGEST_ROUND = 1e6, 2e7
-BATCH = 200
-RELIABLE = 4
+"""The work of one thread between two meetings."""
 REACH = 0.3
-NEAR = 0.15
-EACH = 3e3
-GAP_SHARE = 1.0
+"""A dive goes on until it has closed this share of the gap, since a node that is left open starts again cold."""
+NEAR_SHARE = 0.15
+"""The work on neighbourhoods that no longer give better plans, as a share of that on the tree."""
+SPARE_GAP = 1e-4
+"""Nodes are kept as if the gap were this much smaller, since the best plan is often among them."""
+AFTER_PROOF, LEAST_AFTER_PROOF = 0.5, 3e7
+"""The work on those nodes once the gap is proven: as a share of the work until then, and at least."""
+RELIABLE = 4
 
 
 class Search:
+    """`value` is the best plan's cost as the kernels see it, which rounding may put a hair under the incumbent's."""
+
     def __init__(self, task: Task, best: Incumbent) -> None:
         self.task, self.best = task, best
         shop, ranges = task.shop, task.ranges
         items, highest = items_of(shop, ranges), highest_totals(shop, ranges)
         self.explorers = [Explorer(new_lane(items, ranges.lower < ranges.upper, highest)) for _ in range(2)]
         self.near = [Neighbourhoods(e, np.random.default_rng([task.seed, n])) for n, e in enumerate(self.explorers)]
-        self.open: list[Node] = [(-math.inf, b"")]
-        self.value = self.tightened = math.inf
-        self.gap = min(max(0.999 * task.gap * GAP_SHARE, NO_GAP / 2), 1)
-        self.near_work = self.tree_work = self.improved_at = 0.0
+        self.open = OpenNodes()
+        self.value = self._tightened_at = math.inf
+        self._gap = min(max(0.99 * (task.gap - SPARE_GAP), NO_GAP / 4), 1)
+        self._near_work = self._tree_work = self._improved_at = 0.0
         self._share_plans()
         self.root = Root(self.explorers[0].lane, self._take_stock)
 
+    @property
+    def work(self) -> float:
+        return self._near_work + self._tree_work
+
+    def run(self) -> None:
+        work, end = FIRST_ROUND, math.inf
+        with ThreadPoolExecutor(1) as thread:
+            while self.open and self.work < end and self.root.bound < self.value * (1 - self._gap):
+                if self.value < self._tightened_at:
+                    self._tighten_root()
+                else:
+                    self._round(work, thread)
+                    work = min(1.2 * work, LONGEST_ROUND)
+                if self.best.is_within(self.task.gap):
+                    end = min(end, self.work + max(AFTER_PROOF * self.work, LEAST_AFTER_PROOF))
+
+    def _tighten_root(self) -> None:
+        self._tightened_at = self.value
+        self.root.tighten()
+        for source, target in zip(*(explorer.lane.nodes for explorer in self.explorers), strict=True):
+            target[0] = source[0]
+
+    def _round(self, work: float, thread: Executor) -> None:
+        gains = [explorer.lane.gains for explorer in self.explorers]
+        value, known = self.value, gains[0].copy()
+        first, second = self._jobs(work)
+        other = thread.submit(second)
+        self.open.add((first() or []) + (other.result() or []))
+        gains[0][:] = gains[1][:] = gains[0] + gains[1] - known
+        self._take_stock()
+        if self.value < value:
+            self._improved_at = self._near_work
+
+    def _jobs(self, work: float) -> list[Callable[[], list[Node] | None]]:
+        """The first thread works on the tree. So does the second, unless neighbourhoods are due."""
+        least, cutoff = max(self.open.bound, self.root.bound), self.best.cutoff(self.task.gap)
+        nodes, threshold = self.open.take()
+        if threshold < math.inf:
+            threshold = max(threshold, least + REACH * (cutoff - least))
+        due = NEAR_SHARE * self._tree_work + min(2 * self._improved_at, self._tree_work)
+        if len(nodes) > 1 and self._near_work >= due:
+            self._tree_work += 2 * work
+            return [partial(e.explore, nodes[n::2], work, threshold, RELIABLE) for n, e in enumerate(self.explorers)]
+        self._tree_work, self._near_work = self._tree_work + work, self._near_work + work
+        totals = np.cumsum(self.best.lots - self.task.ranges.lower, axis=1)
+        tree = partial(self.explorers[0].explore, nodes, work, threshold, RELIABLE)
+        return [tree, partial(self.near[1].search, totals, self.root.setups, work)]
+
     def _share_plans(self) -> None:
-        shop, lower = self.task.shop, self.task.ranges.lower
+        lower, multiple = self.task.ranges.lower, self.task.shop.decisions.multiple[:, None]
         for explorer in self.explorers:
-            if 0 < explorer.tally["best"] < self.value < math.inf:
-                self.best.offer(lower + np.diff(explorer.lane.best, prepend=0) * shop.decisions.multiple[:, None])
+            if explorer.tally["best"] < self.value < math.inf:
+                self.best.offer(lower + np.diff(explorer.lane.best, prepend=0) * multiple)
                 self.value = float(explorer.tally["best"])
         self.value = min(self.value, self.best.value)
         for explorer in self.explorers:
             tally = explorer.tally
-            tally["best"], tally["gap"], tally["cutoff"] = self.value, self.gap, self.value * (1 - self.gap)
+            tally["best"], tally["gap"], tally["cutoff"] = self.value, self._gap, self.value * (1 - self._gap)
 
     def _take_stock(self) -> None:
+        """The only place where the search stops, so every node is then either open or accounted for."""
         self._share_plans()
         closed = min(float(explorer.tally["closed"]) for explorer in self.explorers)
-        self.best.prove(min(max(self.root.bound, self.open[0][0] if self.open else math.inf), closed, self.value))
+        self.best.prove(min(max(self.root.bound, self.open.bound), closed, self.value))
         self.task.run.raise_if_stopped()
-
-    def _tighten(self) -> None:
-        self.tightened = self.value
-        self.root.tighten()
-        first, second = (explorer.lane.nodes for explorer in self.explorers)
-        for source, target in zip(first, second, strict=True):
-            target[0] = source[0]
-
-    def run(self) -> None:
-        work = FIRST_ROUND
-        with ThreadPoolExecutor(1) as thread:
-            while self.open and not self.best.is_within(self.task.gap):
-                if self.value < self.tightened:
-                    self._tighten()
-                    continue
-                before, gains = self.value, self.explorers[0].lane.gains.copy()
-                first, second = self._jobs(work)
-                other = thread.submit(second)
-                for node in (first() or []) + (other.result() or []):
-                    heapq.heappush(self.open, node)
-                a, b = (explorer.lane.gains for explorer in self.explorers)
-                a[:] = b[:] = a + b - gains
-                self._take_stock()
-                if self.value < before:
-                    self.improved_at = self.near_work
-                work = min(1.2 * work, LONGEST_ROUND)
-
-    def _jobs(self, work: float) -> list[Callable[[], list[Node] | None]]:
-        near = [False, False]
-        if self.tree_work:
-            near[1] = self.near_work < NEAR * self.tree_work + min(2 * self.improved_at, self.tree_work)
-        near[1] |= len(self.open) < 2
-        cutoff = self.best.cutoff(self.task.gap)
-        least = max(self.open[0][0], self.root.bound)
-        threshold = least + REACH * (cutoff - least)
-        nodes = [heapq.heappop(self.open) for _ in range(min(len(self.open), 2 * BATCH))]
-        threshold = max(threshold, self.open[0][0]) if self.open else math.inf
-        totals = np.cumsum(self.best.lots - self.task.ranges.lower, axis=1)
-        jobs: list[Callable[[], list[Node] | None]] = []
-        for n, explorer in enumerate(self.explorers):
-            if near[n]:
-                self.near_work += work
-                jobs.append(partial(self.near[n].search, totals, self.root.setups, work, EACH * 5 * totals.size))
-            else:
-                self.tree_work += work
-                jobs.append(partial(explorer.explore, nodes[n :: 2 - near[1]], work, threshold, RELIABLE))
-        return jobs
 
 
 def solve_classic(task: Task, best: Incumbent) -> bool:
     """For a task that `suits`. True if the best plan is then proven to the task's gap."""
     if not best.is_within(task.gap):
-        global LAST
-        LAST = Search(task, best)
-        LAST.run()
+        Search(task, best).run()
     return best.is_within(task.gap)

@@ -11,6 +11,8 @@ from unbuild.solvers.classic.state_kernels import FREE
 KINDS = 4
 FIRST_SIZE = 40.0
 GROWTH = 1.15
+WORK_A_LOT = 1.5e4
+WORK_A_CALL = 5e4
 
 
 class Neighbourhoods:
@@ -21,12 +23,14 @@ class Neighbourhoods:
         self._sizes = [FIRST_SIZE] * KINDS
         self._turn = int(rng.integers(KINDS))
 
-    def search(self, totals: Floats, shares: Floats, work: float, each: float) -> None:
-        """`totals` are the best plan's, and `shares` the root's setups. A tree may take `each` of the `work`."""
+    def search(self, totals: Floats, shares: Floats, work: float) -> None:
+        """`totals` are the best plan's, and `shares` the root's setups."""
         lane, tally = self.explorer.lane, self.explorer.tally
         closed, known, end = tally["closed"], tally["best"], tally["work"] + work
+        each = min(WORK_A_LOT * totals.size, work)
         undecided = lane.nodes.setups[0] == FREE
         while tally["work"] < end:
+            tally["work"] += WORK_A_CALL
             setups = np.diff(lane.best if tally["best"] < known else totals, prepend=0) > 0
             kind = self._turn = (self._turn + 1) % KINDS
             distance = np.where(undecided, self._distances(kind, np.abs(setups - shares) > 0.01), np.inf)

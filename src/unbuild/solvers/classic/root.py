@@ -64,6 +64,7 @@ class Root:
         tally["closed"] = min(tally["closed"], tally["cutoff"])
         if (low > high).any() or (through >= tally["cutoff"]).all(axis=2).any():
             self.bound = float(tally["cutoff"])
+            self.between()
             return False
         limits[:, :, 0], limits[:, :, 1] = low, high
         return True
