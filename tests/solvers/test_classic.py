@@ -1,8 +1,8 @@
 import dataclasses
 import math
 import threading
-from contextlib import ExitStack
-from unittest.mock import patch
+from contextlib import ExitStack, contextmanager
+from unittest.mock import Mock, patch
 
 import numpy as np
 import pytest
@@ -19,11 +19,14 @@ from unbuild.solvers.run import Run, Stopped
 from unbuild.solvers.task import Task
 
 TIGHT = ("hard_capacity", "setup_time")
+SHORT_ROUNDS = [(method, "FIRST_ROUND", 1.0), (method, "LONGEST_ROUND", 3e3), (lanes, "PIVOTS_A_DIVE", 1)]
+TREE_ONLY = [(method.Neighbourhoods, "search", lambda *_: None)]
 SHORTCUTS = {
+    "tree_only": TREE_ONLY,
     "none": [],
-    "short_rounds": [(method, "FIRST_ROUND", 1.0), (method, "LONGEST_ROUND", 3e3), (open_nodes, "BATCH", 2)],
-    "depth_first": [(open_nodes, "MOST_BYTES", 400), (method, "FIRST_ROUND", 1e4)],
-    "short_stack": [(lanes, "MOST_SLOTS", 3), (lanes, "MOST_LEFT", 2), (method, "LONGEST_ROUND", 1e4)],
+    "short_rounds": [*SHORT_ROUNDS, (open_nodes, "BATCH", 2)],
+    "depth_first": [*SHORT_ROUNDS, (open_nodes, "MOST_BYTES", 200)],
+    "short_stack": [*SHORT_ROUNDS, (lanes, "MOST_SLOTS", 3), (lanes, "MOST_LEFT", 2)],
     "root_in_slices": [(root, "SLICE", 0)],
     "unsolved_programs": [(lanes, "PIVOTS_A_ROW", 0.2), (root, "SLICE", 0), (root, "PIVOTS_A_LOT", 0)],
 }
@@ -33,14 +36,20 @@ def task_for(data, gap=0.0, run=None):
     return Task(Shop(unbuild.Problem.from_dict(data)), run or Run(), gap, 0)
 
 
+@contextmanager
+def forced(settings):
+    with ExitStack() as stack:
+        for setting in settings:
+            stack.enter_context(patch.object(*setting))
+        yield
+
+
 def searched(task, settings=()):
     """From the plan with no free lots, so that the search has everything to find. Also says if it ended its proof."""
     assert suits(task)
     best = Incumbent(task.cost, task.ranges.lower, task.show)
     best.prove(min(task.floor, best.value))
-    with ExitStack() as stack:
-        for setting in settings:
-            stack.enter_context(patch.object(*setting))
+    with forced(settings):
         return best, solve_classic(task, best)
 
 
@@ -88,7 +97,7 @@ def test_trees_against_the_milp(seed):
     rules = {*TIGHT, *mixed_rules(seed)} - {"fixed_lots"} if seed % 2 else {*TIGHT, "odd_times"}
     data = classic_problem(seed, rules, count=3, periods=5, size=9)
     least = milp_optimum(data)
-    for shortcut in set(SHORTCUTS) - {"unsolved_programs"}:
+    for shortcut in sorted(SHORTCUTS.keys() - {"unsolved_programs"}):
         check(data, lambda _: least, SHORTCUTS[shortcut])
     for gap in (1e-4, 0.02, 0.3):
         check(data, lambda _: least, [(method, "LEAST_AFTER_PROOF", 0), *SHORTCUTS["short_rounds"]], gap)
@@ -118,6 +127,26 @@ def test_huge_lots():
         check(data, lambda _, least=least: least)
 
 
+@pytest.mark.parametrize(("seed", "size"), [(1062, 10**5), (1024, 10**7)])
+def test_plans_that_differ_by_a_few_units_in_many(seed, size):
+    """Their columns are nearly parallel, and a pivot on rounding error would leave the search without direction."""
+    data = classic_problem(seed, {*TIGHT, *mixed_rules(seed)} - {"closed_periods"}, count=3, periods=5, size=size)
+    assert searched(task_for(data, 1e-4, Run(10)))[1]
+
+
+@pytest.mark.parametrize("array", ["inverse", "duals"])
+def test_a_damaged_basis_costs_only_time(array):
+    tighten, rng = root.Root.tighten, np.random.default_rng(0)
+
+    def damaging(self):
+        tighten(self)
+        values = getattr(self.lane.nodes, array)[0]
+        values += rng.normal(size=values.shape)
+
+    for seed in range(2, 6):
+        check(classic_problem(seed, TIGHT, 3, 4, 9), milp_optimum, [(root.Root, "tighten", damaging)])
+
+
 def test_fractions_that_fit_exactly():
     """Three lots of 0.1 pass 0.3 in floating point, in time and in parts."""
     product = {"name": "p", "yields": {"a": 0.1}, "lead_time": {"0": 1}, "time_per_unit": 0.1, "setup_cost": 1}
@@ -131,7 +160,7 @@ def test_fractions_that_fit_exactly():
 
 def test_a_node_too_deep_to_record_keeps_its_bound():
     data = classic_problem(2, [*TIGHT, "odd_times"], count=3, periods=5, size=9)
-    best, done = searched(task_for(data), [(lanes, "SPARE_CHOICES", -13), (method.Neighbourhoods, "search", print)])
+    best, done = searched(task_for(data), [(lanes, "SPARE_CHOICES", -13), *TREE_ONLY])
     assert not done
     assert best.bound <= milp_optimum(data)
 
@@ -185,8 +214,8 @@ def test_a_stop_at_any_point_keeps_a_plan_and_a_valid_bound():
     for checks in (0, 1, 2, 4, 6):
         task = task_for(data)
         best = Incumbent(task.cost, task.ranges.lower)
-        task.run.raise_if_stopped = iter([None] * checks).__next__
-        with patch.multiple(method, FIRST_ROUND=1.0, LONGEST_ROUND=1.0), pytest.raises(StopIteration):
+        task.run.raise_if_stopped = Mock(side_effect=[None] * checks + [Stopped])
+        with forced(SHORT_ROUNDS), pytest.raises(Stopped):
             solve_classic(task, best)
         assert -math.inf < best.bound <= least <= best.value * (1 + 1e-12)
         bounds.add(best.bound)
@@ -201,6 +230,21 @@ def test_a_request_to_stop_is_let_out_and_leaves_no_thread():
         solve_classic(task, best)
     assert best.lots.any()
     assert (task.run.status, threading.active_count()) == ("interrupted", threads)
+
+
+def test_a_stop_in_the_middle_of_a_round_ends_it():
+    task = task_for(classic_problem(2, TIGHT, count=12, periods=40, size=50))
+    best = Incumbent(task.cost, task.ranges.lower)
+    search = method.Search(task, best)
+
+    def raise_once_searching():
+        if search.work:
+            raise Stopped
+
+    task.run.raise_if_stopped = raise_once_searching
+    with forced([(method, "FIRST_ROUND", 1e18)]), pytest.raises(Stopped):
+        search.run()
+    assert -math.inf < best.bound < best.value
 
 
 def test_the_exact_method_uses_it_and_repeats_itself():

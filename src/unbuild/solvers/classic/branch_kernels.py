@@ -1,64 +1,14 @@
-"""Reads a plan from a node's mix of plans, and picks the choice on which to split the node."""
+"""Picks the choice on which to split a node."""
 
 import math
 
 from unbuild.costing.jit import inner, int64
-from unbuild.solvers.classic.item_kernels import curve_at
 from unbuild.solvers.classic.simplex_kernels import solve
 from unbuild.solvers.classic.state_kernels import AT_LEAST, AT_MOST, CLOSED, FREE, OPEN, Lane, choose, copy_node
 
 WHOLE = 1e-8
 TRIAL_PIVOTS = 20
 MOST_TRIALS = 8
-
-
-@inner
-def mix_plans(lane: Lane, slot: int) -> None:
-    """After `solve`, fills in `room.mix`, within the node's limits even if the program was not solved."""
-    mix, nodes = lane.room.mix, lane.nodes
-    for k in range(mix.size):
-        mix.flat[k] = 0.0
-    for p, i in enumerate(nodes.owners[slot]):
-        weight = lane.room.weights[p]
-        if i >= 0 and math.isfinite(weight):
-            for t in range(mix.shape[1]):
-                mix[i, t, 0] += weight * nodes.plans[slot, p, t, 0]
-                mix[i, t, 1] += weight * nodes.plans[slot, p, t, 1]
-    for i in range(mix.shape[0]):
-        for t in range(mix.shape[1]):
-            total = max(mix[i, t, 0], nodes.limits[slot, i, t, 0], mix[i, t - 1, 0] if t else 0.0)
-            mix[i, t, 0] = min(total, nodes.limits[slot, i, t, 1])
-
-
-@inner
-def try_rounded(lane: Lane) -> float:
-    """Keeps the mix's rounded totals if they are the best plan yet. Returns their cost; infinity if they do not fit."""
-    items, mix, load, tally = lane.items, lane.room.mix, lane.room.trial, lane.tally[0]
-    (count, periods), cost = items.setup_cost.shape, items.constant
-    for r in range(len(load)):
-        load[r] = 0.0
-    for i in range(count):
-        before = 0.0
-        for t in range(periods):
-            total = math.floor(mix[i, t, 0] + 0.5)
-            cost += curve_at(items, i, t, total)
-            if total > before:
-                if lane.nodes.setups[0, i, t] == CLOSED:
-                    return math.inf
-                cost += items.setup_cost[i, t] + items.unit_cost[i, t] * (total - before)
-                for c in range(len(items.per_step)):
-                    load[c * periods + t] += items.setup_time[c, i] + items.per_step[c, i] * (total - before)
-            before = total
-    for r in range(len(items.limits)):
-        if load[r] > items.limits[r, 1]:
-            return math.inf
-        cost += items.overtime_cost[r] * max(load[r] - items.limits[r, 0], 0.0)
-    if cost < tally.best * (1 - 1e-12):
-        tally.best, tally.cutoff = cost, cost * (1 - tally.gap)
-        for i in range(count):
-            for t in range(periods):
-                lane.best[i, t] = math.floor(mix[i, t, 0] + 0.5)
-    return cost
 
 
 @inner

@@ -77,10 +77,10 @@ def cheapest(items: Items, grid: Grid, i: int, setups: Ints, duals: Floats) -> f
 
 
 @inner
-def trace(items: Items, grid: Grid, i: int, setups: Ints, plan: Floats) -> None:
-    """After `cheapest`, writes the totals and setups of the plan that it found."""
+def trace(items: Items, grid: Grid, i: int, setups: Ints, plan: Floats) -> float:
+    """After `cheapest`, writes the totals and setups of the plan that it found. Returns its cost without prices."""
     periods, levels, before, bands = len(setups), grid.levels[i], grid.before[i], grid.bands[i]
-    k = bands[periods - 1, 0]
+    k, total = bands[periods - 1, 0], 0.0
     for j in range(k, bands[periods - 1, 1]):
         k = j if before[periods, j] < before[periods, k] else k
     for t in range(periods - 1, -1, -1):
@@ -92,7 +92,10 @@ def trace(items: Items, grid: Grid, i: int, setups: Ints, plan: Floats) -> None:
                 cost = before[t, j] + grid.prices[i, t, 0] + grid.prices[i, t, 1] * (levels[k] - levels[j])
                 if cost < least:
                     least, source, plan[t, 1] = cost, j, 1.0
+        total += grid.curves[i, t, k] + items.setup_cost[i, t] * plan[t, 1]
+        total += items.unit_cost[i, t] * (levels[k] - levels[source])
         k = source
+    return total
 
 
 @inner

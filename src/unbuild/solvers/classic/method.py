@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
 from functools import partial
 
 import numpy as np
@@ -16,17 +16,19 @@ from unbuild.solvers.classic.root import Root
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.task import Task
 
-FIRST_ROUND, LONGEST_ROUND = 1e6, 2e7
-"""The work of one thread between two meetings."""
+FIRST_ROUND, LONGEST_ROUND = 2e5, 2e7
+"""The work of one thread between two meetings, unless a few dives take more."""
+ROUND_DIVES = 3
 REACH = 0.3
 """A dive goes on until it has closed this share of the gap, since a node that is left open starts again cold."""
 NEAR_SHARE = 0.15
 """The work on neighbourhoods that no longer give better plans, as a share of that on the tree."""
 SPARE_GAP = 1e-4
 """Nodes are kept as if the gap were this much smaller, since the best plan is often among them."""
-AFTER_PROOF, LEAST_AFTER_PROOF = 0.5, 3e7
-"""The work on those nodes once the gap is proven: as a share of the work until then, and at least."""
-RELIABLE = 4
+LEAST_AFTER_PROOF, MOST_AFTER_PROOF = 3e7, 5e8
+"""Once the gap is proven, those nodes get half as much work again, within these limits."""
+RELIABLE = 2
+"""How often a setup is tried both ways before its record is trusted."""
 
 
 class Search:
@@ -37,7 +39,7 @@ class Search:
         shop, ranges = task.shop, task.ranges
         items, highest = items_of(shop, ranges), highest_totals(shop, ranges)
         self.explorers = [Explorer(new_lane(items, ranges.lower < ranges.upper, highest)) for _ in range(2)]
-        self.near = [Neighbourhoods(e, np.random.default_rng([task.seed, n])) for n, e in enumerate(self.explorers)]
+        self.near = Neighbourhoods(self.explorers[1], np.random.default_rng(task.seed))
         self.open = OpenNodes()
         self.value = self._tightened_at = math.inf
         self._gap = min(max(0.99 * (task.gap - SPARE_GAP), NO_GAP / 4), 1)
@@ -51,28 +53,41 @@ class Search:
 
     def run(self) -> None:
         work, end = FIRST_ROUND, math.inf
-        with ThreadPoolExecutor(1) as thread:
+        with ThreadPoolExecutor(2) as threads:
             while self.open and self.work < end and self.root.bound < self.value * (1 - self._gap):
                 if self.value < self._tightened_at:
                     self._tighten_root()
                 else:
-                    self._round(work, thread)
-                    work = min(1.2 * work, LONGEST_ROUND)
+                    self._round(max(min(work, end - self.work), FIRST_ROUND), threads)
+                    dive = self.explorers[0].dive_work
+                    work = min(max(1.2 * work, dive), max(LONGEST_ROUND, ROUND_DIVES * dive))
                 if self.best.is_within(self.task.gap):
-                    end = min(end, self.work + max(AFTER_PROOF * self.work, LEAST_AFTER_PROOF))
+                    end = min(end, self.work + min(max(self.work / 2, LEAST_AFTER_PROOF), MOST_AFTER_PROOF))
 
     def _tighten_root(self) -> None:
         self._tightened_at = self.value
         self.root.tighten()
         for source, target in zip(*(explorer.lane.nodes for explorer in self.explorers), strict=True):
             target[0] = source[0]
+        self.explorers[1].tally["pivot_work"] = self.explorers[0].tally["pivot_work"]
 
-    def _round(self, work: float, thread: Executor) -> None:
+    def _round(self, work: float, threads: Executor) -> None:
         gains = [explorer.lane.gains for explorer in self.explorers]
         value, known = self.value, gains[0].copy()
-        first, second = self._jobs(work)
-        other = thread.submit(second)
-        self.open.add((first() or []) + (other.result() or []))
+        if not self.work:
+            # The clock waits for compiling only while this thread does.
+            self.explorers[0].explore([], 0.0, math.inf, 0)
+        jobs = [threads.submit(job) for job in self._jobs(work)]
+        try:
+            while wait(jobs, 0.05).not_done:
+                self.task.run.raise_if_stopped()
+        except BaseException:
+            for explorer in self.explorers:
+                explorer.tally["stop"] = 1
+            wait(jobs)
+            self._share_plans()
+            raise
+        self.open.add([node for job in jobs for node in job.result() or []])
         gains[0][:] = gains[1][:] = gains[0] + gains[1] - known
         self._take_stock()
         if self.value < value:
@@ -91,7 +106,7 @@ class Search:
         self._tree_work, self._near_work = self._tree_work + work, self._near_work + work
         totals = np.cumsum(self.best.lots - self.task.ranges.lower, axis=1)
         tree = partial(self.explorers[0].explore, nodes, work, threshold, RELIABLE)
-        return [tree, partial(self.near[1].search, totals, self.root.setups, work)]
+        return [tree, partial(self.near.search, totals, self.root.setups, work)]
 
     def _share_plans(self) -> None:
         lower, multiple = self.task.ranges.lower, self.task.shop.decisions.multiple[:, None]
@@ -105,7 +120,7 @@ class Search:
             tally["best"], tally["gap"], tally["cutoff"] = self.value, self._gap, self.value * (1 - self._gap)
 
     def _take_stock(self) -> None:
-        """The only place where the search stops, so every node is then either open or accounted for."""
+        """Between rounds, when every node is either open or accounted for."""
         self._share_plans()
         closed = min(float(explorer.tally["closed"]) for explorer in self.explorers)
         self.best.prove(min(max(self.root.bound, self.open.bound), closed, self.value))

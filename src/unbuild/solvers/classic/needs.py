@@ -23,7 +23,7 @@ KNOWN_FIELDS = {
 
 MOST_ROWS = 400
 """Of the linear program, whose inverse is dense."""
-MOST_CELLS = 4_000_000
+MOST_CELLS = 5_000_000
 """Of the table of costs by decision, period and level."""
 MOST_TOTAL = 1e9
 """Past this many steps, the linear program cannot tell a whole total from a fraction."""

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from unbuild.problem.arrays import Flags, Floats
+from unbuild.problem.arrays import Flags, Floats, Ints
 from unbuild.solvers.classic.lanes import Explorer
 from unbuild.solvers.classic.state_kernels import FREE
 
 KINDS = 4
 FIRST_SIZE = 40.0
 GROWTH = 1.15
-WORK_A_LOT = 1.5e4
+FIRST_DIVES, DIVES = 2, 1
 WORK_A_CALL = 5e4
 
 
@@ -21,24 +21,34 @@ class Neighbourhoods:
     def __init__(self, explorer: Explorer, rng: np.random.Generator) -> None:
         self.explorer, self.rng = explorer, rng
         self._sizes = [FIRST_SIZE] * KINDS
-        self._turn = int(rng.integers(KINDS))
+        self._turn, self._is_first = 0, True
 
     def search(self, totals: Floats, shares: Floats, work: float) -> None:
         """`totals` are the best plan's, and `shares` the root's setups."""
         lane, tally = self.explorer.lane, self.explorer.tally
-        closed, known, end = tally["closed"], tally["best"], tally["work"] + work
-        each = min(WORK_A_LOT * totals.size, work)
+        known, end = tally["best"], tally["work"] + work
         undecided = lane.nodes.setups[0] == FREE
-        while tally["work"] < end:
-            tally["work"] += WORK_A_CALL
+        if self._is_first:
+            # The root's whole setups are a better start than a plan that knows no prices.
+            self._is_first, setups = False, shares > 0.5
+            self._try(np.flatnonzero(undecided & (np.abs(setups - shares) < 1e-6)), setups, FIRST_DIVES)
+        while tally["work"] < end and not tally["stop"]:
             setups = np.diff(lane.best if tally["best"] < known else totals, prepend=0) > 0
             kind = self._turn = (self._turn + 1) % KINDS
             distance = np.where(undecided, self._distances(kind, np.abs(setups - shares) > 0.01), np.inf)
             kept = np.argsort(distance, axis=None, kind="stable")[int(self._sizes[kind]) : undecided.sum()]
-            left = self.explorer.explore([(-math.inf, (4 * kept + setups.flat[kept]).tobytes())], each, math.inf, 0)
-            self._sizes[kind] = min(max(self._sizes[kind] * GROWTH ** (-1 if left else 1), 5), undecided.size)
+            growth = GROWTH if self._try(kept, setups, DIVES) else 1 / GROWTH
+            self._sizes[kind] = min(max(self._sizes[kind] * growth, 5), undecided.size)
+
+    def _try(self, kept: Ints, setups: Flags, dives: float) -> bool:
+        """Searches with the `kept` lots' setups as given. True if it got to the end."""
+        explorer, path = self.explorer, (4 * kept + setups.flat[kept]).tobytes()
+        closed = explorer.tally["closed"]
+        left = explorer.explore([(-math.inf, path)], dives * explorer.dive_work, math.inf, 0)
         # What was closed here is still a part of the main tree.
-        tally["closed"] = closed
+        explorer.tally["closed"] = closed
+        explorer.tally["work"] += WORK_A_CALL
+        return not left
 
     def _distances(self, kind: int, disputed: Flags) -> Floats:
         """By item and period. The setups at the least distance are freed."""

@@ -21,18 +21,8 @@ class Root:
         self.bound = -np.inf
         self.setups = np.zeros(lane.best.shape)
         """Their shares in the program's solution."""
+        self._is_new = True
         self._through = np.zeros(lane.grid.curves.shape)
-        bound_root(lane, True, 0, self._through)
-        self._invert()
-
-    def _invert(self) -> None:
-        """The first basis has a load in each row, which makes its inverse plain."""
-        items, nodes = self.lane.items, self.lane.nodes
-        rows, plans = len(items.limits), nodes.plans[0, len(items.limits) :]
-        lots = np.diff(plans[:, :, 0], prepend=0).T
-        load = items.per_step[:, None] * lots + items.setup_time[:, None] * plans[:, :, 1].T
-        nodes.inverse[0] = np.diag(np.where(nodes.owners[0] < 0, -1.0, 1.0))
-        nodes.inverse[0, :rows, rows:] = load.reshape(rows, len(plans))
 
     def tighten(self) -> None:
         """Solves the program, narrows the totals for the lane's cutoff, and solves it again."""
@@ -41,11 +31,16 @@ class Root:
             self._solve()
 
     def _solve(self) -> None:
-        lane = self.lane
-        pivots = int(SLICE / (lane.grid.curves.size / 4 + lane.nodes.inverse[0].size)) + 1
+        lane, count = self.lane, len(self.lane.best)
+        low, high = lane.nodes.limits[0, :, :, :, None].transpose(2, 0, 1, 3)
+        levels = lane.items.levels[:, None]
+        cells = ((levels > low) & (levels <= high)).sum() + 7 * lane.best.size
+        lane.tally["pivot_work"] = work = cells * (1 + 6 / count) + lane.nodes.inverse[0].size / 2
+        pivots = int(SLICE / work) + 1
         for _ in range(PIVOTS_A_LOT * lane.best.size // pivots + 1):
             self._through[:] = -np.inf
-            bound, done = bound_root(lane, False, pivots, self._through)
+            bound, done = bound_root(lane, self._is_new, pivots, self._through)
+            self._is_new = False
             self.bound, self.setups = max(self.bound, bound), lane.room.mix[:, :, 1].copy()
             self.between()
             if done:
@@ -80,4 +75,5 @@ def _first_useful(levels: Floats, through: Floats, cutoff: float) -> Floats:
     (outer, inner), (beyond, within) = (np.take_along_axis(a, sides, 2).transpose(2, 0, 1) for a in (levels, through))
     steps = np.maximum(np.abs(inner - outer), 1)
     with np.errstate(invalid="ignore"):
-        return np.where((beyond == np.inf) | (within + (beyond - within) / steps >= cutoff), inner, outer)
+        useful: Floats = np.where((beyond == np.inf) | (within + (beyond - within) / steps >= cutoff), inner, outer)
+    return useful

@@ -11,8 +11,9 @@ from unbuild.problem.arrays import Floats
 from unbuild.solvers.classic.item_kernels import cheapest, tabulate, trace
 from unbuild.solvers.classic.state_kernels import AT_CAPACITY, FREE, UNDER, Items, Lane, copy
 
-FEASIBLE = 1e-9
-LEAST_PIVOT = 1e-7
+FEASIBLE = 1e-10
+LEAST_PIVOT = 1e-10
+"""As a share of the length of its row of the inverse."""
 
 
 @inner
@@ -26,7 +27,7 @@ def value_of_time(items: Items, duals: Floats) -> float:
 
 
 @inner
-def _fill_column(items: Items, i: int, plan: Floats, column: Floats) -> None:
+def fill_column(items: Items, i: int, plan: Floats, column: Floats) -> None:
     periods, rows = len(plan), len(items.limits)
     for c in range(len(items.per_step)):
         for t in range(periods):
@@ -70,10 +71,10 @@ def _entering(lane: Lane, slot: int, p: int, sign: float, step: float, noise: fl
     items, nodes, room = lane.items, lane.nodes, lane.room
     duals, row, places = nodes.duals[slot], nodes.inverse[slot, p], nodes.places[slot]
     rows, count = len(places), len(items.levels)
-    owner = count
+    owner, least_rate = count, LEAST_PIVOT * math.sqrt(_dot(row, row))
     for r in range(rows):
         rate = sign * row[r]
-        if places[r] % 2 and abs(rate) > 1e-3 * LEAST_PIVOT and (rate > 0 or places[r] == AT_CAPACITY):
+        if places[r] % 2 and abs(rate) > least_rate and (rate > 0 or places[r] == AT_CAPACITY):
             edge = 0.0 if rate > 0 and places[r] == AT_CAPACITY else -items.overtime_cost[r]
             reach = max((edge - duals[r]) / rate, 0.0)
             if reach < step:
@@ -87,15 +88,15 @@ def _entering(lane: Lane, slot: int, p: int, sign: float, step: float, noise: fl
                 for r in range(len(duals)):
                     room.trial[r] = duals[r] + sign * step * row[r]
                 tried = step
-            short = room.trial[rows + i] - cheapest(items, lane.grid, i, nodes.setups[slot, i], room.trial)
-            if not short > noise:
+            if not room.trial[rows + i] - cheapest(items, lane.grid, i, nodes.setups[slot, i], room.trial) > noise:
                 break
-            trace(items, lane.grid, i, nodes.setups[slot, i], room.plan)
-            _fill_column(items, i, room.plan, room.column)
+            cost = trace(items, lane.grid, i, nodes.setups[slot, i], room.plan)
+            fill_column(items, i, room.plan, room.column)
             rate = sign * _dot(row, room.column)
-            if not (rate > LEAST_PIVOT and step - short / rate < step * (1 - 1e-12)):
+            reach = max(cost - _dot(duals, room.column), 0.0) / rate
+            if not (rate > least_rate and reach < step):
                 break
-            owner, step = i, max(step - short / rate, 0.0)
+            owner, step = i, reach
             copy(room.plan, room.chosen)
     return owner, step
 
@@ -105,7 +106,7 @@ def _pivot(lane: Lane, slot: int, p: int, owner: int, sign: float) -> None:
     nodes, room = lane.nodes, lane.room
     inverse, entering = nodes.inverse[slot], room.entering
     if owner >= 0:
-        _fill_column(lane.items, owner, room.chosen, room.column)
+        fill_column(lane.items, owner, room.chosen, room.column)
         copy(room.chosen, nodes.plans[slot, p])
     else:
         nodes.places[slot, -1 - owner] += -1 if sign * inverse[p, -1 - owner] > 0 else 1
@@ -129,11 +130,8 @@ def solve(lane: Lane, slot: int, most_pivots: int) -> tuple[float, bool]:
     """Raises the program's value to its optimum or past the cutoff. Returns it, and whether it got there."""
     items, nodes, tally = lane.items, lane.nodes, lane.tally[0]
     duals, (count, periods), size = nodes.duals[slot], items.setup_cost.shape, nodes.duals.shape[1]
-    work = size * size / 2
     for i in range(count):
         tabulate(items, lane.grid, i, nodes.limits[slot, i])
-        for t in range(periods):
-            work += (6 + lane.grid.bands[i, t, 1] - lane.grid.bands[i, t, 0]) * (1 + 6 / count)
     for p in range(size):
         i, barred = nodes.owners[slot, p], False
         for t in range(periods if i >= 0 else 0):
@@ -143,12 +141,12 @@ def solve(lane: Lane, slot: int, most_pivots: int) -> tuple[float, bool]:
         lane.room.barred[p] = barred
     beyond = tally.cutoff + 1e-10 * abs(tally.cutoff)
     while True:
-        tally.work += work
+        tally.work += tally.pivot_work
         value = items.constant + value_of_time(items, duals)
         for r in range(size - count, size):
             value += duals[r]
         p, excess = _leaving(lane, slot)
-        if p < 0 or value >= beyond or most_pivots == 0:
+        if p < 0 or value >= beyond or most_pivots == 0 or tally.stop:
             return value, p < 0 or value >= beyond
         most_pivots -= 1
         sign, r = math.copysign(1.0, excess), -1 - nodes.owners[slot, p]

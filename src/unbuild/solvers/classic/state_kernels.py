@@ -18,11 +18,14 @@ SLOT = np.dtype(
 )
 """A node's proven bound and its parent's estimate; its last choice, how far that moves a setup, and their number."""
 TALLY = np.dtype(
-    [(name, "f8") for name in ("best", "cutoff", "gap", "closed", "work", "threshold")]
-    + [(name, "i8") for name in ("nodes", "left", "written", "reliable")],
+    [(name, "f8") for name in ("best", "cutoff", "gap", "closed", "work", "pivot_work", "threshold")]
+    + [(name, "i8") for name in ("nodes", "left", "written", "reliable", "stop")],
     align=True,
 )
-"""`closed` is the least bound of all that was discarded. `left` nodes stay open, and take `written` choices."""
+"""`closed` is the least bound of all that was discarded. `left` nodes stay open, and take `written` choices.
+
+Another thread may set `stop`, which leaves every node open.
+"""
 
 
 class Items(NamedTuple):
@@ -93,6 +96,7 @@ class Room(NamedTuple):
     plan: Floats
     chosen: Floats
     mix: Floats
+    rounded: Floats
     scores: Floats
 
 

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from unbuild.costing.jit import inner, int64, kernel
+from unbuild.costing.jit import inlined, inner, int64, kernel
 from unbuild.problem.arrays import Floats, Ints
-from unbuild.solvers.classic.bound_kernels import fix_setups, proven_bound
-from unbuild.solvers.classic.branch_kernels import learn, mix_plans, opposite, split_setup, split_total, try_rounded
-from unbuild.solvers.classic.item_kernels import cheapest, look_back, tabulate, trace
-from unbuild.solvers.classic.simplex_kernels import solve
+from unbuild.solvers.classic.bound_kernels import bounded, fix_setups, restart
+from unbuild.solvers.classic.branch_kernels import learn, opposite, split_setup, split_total
+from unbuild.solvers.classic.item_kernels import look_back
+from unbuild.solvers.classic.plan_kernels import mix_plans, try_rounded
 from unbuild.solvers.classic.state_kernels import OPEN, Lane, choose, copy_node
 
 
@@ -21,14 +21,21 @@ class Paths(NamedTuple):
 
 
 @inner
+def _can_go_on(lane: Lane, path: Ints, most_work: float, left: Paths) -> bool:
+    """There must always be room to leave the whole stack open."""
+    tally, slots = lane.tally[0], len(lane.nodes.slots)
+    has_room = tally.left + slots < len(left.bounds) and tally.written + slots * len(path) < len(left.choices)
+    return bool(has_room and tally.work < most_work and not tally.stop)
+
+
+@inlined
 def _split(lane: Lane, slot: int, most_pivots: int, is_first: bool) -> int:
     """Bounds the node. Returns the choice to split it on, −1 if it is closed, or −2 to leave it open."""
     node, tally = lane.nodes.slots[slot], lane.tally[0]
     tally.nodes += 1
-    value, _ = solve(lane, slot, most_pivots)
+    value, bound, _ = bounded(lane, slot, most_pivots)
     if node.distance > 0:
         learn(lane, node.choice, min(value, tally.cutoff) - node.parent_value, node.distance)
-    bound = proven_bound(lane, slot)
     node.bound, node.parent_value = max(node.bound, bound), value
     if node.bound >= tally.cutoff:
         return -1
@@ -48,7 +55,7 @@ def _split(lane: Lane, slot: int, most_pivots: int, is_first: bool) -> int:
     return choice
 
 
-@inner
+@inlined
 def _descend(lane: Lane, path: Ints, most_work: float, most_pivots: int, left: Paths) -> None:
     """Works off slot 1. A split puts the better child in the next slot, and the other in its parent's."""
     nodes, tally, slot, is_first = lane.nodes, lane.tally[0], int64(1), True
@@ -58,9 +65,7 @@ def _descend(lane: Lane, path: Ints, most_work: float, most_pivots: int, left: P
             path[node.length - 1] = node.choice
         # A node that is too deep to record is given up. Its bound stands, so the gap may stay open.
         if node.bound < tally.cutoff and node.length < len(path):
-            has_room = tally.left < len(left.bounds) - 2 * len(nodes.slots) and slot < len(nodes.slots) - 1
-            has_room &= tally.written < len(left.choices) - (len(nodes.slots) + 1) * len(path)
-            goes_on = is_first or (has_room and tally.work < most_work)
+            goes_on = slot < len(nodes.slots) - 1 and _can_go_on(lane, path, most_work, left)
             choice, is_first = _split(lane, slot, most_pivots, is_first) if goes_on else -2, False
         if choice == -1:
             tally.closed = min(tally.closed, node.bound)
@@ -88,10 +93,9 @@ def _descend(lane: Lane, path: Ints, most_work: float, most_pivots: int, left: P
 @kernel
 def explore(lane: Lane, given: Paths, most_work: float, most_pivots: int, path: Ints, left: Paths) -> int:
     """Returns how many of the given nodes it has dealt with. Each starts from the root's basis."""
-    nodes, tally, start = lane.nodes, lane.tally[0], 0
+    nodes, start = lane.nodes, 0
     for n in range(len(given.bounds)):
-        full = tally.left >= len(left.bounds) - 2 * len(nodes.slots)
-        if full or tally.written >= len(left.choices) - (len(nodes.slots) + 1) * len(path) or tally.work >= most_work:
+        if not _can_go_on(lane, path, most_work, left):
             return n
         copy_node(nodes, int64(0), int64(1))
         node = nodes.slots[1]
@@ -112,19 +116,12 @@ def bound_root(lane: Lane, is_new: bool, most_pivots: int, through: Floats) -> t
 
     `through` gets, by item, period and level of the grid, a bound on the plans with that total.
     """
-    items, grid, nodes, root = lane.items, lane.grid, lane.nodes, int64(0)
-    count, rows = len(items.levels), len(items.limits)
-    for i in range(count if is_new else 0):
-        tabulate(items, grid, i, nodes.limits[0, i])
-        nodes.duals[0, rows + i] = cheapest(items, grid, i, nodes.setups[0, i], nodes.duals[0])
-        trace(items, grid, i, nodes.setups[0, i], nodes.plans[0, rows + i])
+    grid, nodes, root = lane.grid, lane.nodes, int64(0)
     if is_new:
-        return -math.inf, False
-    _, done = solve(lane, root, most_pivots)
+        restart(lane, root)
+    _, bound, done = bounded(lane, root, most_pivots)
     mix_plans(lane, root)
-    try_rounded(lane)
-    bound = proven_bound(lane, root)
-    for i in range(count if math.isfinite(bound) else 0):
+    for i in range(len(through) if math.isfinite(bound) else 0):
         look_back(grid, i, nodes.setups[0, i])
         for t in range(through.shape[1]):
             for k in range(grid.bands[i, t, 0], grid.bands[i, t, 1]):
@@ -132,4 +129,5 @@ def bound_root(lane: Lane, is_new: bool, most_pivots: int, through: Floats) -> t
                 through[i, t, k] = bound + (least - lane.room.entering[i])
     if math.isfinite(bound):
         fix_setups(lane, root, bound)
+    try_rounded(lane)
     return bound, done
