@@ -11,7 +11,9 @@ from unbuild.solvers.classic.state_kernels import FREE
 KINDS = 4
 FIRST_SIZE = 40.0
 GROWTH = 1.15
-FIRST_DIVES, DIVES = 2, 1
+FIRST_DIVES, MOST_DIVES = 2, 12
+PATIENCE = 20
+"""After so many trees without a better plan, each may take one more dive's work, and so free more setups."""
 WORK_A_CALL = 5e4
 
 
@@ -22,6 +24,11 @@ class Neighbourhoods:
         self.explorer, self.rng = explorer, rng
         self._sizes = [FIRST_SIZE] * KINDS
         self._turn, self._is_first = 0, True
+        self._failures, self._value = 0, math.inf
+
+    @property
+    def _dives(self) -> float:
+        return min(1 + self._failures / PATIENCE, MOST_DIVES)
 
     def search(self, totals: Floats, shares: Floats, work: float) -> None:
         """`totals` are the best plan's, and `shares` the root's setups."""
@@ -37,7 +44,9 @@ class Neighbourhoods:
             kind = self._turn = (self._turn + 1) % KINDS
             distance = np.where(undecided, self._distances(kind, np.abs(setups - shares) > 0.01), np.inf)
             kept = np.argsort(distance, axis=None, kind="stable")[int(self._sizes[kind]) : undecided.sum()]
-            growth = GROWTH if self._try(kept, setups, DIVES) else 1 / GROWTH
+            self._failures = 0 if tally["best"] < self._value else self._failures + 1
+            self._value = float(tally["best"])
+            growth = GROWTH if self._try(kept, setups, self._dives) else 1 / GROWTH
             self._sizes[kind] = min(max(self._sizes[kind] * growth, 5), undecided.size)
 
     def _try(self, kept: Ints, setups: Flags, dives: float) -> bool:
