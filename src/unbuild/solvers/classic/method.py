@@ -106,7 +106,7 @@ class Search:
         self._tree_work, self._near_work = self._tree_work + work, self._near_work + work
         totals = np.cumsum(self.best.lots - self.task.ranges.lower, axis=1)
         tree = partial(self.explorers[0].explore, nodes, work, threshold, RELIABLE)
-        return [tree, partial(self.near.search, totals, self.root.setups, work)]
+        return [tree, partial(self.near.search, totals, self.root.setups, self.root.bound, work)]
 
     def _share_plans(self) -> None:
         lower, multiple = self.task.ranges.lower, self.task.shop.decisions.multiple[:, None]

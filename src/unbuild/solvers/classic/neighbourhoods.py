@@ -1,4 +1,4 @@
-"""Looks for better plans near the best one: most of its setups stay, and a small tree searches the rest."""
+"""Looks for better plans by a walk from the best one: at each step most setups stay, and a small tree searches the rest."""
 
 import math
 
@@ -11,9 +11,11 @@ from unbuild.solvers.classic.state_kernels import FREE
 KINDS = 4
 FIRST_SIZE = 40.0
 GROWTH = 1.15
-FIRST_DIVES, MOST_DIVES = 2, 12
-PATIENCE = 20
-"""After so many trees without a better plan, each may take one more dive's work, and so free more setups."""
+FIRST_DIVES, DIVES = 2, 1
+PATIENCE = 10
+"""After so many trees without a better plan, one setup is forced to change."""
+CLIMB = 0.3
+"""The walk may then go this far above the best plan, as a share of that plan's distance from the root's bound."""
 WORK_A_CALL = 5e4
 
 
@@ -24,39 +26,47 @@ class Neighbourhoods:
         self.explorer, self.rng = explorer, rng
         self._sizes = [FIRST_SIZE] * KINDS
         self._turn, self._is_first = 0, True
-        self._failures, self._value = 0, math.inf
+        self._failures, self._record = 0, math.inf
+        self._value, self._totals = math.inf, np.zeros(0)
+        """The plan that the walk is at."""
 
-    @property
-    def _dives(self) -> float:
-        return min(1 + self._failures / PATIENCE, MOST_DIVES)
-
-    def search(self, totals: Floats, shares: Floats, work: float) -> None:
-        """`totals` are the best plan's, and `shares` the root's setups."""
-        lane, tally = self.explorer.lane, self.explorer.tally
-        known, end = tally["best"], tally["work"] + work
-        undecided = lane.nodes.setups[0] == FREE
+    def search(self, totals: Floats, shares: Floats, bound: float, work: float) -> None:
+        """`totals` are the best plan's. `shares` are the root's setups, and `bound` is its bound."""
+        tally = self.explorer.tally
+        end, undecided = tally["work"] + work, self.explorer.lane.nodes.setups[0] == FREE
+        if tally["best"] < self._record:
+            self._value, self._totals, self._failures = float(tally["best"]), totals, 0
         if self._is_first:
             # The root's whole setups are a better start than a plan that knows no prices.
             self._is_first, setups = False, shares > 0.5
-            self._try(np.flatnonzero(undecided & (np.abs(setups - shares) < 1e-6)), setups, FIRST_DIVES)
+            self._try(np.flatnonzero(undecided & (np.abs(setups - shares) < 1e-6)), setups, self._value, FIRST_DIVES)
         while tally["work"] < end and not tally["stop"]:
-            setups = np.diff(lane.best if tally["best"] < known else totals, prepend=0) > 0
+            setups, limit = np.diff(self._totals, prepend=0) > 0, self._value
             kind = self._turn = (self._turn + 1) % KINDS
             distance = np.where(undecided, self._distances(kind, np.abs(setups - shares) > 0.01), np.inf)
-            kept = np.argsort(distance, axis=None, kind="stable")[int(self._sizes[kind]) : undecided.sum()]
-            self._failures = 0 if tally["best"] < self._value else self._failures + 1
-            self._value = float(tally["best"])
-            growth = GROWTH if self._try(kept, setups, self._dives) else 1 / GROWTH
+            order = np.argsort(distance, axis=None, kind="stable")[: undecided.sum()]
+            freed, kept = np.split(order, [int(self._sizes[kind])])
+            if self._failures >= PATIENCE and len(started := freed[setups.flat[freed]]):
+                kept = np.append(kept, self.rng.choice(started))
+                setups.flat[kept[-1]], limit = False, tally["best"] + CLIMB * (tally["best"] - max(bound, 0))
+            growth = GROWTH if self._try(kept, setups, limit, DIVES) else 1 / GROWTH
             self._sizes[kind] = min(max(self._sizes[kind] * growth, 5), undecided.size)
+        self._record = float(tally["best"])
 
-    def _try(self, kept: Ints, setups: Flags, dives: float) -> bool:
-        """Searches with the `kept` lots' setups as given. True if it got to the end."""
-        explorer, path = self.explorer, (4 * kept + setups.flat[kept]).tobytes()
-        closed = explorer.tally["closed"]
-        left = explorer.explore([(-math.inf, path)], dives * explorer.dive_work, math.inf, 0)
+    def _try(self, kept: Ints, setups: Flags, limit: float, dives: float) -> bool:
+        """Walks to the best plan under `limit` that has the `kept` lots' setups. True if the search got to its end."""
+        lane, tally, path = self.explorer.lane, self.explorer.tally, (4 * kept + setups.flat[kept]).tobytes()
+        closed, value, totals = tally["closed"], tally["best"], lane.best.copy()
+        tally["best"], tally["cutoff"] = limit, limit * (1 - tally["gap"])
+        left = self.explorer.explore([(-math.inf, path)], dives * self.explorer.dive_work, math.inf, 0)
+        self._failures += 1
+        if tally["best"] < limit:
+            self._value, self._totals, self._failures = float(tally["best"]), lane.best.copy(), 0
+        if not tally["best"] < min(value, limit):
+            tally["best"], tally["cutoff"], lane.best[:] = value, value * (1 - tally["gap"]), totals
         # What was closed here is still a part of the main tree.
-        explorer.tally["closed"] = closed
-        explorer.tally["work"] += WORK_A_CALL
+        tally["closed"] = closed
+        tally["work"] += WORK_A_CALL
         return not left
 
     def _distances(self, kind: int, disputed: Flags) -> Floats:
