@@ -1,4 +1,4 @@
-"""Looks for better plans by a walk from the best one: at each step most setups stay, and a small tree searches the rest."""
+"""Walks from the best plan to better ones: at each step most setups stay, and a small tree searches the rest."""
 
 import math
 
