@@ -6,10 +6,9 @@ from tests.support import brute
 from tests.support.random_problems import mixed_rules, narrow_problem, small_problem
 from unbuild.problem.shop import Shop
 from unbuild.solvers.chain import planner
-from unbuild.solvers.chain.proof import ChainProof
+from unbuild.solvers.chain.proof import whole_chain
 from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.chain.time_ramps import TimeRamps
-from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.run import Run
 from unbuild.solvers.task import Task
 
@@ -22,7 +21,7 @@ def bound_of(task, known, arcs, monkeypatch):
     """With so many arcs a period, which leaves the finer grids out."""
     monkeypatch.setattr(planner, "FIRST_ARCS", arcs)
     lots = task.ranges.lower
-    chain = ChainProof(task, Incumbent(task.cost, lots)).planner
+    chain = whole_chain(task)
     return chain.bound(task.shop.layout.point(lots), lots[0], known, 0)
 
 

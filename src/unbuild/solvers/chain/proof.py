@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unbuild.solvers.chain.planner import Planner, suits
+from unbuild.solvers.chain.planner import MOST_EFFORT, Planner, suits
 from unbuild.solvers.chain.time_ramps import TimeRamps
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.task import Task
@@ -11,33 +11,35 @@ LEAST_PERIODS = 40
 
 
 def is_long_chain(task: Task) -> bool:
-    return len(task.shop.decisions) == 1 and task.shop.periods >= LEAST_PERIODS and suits(task.shop, 0)
+    """With a certain lead time, the tree has cuts that are tight, and is quicker."""
+    shop = task.shop
+    if len(shop.decisions) > 1 or shop.periods < LEAST_PERIODS or not suits(shop, 0):
+        return False
+    return bool((shop.streams[0].arrival.earliest < shop.streams[0].arrival.latest).any())
 
 
-class ChainProof:
+def whole_chain(task: Task) -> Planner:
     """The lots' ranges hold the limit on overtime, and its cost is charged from the end of the free time."""
+    shop, centres, planner = task.shop, task.shop.centres, Planner(task.cost, task.ranges, 0)
+    times = centres.time_per_unit[:, 0] * planner.multiple, centres.setup_time[:, 0]
+    planner.ramps, for_time = TimeRamps.true(centres).seen(np.zeros(centres.capacity.shape), *times)
+    planner.price(shop.decisions.unit_cost[0], shop.decisions.setup_cost[0] + for_time)
+    return planner
 
-    def __init__(self, task: Task, best: Incumbent) -> None:
-        self.task, self.best, shop, centres = task, best, task.shop, task.shop.centres
-        self.planner = planner = Planner(task.cost, task.ranges, 0)
-        times = centres.time_per_unit[:, 0] * planner.multiple, centres.setup_time[:, 0]
-        planner.ramps, for_time = TimeRamps.true(centres).seen(np.zeros(centres.capacity.shape), *times)
-        planner.price(shop.decisions.unit_cost[0], shop.decisions.setup_cost[0] + for_time)
-        self._idle = shop.layout.point(np.zeros(shop.shape))
-        self._unmoved = float(
-            np.delete(task.cost.least_by_term().reshape(-1, shop.periods), planner.feeds["group"], 0).sum()
-        )
 
-    def search(self) -> None:
-        while (lots := self.planner.search(self._idle, self.best.lots[0])) is not None and self.best.offer(lots[None]):
-            self.task.run.raise_if_stopped()
-
-    def bound(self, effort: int) -> bool:
-        """True if that ends the proof."""
-        self.task.run.raise_if_stopped()
-        best, cutoff = self.best, self.best.cutoff(self.task.gap)
-        found = self.planner.bound(self._idle, best.lots[0], cutoff - self._unmoved, effort)
+def prove_chain(task: Task, best: Incumbent) -> bool:
+    """True if that ends the proof."""
+    planner, idle = whole_chain(task), task.shop.layout.point(np.zeros(task.shop.shape))
+    by_group = task.cost.least_by_term().reshape(-1, task.shop.periods)
+    unmoved = float(np.delete(by_group, planner.feeds["group"], axis=0).sum())
+    while (lots := planner.search(idle, best.lots[0])) is not None and best.offer(lots[None]):
+        task.run.raise_if_stopped()
+    for effort in range(MOST_EFFORT + 1):
+        task.run.raise_if_stopped()
+        found = planner.bound(idle, best.lots[0], best.cutoff(task.gap) - unmoved, effort)
         if found.lots is not None:
             best.offer(found.lots[None])
-        best.prove(found.cost + self._unmoved)
-        return best.is_within(self.task.gap)
+        best.prove(found.cost + unmoved)
+        if best.is_within(task.gap):
+            return True
+    return False

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from unbuild.problem.arrays import Floats
 from unbuild.problem.results import NO_GAP
-from unbuild.solvers.chain.planner import MOST_EFFORT
-from unbuild.solvers.chain.proof import ChainProof, is_long_chain
+from unbuild.solvers import classic
+from unbuild.solvers.chain.proof import is_long_chain, prove_chain
 from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.exact.search import BranchAndCut
 from unbuild.solvers.exact.twins import Twins
@@ -17,6 +17,8 @@ from unbuild.solvers.task import Outcome, Task
 
 LARGE_LINE = 60
 """With more free lots than this, over several products, the tree alone is too slow."""
+FEW_LOTS = 12
+"""So few are not worth compiling another search for."""
 QUICK_SWEEPS = 8
 NODES_ALONE = 50
 IMPROVER_WORK = 3e7
@@ -40,14 +42,21 @@ class ExactSolver:
         self.task.run.raise_if_stopped()
         if len(self.task.shop.decisions) == 1:
             self._prove_one()
-        else:
+        elif self._free_lots <= FEW_LOTS or not self._as_classic():
             self._prove_several()
+
+    @cached_property
+    def _free_lots(self) -> int:
+        return int((self.task.ranges.lower < self.task.ranges.upper).sum())
+
+    def _as_classic(self) -> bool:
+        return classic.suits(self.task) and classic.solve_classic(self.task, self.best)
 
     def _prove_one(self) -> None:
         self._improve(self.best.lots, FIRST_WORK)
-        if (is_long_chain(self.task) and self._along_the_chain()) or self._start() or self.search.prepare():
+        if (is_long_chain(self.task) and prove_chain(self.task, self.best)) or self._start() or self.search.prepare():
             return
-        if not self.search.grow(NODES_ALONE):
+        if not (self.search.grow(NODES_ALONE) or self._as_classic()):
             improver = Improver(self.task, self.best, by_sweeps=False)
             with improver.running():
                 self._grow(improver, 0.0, math.inf)
@@ -101,16 +110,11 @@ class ExactSolver:
                 return False
         return True
 
-    def _along_the_chain(self) -> bool:
-        proof = ChainProof(self.task, self.best)
-        proof.search()
-        return any(proof.bound(effort) for effort in range(MOST_EFFORT + 1))
-
     def _is_large_line(self) -> bool:
-        shop, ranges, lots = self.task.shop, self.task.ranges, self.best.lots
+        shop, lots = self.task.shop, self.best.lots
         setup_overtime = shop.centres.setup_time.T @ shop.centres.overtime_cost
         setups = ((shop.decisions.setup_cost + setup_overtime) * (lots > 0)).sum()
-        large = len(shop.decisions) > 1 and (ranges.lower < ranges.upper).sum() > LARGE_LINE
+        large = self._free_lots > LARGE_LINE
         return bool(large and (setups > self.task.gap * abs(self.best.value) or not self._can_polish()))
 
     def _can_polish(self) -> bool:
@@ -132,6 +136,6 @@ def solve_exactly(task: Task, first: Floats) -> Outcome:
     solver = ExactSolver(task, first)
     with task.run.until_stopped():
         solver.run()
-        if solver.best.value - solver.best.bound > NO_GAP * abs(solver.best.value):
+        if "search" in vars(solver) and solver.best.value - solver.best.bound > NO_GAP * abs(solver.best.value):
             solver.polish()
     return Outcome(solver.best.lots, solver.best.bound - task.cost.pooling_error)

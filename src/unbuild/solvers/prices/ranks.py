@@ -23,7 +23,7 @@ _ROUNDINGS = np.diff(_OUTCOMES[1:], prepend=0, axis=1)
 
 
 class Ranks:
-    """For a chain's stages. `shares[s, o, band, lot]` is the chance that the lot is in, given the band, in ordering o."""
+    """`shares[stage, ordering, band, lot]` is the chance that a lot under way is in, given the band."""
 
     def __init__(self, stages: Records) -> None:
         chances, self._kind = np.unique(
