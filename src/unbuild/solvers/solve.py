@@ -30,7 +30,7 @@ def solve(
         refuse_too_large(shop, method.samples)
     elif isinstance(method, Ga | Hybrid):
         refuse_what_cannot_be_bred(shop, method)
-    share_compiling()
+    share_compiling(shop)
     with watching(run.pause, run.resume):
         task = Task(shop, run, gap, seed)
         first, notes = _first_plan(task, start)

@@ -15,20 +15,33 @@ from unbuild.problem.shop import Shop
 from unbuild.solvers.exact.box_kernels import settle
 from unbuild.solvers.exact.master import Master
 from unbuild.solvers.exact.relaxation import Relaxation
+from unbuild.solvers.local.search import LocalSearch
 from unbuild.solvers.lp.program import Program
+from unbuild.solvers.prices.ranks import BANDS
+from unbuild.solvers.prices.shared import SharedParts
 from unbuild.solvers.workers import cores
 
 
-def share_compiling() -> None:
-    """Starts the second process, unless some solve has already. If it fails, this one compiles everything."""
-    folder = cache_folder()
+def share_compiling(shop: Shop) -> None:
+    """Starts the second process, unless some solve of this kind has. If it fails, this one compiles everything."""
+    is_unsure = any((stream.arrival.earliest < stream.arrival.latest).any() for stream in shop.streams)
+    folder, kind = cache_folder(), "several" if len(shop.decisions) > 1 and is_unsure else "one"
     if folder is not None and cores() > 1:
         with suppress(OSError):
-            (folder / "shared").touch(exist_ok=False)
-            quiet = subprocess.DEVNULL
-            helper = subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet)
+            (folder / kind).touch(exist_ok=False)
+            quiet, command = subprocess.DEVNULL, [sys.executable, "-P", "-m", __name__, kind]
+            helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
             atexit.register(helper.wait)
             atexit.register(helper.kill)
+
+
+def compile_for_several() -> None:
+    products = [Product(name, yields={"part": 1}, lead_time={0: 1}) for name in "ab"]
+    shop = Shop(Problem(periods=1, products=products, parts=[Part("part", demand=1, holding_cost=1, backlog_cost=1)]))
+    cost, lots = CostModel(shop), np.ones(shop.shape)
+    LocalSearch(cost, lot_ranges(shop), lambda: None).improve(lots, 1.0)
+    SharedParts(cost, np.ones(2, bool)).by_rank(np.ones((*shop.shape, len(BANDS))))
+    cost.figures(shop.layout.point(lots), with_quantiles=True)
 
 
 def compile_late_kernels() -> None:
@@ -46,4 +59,6 @@ def compile_late_kernels() -> None:
 
 
 if __name__ == "__main__":
+    if sys.argv[1] == "several":
+        compile_for_several()
     compile_late_kernels()

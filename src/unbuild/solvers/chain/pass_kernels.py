@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.costing.jit import Records, hot, inner, kernel
+from unbuild.costing.jit import Records, hot, inner, int64, kernel
 from unbuild.problem.arrays import Floats
 from unbuild.solvers.chain.grid_kernels import FAR, Grid, lay_band, lay_finer, number_states, row_at, rows_of, totals_of
 from unbuild.solvers.chain.stage_kernels import Chain, lot_cost, tabulate
@@ -137,7 +137,7 @@ def _forward(chain: Chain, grid: Grid, room: Room, step: float, most: float) -> 
 
 @inner
 def _trace(chain: Chain, grid: Grid, room: Room, step: float, lots: Floats) -> None:
-    a = b = c = np.int64(0)
+    a = b = c = int64(0)
     for s in range(len(lots)):
         a, b, c = b, c, _best_next(chain, grid, room, s, a, b, c, step)[1]
         lots[s] = (c - b) * step

@@ -170,5 +170,5 @@ class Planner:
         step = _power_of_two(max(self.stages["upper"].max() / 3, self._most[-1] / 40))
         found, last_step = self._run(chain, step, known - early + refund, 0.0, FIRST_ARCS * 4**effort * len(lots))
         self.stages["unit"] = unit
-        is_rounded = found.lots is not None and last_step > 1
-        return Found(found.cost + early - refund, self.search(point, found.lots) if is_rounded else found.lots)
+        near = found.lots if found.lots is None or last_step == 1 else self.search(point, found.lots)
+        return Found(found.cost + early - refund, near)

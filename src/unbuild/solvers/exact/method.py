@@ -7,7 +7,6 @@ from unbuild.problem.arrays import Floats
 from unbuild.problem.results import NO_GAP
 from unbuild.solvers import classic
 from unbuild.solvers.chain.proof import is_long_chain, prove_chain
-from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.exact.search import BranchAndCut
 from unbuild.solvers.exact.twins import Twins
 from unbuild.solvers.first_plan import rules_of_thumb
@@ -19,7 +18,6 @@ LARGE_LINE = 60
 """With more free lots than this, over several products, the tree alone is too slow."""
 FEW_LOTS = 12
 """So few are not worth compiling another search for."""
-QUICK_SWEEPS = 8
 NODES_ALONE = 50
 IMPROVER_WORK = 3e7
 """For each lot, before the second thread turns to the tree."""
@@ -71,10 +69,10 @@ class ExactSolver:
         improver, work = Improver(self.task, self.best, by_sweeps=True), 0.0
         with improver.running():
             if is_large:
-                by_prices = ProofByPrices(self.task, improver, self._sweep())
+                by_prices = ProofByPrices(self.task, improver)
                 if by_prices.run() or self._start() or self.search.prepare():
                     return
-                work = by_prices.prices.work
+                work = by_prices.work
             if self._grow(improver, work, IMPROVER_WORK * self.size):
                 return
         twins, value = Twins(self.search), self.best.value
@@ -82,15 +80,6 @@ class ExactSolver:
             if self.best.value < value:
                 self._improve(self.best.lots, FIRST_WORK, self.size)
                 value = self.best.value
-
-    def _sweep(self) -> Floats:
-        """A few sweeps, for a good plan soon. Returns the price of time that they end with."""
-        task, best = self.task, self.best
-        sweeps = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped)
-        for wish in sweeps.run(best.lots, best.value, QUICK_SWEEPS, 1.0, task.rng):
-            best.offer(task.local.repaired(wish))
-        self._improve(best.lots, sweeps.work / self.size / 4)
-        return sweeps.price
 
     def _start(self) -> bool:
         if self.search.start():

@@ -13,7 +13,7 @@ from unbuild.solvers.chain.planner import NO_RANKS, Planner
 from unbuild.solvers.exact.search import BranchAndCut
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.search import LocalSearch
-from unbuild.solvers.prices.ranks import BANDS, Ranks
+from unbuild.solvers.prices.ranks import Ranks
 
 KICKS = 10
 FIRST_NODES = 30
@@ -44,15 +44,11 @@ class Block(ABC):
     def rays(self, periods: list[int]) -> Floats:
         """For each of these periods, what one more unit of a very large lot adds to a row."""
         holding, units = self.cost.plane(self.ranges.upper)[0][0], np.eye(self.shop.periods)
-        rows = [(units[t], 0 * units[t], holding[t], self._ray_means(units[t])) for t in periods]
+        rows = [(units[t], 0 * units[t], holding[t], self._means(units[t])) for t in periods]
         return np.array([np.concatenate(row, axis=None) for row in rows])
 
     def _means(self, lots: Floats) -> Floats:
         return np.zeros((len(lots), self.bands))
-
-    def _ray_means(self, lots: Floats) -> Floats:
-        """Beside other large lots, one hardly sways the ranks: it adds its mean to every band."""
-        return np.repeat(self._means(lots) @ BANDS[: self.bands, None], self.bands, axis=1)
 
     @property
     @abstractmethod

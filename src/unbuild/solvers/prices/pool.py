@@ -30,6 +30,7 @@ class Pool:
         periods = list(range(0, self.periods, -(-self.periods // MOST_RAYS)))
         lengths = np.where(room > 3 * typical, np.minimum(room, RAY_LOTS * typical), 0)[:, periods, None]
         self._rays = np.array([block.rays(periods) for block in blocks]) * lengths
+        self._rays[:, range(len(periods)), self.periods + np.array(periods)] = lengths[:, :, 0] > 0
         self._ray_room = np.maximum(room / (RAY_LOTS * typical), 1)[:, periods]
         unit_costs = np.array([block.shop.decisions.unit_cost[0, periods] for block in blocks])
         self._ray_costs = np.abs(unit_costs * lengths[:, :, 0]) + np.abs(self._rays[:, :, 2 * self.periods])

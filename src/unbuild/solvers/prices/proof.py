@@ -2,11 +2,12 @@
 
 import math
 
-from unbuild.problem.arrays import Floats
+from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.improver import Improver
 from unbuild.solvers.prices.decomposition import Decomposition
 from unbuild.solvers.task import Task
 
+QUICK_SWEEPS = 7
 FIRST_ROUNDS, GROWTH, SETTLED_ROUNDS = 1, 4, 60
 STALLED = 0.02
 """Settled prices are given up once a turn closes less than this share of the gap."""
@@ -15,12 +16,20 @@ LEAST_SPARE = 0.02
 
 
 class ProofByPrices:
-    """It starts from the best plan, and from a price for each work centre's time."""
+    """A few sweeps give a good plan soon, and the plan and the price of time to start from."""
 
-    def __init__(self, task: Task, improver: Improver, time_price: Floats) -> None:
+    def __init__(self, task: Task, improver: Improver) -> None:
         self.task, self.improver, self.best = task, improver, improver.best
-        self.prices = Decomposition(task.cost, task.ranges, self.best.lots, task.run.raise_if_stopped)
-        self.prices.time_price[:] = time_price
+        sweeps, wish = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped), self.best.lots
+        for wish in sweeps.run(self.best.lots, self.best.value, QUICK_SWEEPS, 1.0, task.rng):
+            self.best.offer(task.local.repaired(wish))
+        self.prices = Decomposition(task.cost, task.ranges, wish, task.run.raise_if_stopped)
+        self.prices.time_price[:] = sweeps.price
+        self._work_before = sweeps.work
+
+    @property
+    def work(self) -> float:
+        return self._work_before + self.prices.work
 
     def run(self) -> bool:
         """True if that ends the proof."""
@@ -42,19 +51,20 @@ class ProofByPrices:
         return prices.pool.ray_gain(prices.prices) > 0.2 * abs(self.best.value - prices.estimate)
 
     def _is_proven(self) -> bool:
-        if self.improver.hand_over(self.prices.work):
+        if self.improver.hand_over(self.work):
             self.prices.learn(self.best.lots)
         return self.best.is_within(self.task.gap)
 
     def _bound(self) -> bool:
-        """Bounds at the present prices, for about as much work as went before. True if that ends the proof."""
+        """Bounds at the present prices, for longer where they may do. True if that ends the proof."""
         prices, best, before = self.prices, self.best, self.prices.work
         while not self._is_proven():
             room = prices.estimate - best.cutoff(self.task.gap)
             share = max(1 / prices.rounds, LEAST_SPARE)
             spare = 0.9 * room if room > 0 else share * max(best.value - prices.estimate, 0)
             d = prices.loosest(spare)
-            if d is None or (prices.bound > -math.inf and prices.work > (3 if room > 0 else 2) * before):
+            times = 8 if prices.rounds >= SETTLED_ROUNDS else 3 if room > 0 else 2
+            if d is None or (prices.bound > -math.inf and prices.work > times * before):
                 return False
             prices.tighten(d, spare)
             best.prove(prices.bound)

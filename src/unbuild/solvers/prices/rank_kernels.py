@@ -3,7 +3,7 @@
 import numpy as np
 
 from unbuild.costing.curve_kernels import segment_at
-from unbuild.costing.jit import Records, inner, kernel
+from unbuild.costing.jit import Records, inner, int64, kernel
 from unbuild.costing.term_kernels import Terms, curve_of
 from unbuild.problem.arrays import Floats
 from unbuild.solvers.chain.view_kernels import other_arrivals
@@ -85,7 +85,7 @@ def rank_plane(
     for group in groups:
         for t in range(periods):
             k = group.group * periods + t
-            count, exact = other_arrivals(terms, k, np.int64(-1), t, idle, orders)
+            count, exact = other_arrivals(terms, k, int64(-1), t, idle, orders)
             if not exact:
                 orders[0].amount, orders[0].odds, count = orders[count // 2].amount, 1.0, 1
             for j in range(MOST_SOURCES):
