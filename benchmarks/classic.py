@@ -7,7 +7,7 @@ from statistics import geometric_mean, median
 import numpy as np
 
 import unbuild
-from benchmarks.common import Rows, Solved, apart, load_engine, met, peak_megabytes, percent
+from benchmarks.common import Rows, Solved, apart, met, peak_megabytes, percent, solved_here
 from unbuild.problem.lot_ranges import lot_ranges
 from unbuild.problem.shop import Shop
 from unbuild.solvers.milp.matrix import Matrix
@@ -76,11 +76,8 @@ def _textbook(problem: unbuild.Problem, limit: float) -> Solved:
 
 
 def _ours(problem: unbuild.Problem, limit: float) -> Solved:
-    load_engine()
     unbuild.solve(generate(4, 8, 0))
-    result = unbuild.solve(problem, time_limit=limit)
-    figures = result.seconds, result.expected_cost, result.lower_bound or 0.0, result.gap or 0.0
-    return Solved(*figures, result.status, peak_megabytes())
+    return solved_here(problem, time_limit=limit)
 
 
 def _row(name: str, problems: list[unbuild.Problem], limit: float) -> dict[str, str]:

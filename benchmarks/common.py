@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import unbuild
+from benchmarks.invented import shop
 from unbuild.analysis.generator import SET_1, SET_2
 from unbuild.solvers.workers import cores
 
@@ -48,20 +49,22 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
-def load_engine() -> None:
+def load_engine(problem: unbuild.Problem | None = None) -> None:
     for name in ("paper-example", "size-15x20"):
         unbuild.solve(case(name), gap=0.01)
+    if problem is not None and len(problem.products) > 1:
+        unbuild.solve(shop(5, 10, 14, 0), gap=0.2)
 
 
-def _solved(problem: unbuild.Problem, **settings: Any) -> Solved:
-    load_engine()
+def solved_here(problem: unbuild.Problem, **settings: Any) -> Solved:
+    load_engine(problem)
     result = unbuild.solve(problem, **settings)
     figures = result.seconds, result.expected_cost, result.lower_bound or 0.0, result.gap or 0.0
     return Solved(*figures, result.status, peak_megabytes())
 
 
 def solved(problem: unbuild.Problem, **settings: Any) -> Solved:
-    return apart(_solved, problem, **settings)
+    return apart(solved_here, problem, **settings)
 
 
 def percent(share: float, digits: int = 3) -> str:

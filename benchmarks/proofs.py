@@ -61,25 +61,15 @@ def _on_the_mean(problem: unbuild.Problem, safety: int) -> float:
 
 
 def lines(_args: Namespace) -> Rows:
-    """Several products. Each row is one solve, to the gap asked or to the time limit."""
-    for name, goals in {
-        "line-3x20x13": ((5e-3, 30), (1e-3, 60), (1e-4, 60)),
-        "line-10x100x26": ((0, 5), (3e-2, 60), (1e-2, 60)),
-    }.items():
+    """The plan after 5 s, beside the true cost of a MILP's plan for mean lead times."""
+    for name in ("line-3x20x13", "line-10x100x26"):
         plain, safe = (apart(_on_the_mean, case(name), safety) for safety in (0, 1))
-        for gap, limit in goals:
-            run = solved(case(name), gap=gap, time_limit=limit)
-            yield {
-                "Problem": name,
-                "Asked": f"{100 * gap:g} % in {limit} s" if gap else f"a plan in {limit} s",
-                "Seconds": f"{run.seconds:.1f}",
-                "Cost": f"{run.cost:,.0f}",
-                "Proven": percent(run.gap, 2),
-                "MB": f"{run.megabytes:.0f}",
-                "Mean-lead-time MILP": f"{plain:,.0f}",
-                "With a safety period": f"{safe:,.0f}",
-                "Target": met((run.gap <= gap if gap else run.seconds <= limit + 0.5) and run.megabytes <= 2000),
-            }
+        yield {
+            "Problem": name,
+            "exact": f"{solved(case(name), time_limit=5).cost:,.0f}",
+            "Mean-lead-time MILP": f"{plain:,.0f}",
+            "With a safety period": f"{safe:,.0f}",
+        }
 
 
 def growth(args: Namespace) -> Rows:

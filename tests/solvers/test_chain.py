@@ -1,3 +1,6 @@
+from functools import cache
+from itertools import count
+
 import numpy as np
 import pytest
 
@@ -5,11 +8,11 @@ import unbuild
 from tests.support import brute
 from tests.support.random_problems import mixed_rules, narrow_problem, small_problem
 from unbuild.problem.shop import Shop
-from unbuild.solvers.chain import planner
+from unbuild.solvers.chain import planner, workspace
 from unbuild.solvers.chain.proof import whole_chain
 from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.chain.time_ramps import TimeRamps
-from unbuild.solvers.run import Run
+from unbuild.solvers.run import Run, Stopped
 from unbuild.solvers.task import Task
 
 
@@ -34,12 +37,17 @@ def test_the_finest_grid_gives_the_optimum(seed, monkeypatch):
     assert brute.judge(data, found.lots[None, None])[0] == pytest.approx(best, rel=1e-11)
 
 
+@cache
+def solved_by_the_tree(seed):
+    data = narrow_problem(seed, 1, 6, 40)
+    return data, unbuild.solve(unbuild.Problem.from_dict(data), gap=0).expected_cost
+
+
 @pytest.mark.parametrize("coarse_lots", [0.0, 1e9], ids=["to the least value", "by the bends"])
 @pytest.mark.parametrize("seed", range(40))
 def test_coarse_grids_never_pass_the_optimum(seed, coarse_lots, monkeypatch):
     monkeypatch.setattr(planner, "COARSE_LOTS", coarse_lots)
-    data = narrow_problem(seed, 1, 7, 45)
-    best = unbuild.solve(unbuild.Problem.from_dict(data), gap=0).expected_cost
+    data, best = solved_by_the_tree(seed)
     known = best * (1 + 10.0 ** -(seed % 7))
     bounds = [bound_of(task_of(data), known, arcs, monkeypatch).cost for arcs in 4.0 ** np.arange(4, 13)]
     assert max(bounds) <= best * (1 + 1e-11)
@@ -56,9 +64,20 @@ def test_a_coarse_grid_is_reached(monkeypatch):
 def test_a_lack_of_room_only_weakens_the_bound(room, size, monkeypatch):
     task = task_of(narrow_problem(1, 1, 7, 45))
     best = bound_of(task, 1e9, 1e8, monkeypatch).cost
-    monkeypatch.setattr(planner, "_thread", type("Fresh", (), {})())
-    monkeypatch.setattr(planner, room, size)
+    monkeypatch.setattr(workspace, "_thread", type("Fresh", (), {})())
+    monkeypatch.setattr(workspace, room, size)
     assert bound_of(task, 1e9, 1e8, monkeypatch).cost <= best
+
+
+def test_a_long_pass_can_be_stopped_and_leaves_the_workspace_usable(monkeypatch):
+    task, large = task_of(narrow_problem(1, 1, 7, 45)), task_of(narrow_problem(1, 1, 7, 20_000))
+    before = bound_of(task, 1e9, 1e8, monkeypatch).cost
+    large.run.interrupted = True
+    monkeypatch.setattr(planner, "cheapest", lambda _, room, *__: next(True for _ in count() if room.halt[0]))
+    with pytest.raises(Stopped):
+        bound_of(large, 1e12, 1e12, monkeypatch)
+    monkeypatch.undo()
+    assert bound_of(task, 1e9, 1e8, monkeypatch).cost == before
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -10,13 +10,27 @@ import unbuild
 from tests.support import brute
 from tests.support.random_problems import small_problem
 from unbuild.costing import pools, terms
-from unbuild.solvers.exact import master, method, newton, relaxation, search, suffixes, tree
+from unbuild.solvers.chain import planner
+from unbuild.solvers.chain import proof as chain
+from unbuild.solvers.chain.planner import Planner
+from unbuild.solvers.exact import master, method, newton, relaxation, search, suffixes, tree, twins
+from unbuild.solvers.improver import Improver
 from unbuild.solvers.lp import program
+from unbuild.solvers.prices import proof as prices
+from unbuild.solvers.run import Stopped
+
+
+def give_up(*_):
+    raise Stopped
+
 
 # For each: the rules that lead to it, and the settings that force it.
 SHORTCUTS = {
     "none": ((), []),
-    "no_heuristics": ((), [(method, "MOST_WORK", 0)]),
+    "no_heuristics": (
+        (),
+        [(method, "MOST_WORK", 0), (Planner, "search", lambda *_: None), (Improver, "_turn", give_up)],
+    ),
     "odd_yields": (("odd_yields",), []),
     "lot_caps": (("no_caps", "shared_parts"), []),
     "coarse_cuts": (("odd_yields",), [(relaxation, "FIRST_CELLS", 16.0)]),
@@ -31,7 +45,18 @@ SHORTCUTS = {
         (),
         [(search, "stride", lambda _: 1), (suffixes, "stride", lambda _: 1), (search, "NODES_BEFORE_SUFFIXES", 0)],
     ),
-    "by_products": (("shared_parts",), [(method, "LARGE_LINE", 0), (method, "PRICE_ROUNDS", 2)]),
+    "by_products": (("shared_parts",), [(method, "LARGE_LINE", 0), (prices, "SETTLED_ROUNDS", 1)]),
+    "chain": ((), [(chain, "LEAST_PERIODS", 0)]),
+    "coarse_chain": ((), [(chain, "LEAST_PERIODS", 0), (planner, "FIRST_ARCS", 10)]),
+    "twins": (
+        ("shared_parts",),
+        [
+            *((method, name, 0) for name in ("NODES_ALONE", "IMPROVER_WORK")),
+            (method, "NODES_A_TURN", 1),
+            (twins, "WORK_A_ROUND", 1),
+            (search.BranchAndCut, "prepare", lambda self: self.tree.plant(self.best.bound)),
+        ],
+    ),
 }
 
 

@@ -137,7 +137,9 @@ def _announce() -> None:
         if cache_folder()
         else "No folder can be written to keep it, so it happens every run"
     )
-    logging.getLogger("unbuild").warning("Compiling the engine, which takes 10 to 40 s. %s; the time limit waits.", again)
+    logging.getLogger("unbuild").warning(
+        "Compiling the engine, which takes 10 to 40 s. %s; the time limit waits.", again
+    )
 
 
 def _on_compile(started: Any) -> None:

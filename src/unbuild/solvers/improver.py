@@ -17,8 +17,9 @@ from unbuild.solvers.local.search import LocalSearch
 from unbuild.solvers.run import Stopped
 from unbuild.solvers.task import Task
 
-FIRST_SWEEPS, MOST_SWEEPS = 16, 100
-HEATS = (1.0, 0.6, 0.35)
+FIRST_SWEEPS, SWEEPS_A_DECISION, MOST_SWEEPS = 16, 8, 100
+KICKS = 40
+HEATS = (1.0, 0.6, 1.0, 0.35)
 PACE = 0.7
 """The proof takes in the plans that were found within this share of its own work, so that it seldom has to wait."""
 
@@ -52,8 +53,8 @@ class Improver:
                 error = future.exception()
                 if self._found and not is_proven:
                     self.best.offer(self._found[-1][1])
-        if error is not None:
-            raise error
+                if error is not None:
+                    raise error
 
     def hand_over(self, work: float) -> bool:
         """For a proof that has done this much since the thread began. True if its plan got better."""
@@ -81,21 +82,23 @@ class Improver:
 
     def _run(self) -> None:
         try:
-            with self.task.run.until_stopped():
+            # The proof can go on without better plans.
+            with suppress(Stopped, MemoryError):
                 for turn in itertools.count():
                     self._turn(turn)
         finally:
             self._ended.set()
 
     def _turn(self, turn: int) -> None:
-        """A run of sweeps, longer each time, and then some kicks to the best plan."""
+        """A run of sweeps, longer each time, and now and then some kicks to the best plan."""
         self._tick()
         work, size = self._work, self._own.lots.size
         if self._sweeps:
-            count = min(FIRST_SWEEPS << min(turn, 10), MOST_SWEEPS)
-            self._sweep(self._sweeps, count, HEATS[turn % len(HEATS)] if count == MOST_SWEEPS else 1.0)
-        if turn > 1 or not self._sweeps:
-            self._descend(self._own.lots, max((self._work - work) / 3, 1e8), 20 * size)
+            most = min(SWEEPS_A_DECISION * len(self._own.lots), MOST_SWEEPS)
+            count = min(FIRST_SWEEPS << min(turn, 10), most)
+            self._sweep(self._sweeps, count, HEATS[turn % len(HEATS)] if count == most else 1.0)
+        if turn % 3 == 2 or not self._sweeps:
+            self._descend(self._own.lots, max(self._work - work, 1e8), 20 * size)
 
     def _sweep(self, sweeps: Sweeps, count: int, heat: float) -> None:
         wish, work = self._own.lots, self._work
@@ -105,7 +108,7 @@ class Improver:
         finally:
             lots = self._local.repaired(wish)
             self._offer(lots)
-        self._descend(lots, self._work - work, 0)
+        self._descend(lots, self._work - work, KICKS)
 
     def _descend(self, lots: Floats, budget: float, kicks: int) -> None:
         with suppress(Stopped):

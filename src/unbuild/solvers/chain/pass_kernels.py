@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unbuild.costing.jit import Records, hot, inner, int64, kernel
-from unbuild.problem.arrays import Floats
+from unbuild.problem.arrays import Flags, Floats
 from unbuild.solvers.chain.grid_kernels import FAR, Grid, lay_band, lay_finer, number_states, row_at, rows_of, totals_of
 from unbuild.solvers.chain.stage_kernels import Chain, lot_cost, tabulate
 
@@ -22,6 +22,8 @@ class Room(NamedTuple):
     """Each layer's table of its curve, then that of its lots."""
     far: Floats
     arcs: Floats
+    halt: Flags
+    """Set from another thread to end a run early, whose result is then worthless."""
 
 
 @inner
@@ -98,6 +100,8 @@ def _backward(chain: Chain, grid: Grid, room: Room, step: float) -> float:
     """The least cost on the grid."""
     last = len(chain.stages)
     for i in range(last, -1, -1):
+        if room.halt[0]:
+            return np.inf
         layer = grid.layers[i]
         for r in range(*rows_of(layer)):
             row = grid.rows[r]
@@ -117,6 +121,8 @@ def _forward(chain: Chain, grid: Grid, room: Room, step: float, most: float) -> 
     """Marks the states that a plan which costs `most` or less passes through."""
     room.states[0].before = 0.0
     for i in range(len(grid.layers)):
+        if room.halt[0]:
+            return
         layer = grid.layers[i]
         for r in range(*rows_of(layer)):
             row = grid.rows[r]
@@ -175,6 +181,6 @@ def cheapest(
             break
         most = known + lost if is_proof else least + slack
         _forward(chain, grid, room, step, most + 1e-12 * (abs(most) + abs(least)))
-        fits = lay_finer(grid, other)
+        fits = not room.halt[0] and lay_finer(grid, other)
         grid, other, step, slack = other, grid, step / 2, slack / 4
     return found, last, work

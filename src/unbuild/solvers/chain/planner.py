@@ -1,29 +1,30 @@
 """Plans one decision, and bounds it where its lead time has at most four possible lengths in a row."""
 
 import math
-import threading
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.costing.jit import Records
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
 from unbuild.problem.lead_times import Arrival
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.rules.supply import most_totals
-from unbuild.problem.shop import Shop
-from unbuild.solvers.chain.grid_kernels import LAYER, ROW, Grid
-from unbuild.solvers.chain.pass_kernels import STATE, Room, cheapest
-from unbuild.solvers.chain.stage_kernels import KINK, RAMP, STAGE, UNDER_WAY, Chain
+from unbuild.solvers.chain.needs import window
+from unbuild.solvers.chain.pass_kernels import cheapest
+from unbuild.solvers.chain.stage_kernels import RAMP, STAGE, UNDER_WAY, Chain
 from unbuild.solvers.chain.useless import cap_lots, far_slopes
-from unbuild.solvers.chain.view_kernels import FEED, MOST_LISTED, OUTCOME, fill_curves
+from unbuild.solvers.chain.view_kernels import FEED, fill_curves
+from unbuild.solvers.chain.workspace import workspace
 
-MOST_STATES, MOST_ROWS, MOST_CELLS, MOST_KINKS = 8_000_000, 1_000_000, 1_000_000, 1_000_000
 SEARCH_ARCS = 3e5
 """For each period, the most work on one grid of a search."""
 FIRST_ARCS, MOST_EFFORT = 1e5, 4
-"""The same for a bound, at first. It grows fourfold with each step of effort, while one pass still ends soon."""
+"""The same for a bound, at first. It grows fourfold with each step of effort."""
+BRIEF_ARCS = 3e7
+"""A run that may take more than this is watched, so that it can be stopped."""
 WORK_AN_ARC, WORK_A_RANKED_ARC = 3.0, 5.0
 NO_RANKS = np.zeros((0, 12, UNDER_WAY))
 CELLS_A_LOT = 3.0
@@ -34,8 +35,9 @@ LEAST_REACH, FIRST_REACH, MOST_REACH = 0.5, 2.0, 6.0
 """In typical lots, how far a search may move a total past its neighbours. It is twice what the last one did."""
 LOT_REACH = 1.5
 SMALL_REFUND = 1e-3
+"""As a share of the cost."""
 COARSE_LOTS = 2.0
-_thread = threading.local()
+"""A step of so many typical lots is too coarse to follow a curve's bends."""
 
 
 class Found(NamedTuple):
@@ -44,37 +46,8 @@ class Found(NamedTuple):
     """A plan that obeys the decision's own rules."""
 
 
-def _memory(periods: int) -> tuple[Room, Records, Records]:
-    """This thread's room, kinks and outcomes. Pages that are never touched cost nothing."""
-    if getattr(_thread, "periods", None) != periods:
-        grids = (Grid(np.empty(periods + 1, LAYER), np.empty(MOST_ROWS, ROW)) for _ in range(2))
-        room = Room._make([*grids, np.empty(MOST_STATES, STATE), *np.empty((3, MOST_CELLS))])
-        _thread.memory = room, np.empty(MOST_KINKS, KINK), np.empty(2 << MOST_LISTED, OUTCOME)
-        _thread.periods = periods
-    memory: tuple[Room, Records, Records] = _thread.memory
-    return memory
-
-
 def _power_of_two(least: float) -> float:
     return float(2 ** max(math.ceil(math.log2(max(least, 1))), 0))
-
-
-def window(arrival: Arrival) -> int:
-    """The first of the three lags that a stage follows: the shortest lead time, or else where most is in doubt."""
-    shortest = int((arrival.earliest - np.arange(arrival.periods)).min())
-    if arrival.longest - shortest <= UNDER_WAY:
-        return shortest
-    doubt = (arrival.arrived * (1 - arrival.arrived)).sum(axis=0)
-    return int(np.convolve(doubt, np.ones(UNDER_WAY))[UNDER_WAY - 1 :].argmax()) if doubt.any() else shortest
-
-
-def suits(shop: Shop, d: int) -> bool:
-    """What a bound needs: parts that all arrive together, three lots under way at most, and no setup that pays."""
-    streams = shop.streams_by_decision[d]
-    if len(streams) != 1 or (shop.decisions.setup_cost[d] < 0).any():
-        return False
-    arrival = streams[0].arrival
-    return arrival.longest - int((arrival.earliest - np.arange(shop.periods)).min()) <= UNDER_WAY
 
 
 class Planner:
@@ -83,8 +56,15 @@ class Planner:
     Lots are under way as `arrival` says, which is that of the decision's first stream by default.
     """
 
-    def __init__(self, cost: CostModel, ranges: LotRanges, d: int, arrival: Arrival | None = None) -> None:
-        self.cost, self.d, shop = cost, d, cost.shop
+    def __init__(
+        self,
+        cost: CostModel,
+        ranges: LotRanges,
+        d: int,
+        raise_if_stopped: Callable[[], None],
+        arrival: Arrival | None = None,
+    ) -> None:
+        self.cost, self.d, self.raise_if_stopped, shop = cost, d, raise_if_stopped, cost.shop
         arrival = arrival or shop.streams_by_decision[d][0].arrival
         self.multiple, self.lag = float(shop.decisions.multiple[d]), window(arrival)
         lags = {stream: window(stream.arrival) for stream in shop.streams_by_decision[d]}
@@ -101,6 +81,8 @@ class Planner:
             stages[name][age:] = arrival.arrived[: max(shop.periods - age, 0), lag]
         self.ramps, self.ranks = np.zeros((shop.periods, 0), RAMP), NO_RANKS
         self._slack = SLACK * float(np.abs(shop.decisions.setup_cost[d]).mean())
+        needs = [cost.groups.kinks[cost.groups.members(g), -1].max() / abs(weight) for g, _, weight in feeds]
+        self._least_typical = max(np.quantile(needs or [0], 0.25) / shop.periods, stages["smallest"][0])
         self.work = 0.0
 
     def price(self, unit: Floats, setup: Floats) -> None:
@@ -112,10 +94,11 @@ class Planner:
         return float(costs[self.feeds["group"], : self.lag].sum())
 
     def _typical(self, lots: Floats) -> float:
-        return float(max(lots.sum() / self.multiple / max(np.count_nonzero(lots), 1), self.stages["smallest"][0]))
+        """The size of a lot. A plan with few or none goes by the parts' demand, so that it can grow."""
+        return float(max(lots.sum() / self.multiple / max(np.count_nonzero(lots), 1), self._least_typical))
 
     def _chain(self, point: Floats, typical: float) -> tuple[Chain | None, bool]:
-        _, kinks, outcomes = _memory(len(self.stages))
+        _, kinks, outcomes = workspace(len(self.stages))
         chain = Chain(self.stages, kinks, self.ramps, self.ranks, COARSE_LOTS * typical)
         fits, exact = fill_curves(self.cost.terms, self.d, self.feeds, point, chain, outcomes)
         self.work += 60_000 + 30 * int(self.stages["stop_kink"][-1])
@@ -123,8 +106,9 @@ class Planner:
 
     def _run(self, chain: Chain, step: float, known: float, slack: float, most_arcs: float) -> tuple[Found, float]:
         """Also the step of the last grid, whose plan it is."""
-        lots = np.full(len(self.stages), np.nan)
-        cost, last_step, arcs = cheapest(chain, _memory(len(lots))[0], step, known, slack, most_arcs, lots)
+        lots, space = np.full(len(self.stages), np.nan), workspace(len(self.stages))
+        run = partial(cheapest, chain, space.room, step, known, slack, most_arcs, lots)
+        cost, last_step, arcs = run() if most_arcs <= BRIEF_ARCS else space.watched(run, self.raise_if_stopped)
         self.work += (WORK_A_RANKED_ARC if len(self.ranks) else WORK_AN_ARC) * arcs
         return Found(cost, lots * self.multiple if -math.inf < cost < known else None), last_step
 
@@ -168,7 +152,8 @@ class Planner:
         cap_lots(chain, slopes + surcharge >= 0)
         self.stages["unit"] += surcharge
         step = _power_of_two(max(self.stages["upper"].max() / 3, self._most[-1] / 40))
-        found, last_step = self._run(chain, step, known - early + refund, 0.0, FIRST_ARCS * 4**effort * len(lots))
+        target = known - early + refund
+        found, last_step = self._run(chain, step, target, 0.0, FIRST_ARCS * 4**effort * len(lots))
         self.stages["unit"] = unit
         near = found.lots if found.lots is None or last_step == 1 else self.search(point, found.lots)
-        return Found(found.cost + early - refund, near)
+        return Found(known if found.cost >= target else found.cost + early - refund, near)

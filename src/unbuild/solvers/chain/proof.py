@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from unbuild.solvers.chain.planner import MOST_EFFORT, Planner, suits
+from unbuild.solvers.chain.needs import suits
+from unbuild.solvers.chain.planner import MOST_EFFORT, Planner
 from unbuild.solvers.chain.time_ramps import TimeRamps
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.task import Task
@@ -20,7 +21,7 @@ def is_long_chain(task: Task) -> bool:
 
 def whole_chain(task: Task) -> Planner:
     """The lots' ranges hold the limit on overtime, and its cost is charged from the end of the free time."""
-    shop, centres, planner = task.shop, task.shop.centres, Planner(task.cost, task.ranges, 0)
+    shop, centres, planner = task.shop, task.shop.centres, Planner(task.cost, task.ranges, 0, task.run.raise_if_stopped)
     times = centres.time_per_unit[:, 0] * planner.multiple, centres.setup_time[:, 0]
     planner.ramps, for_time = TimeRamps.true(centres).seen(np.zeros(centres.capacity.shape), *times)
     planner.price(shop.decisions.unit_cost[0], shop.decisions.setup_cost[0] + for_time)
@@ -36,10 +37,11 @@ def prove_chain(task: Task, best: Incumbent) -> bool:
         task.run.raise_if_stopped()
     for effort in range(MOST_EFFORT + 1):
         task.run.raise_if_stopped()
-        found = planner.bound(idle, best.lots[0], best.cutoff(task.gap) - unmoved, effort)
+        cutoff = best.cutoff(task.gap)
+        found = planner.bound(idle, best.lots[0], cutoff - unmoved, effort)
         if found.lots is not None:
             best.offer(found.lots[None])
-        best.prove(found.cost + unmoved)
+        best.prove(cutoff if found.cost >= cutoff - unmoved else found.cost + unmoved)
         if best.is_within(task.gap):
             return True
     return False

@@ -15,12 +15,12 @@ from unbuild.problem.rules.forms import LotRanges
 from unbuild.solvers.chain.planner import Planner
 from unbuild.solvers.chain.time_ramps import TimeRamps
 
-FIRST_NOISE, LAST_NOISE = 0.2, 0.01
-"""On setup costs, as a share of them."""
+LEAST_NOISE, COOLING = 0.2, 15
+"""On setup costs at first, as a share of them, and how many times less at last. A few products take more."""
 PRICE_STEP = 0.6
 LEAST_WORTH = 0.01
 """Where setups are cheap, all time is taken to be worth this share of the cost."""
-WORK_A_TURN = 1e5
+WORK_A_TURN = 2.5e5
 
 
 class Sweeps:
@@ -28,7 +28,7 @@ class Sweeps:
         self.shop = shop = cost.shop
         self.raise_if_stopped = raise_if_stopped
         movable = np.flatnonzero((ranges.lower < ranges.upper).any(axis=1)).tolist()
-        self.planners = [Planner(cost, ranges, d) for d in movable if shop.streams_by_decision[d]]
+        self.planners = [Planner(cost, ranges, d, raise_if_stopped) for d in movable if shop.streams_by_decision[d]]
         self.price = np.zeros(shop.centres.capacity.shape)
         """Of time, by centre and period."""
         self.work = 0.0
@@ -41,7 +41,7 @@ class Sweeps:
         lots, many = lots.copy(), len(self.planners)
         first, last = max(many / 2, 8), max(many / 25, 0.7)
         for share in np.linspace(1 - heat, 1, count):
-            noise = FIRST_NOISE * (LAST_NOISE / FIRST_NOISE) ** share
+            noise = max(2.5 / max(many, 2), LEAST_NOISE) / COOLING**share
             self._sweep(lots, self._ramps(lots, cost, first * (last / first) ** share), noise, rng)
             yield lots
 

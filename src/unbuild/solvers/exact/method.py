@@ -18,8 +18,8 @@ LARGE_LINE = 60
 """With more free lots than this, over several products, the tree alone is too slow."""
 FEW_LOTS = 12
 """So few are not worth compiling another search for."""
-NODES_ALONE = 50
-IMPROVER_WORK = 3e7
+NODES_ALONE = NODES_A_TURN = 50
+IMPROVER_WORK = 1.5e7
 """For each lot, before the second thread turns to the tree."""
 MOST_POLISHED_ENTRIES = 300_000
 FIRST_WORK, LATER_WORK, MOST_WORK = 3e5, 3e6, 3e9
@@ -92,7 +92,7 @@ class ExactSolver:
         """For up to `most` work, on top of that done `before` beside the improver. True if that ends the proof."""
         relaxation = self.search.relaxation
         start = relaxation.work
-        while not self.search.grow(50):
+        while not self.search.grow(NODES_A_TURN):
             if improver.hand_over(before + relaxation.work - start):
                 self.polish()
             if relaxation.work - start > most:

@@ -68,9 +68,13 @@ class Block(ABC):
 class ChainBlock(Block):
     """By dynamic programming."""
 
-    def __init__(self, whole: CostModel, ranges: LotRanges, d: int, own: Flags, bands: int) -> None:
+    def __init__(
+        self, whole: CostModel, ranges: LotRanges, d: int, own: Flags, bands: int, raise_if_stopped: Callable[[], None]
+    ) -> None:
         super().__init__(whole, ranges, d, own, bands)
-        self.planner = Planner(self.cost, self.ranges, 0, whole.shop.streams_by_decision[d][0].arrival)
+        self.planner = Planner(
+            self.cost, self.ranges, 0, raise_if_stopped, whole.shop.streams_by_decision[d][0].arrival
+        )
         self.ranks = Ranks(self.planner.stages) if bands else None
         self._idle = self.shop.layout.point(np.zeros(self.shop.shape))
 

@@ -13,7 +13,8 @@ from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.rules.supply import most_totals
-from unbuild.solvers.chain.planner import MOST_EFFORT, suits
+from unbuild.solvers.chain.needs import suits
+from unbuild.solvers.chain.planner import MOST_EFFORT
 from unbuild.solvers.prices.blocks import Block, ChainBlock, Prices, TreeBlock
 from unbuild.solvers.prices.pool import Pool
 from unbuild.solvers.prices.ranks import BANDS
@@ -43,7 +44,7 @@ class Decomposition:
         for d in range(count):
             raise_if_stopped()
             given = cost, ranges, d, owner == d, len(BANDS) if len(self.shared.groups) else 0
-            self.blocks.append(ChainBlock(*given) if chains[d] else TreeBlock(*given, raise_if_stopped))
+            self.blocks.append((ChainBlock if chains[d] else TreeBlock)(*given, raise_if_stopped))
         self.pool = Pool(self.blocks, ranges, most_totals(shop), lots)
         self.mix = self.pool.plans[:, 0].copy()
         most = shop.centres.load(ranges.upper)

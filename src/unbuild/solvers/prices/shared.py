@@ -4,7 +4,7 @@ import numpy as np
 
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Flags, Floats, Ints
-from unbuild.solvers.chain.planner import window
+from unbuild.solvers.chain.needs import window
 from unbuild.solvers.chain.view_kernels import MOST_LISTED, OUTCOME
 from unbuild.solvers.prices.rank_kernels import MOST_SOURCES, SHARED_GROUP, rank_plane
 from unbuild.solvers.prices.ranks import BANDS
