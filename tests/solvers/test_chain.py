@@ -103,6 +103,19 @@ def test_sweeps_keep_each_lot_within_its_own_rules(seed):
     assert not (lots % task.shop.decisions.multiple[:, None]).any()
 
 
+@pytest.mark.parametrize("min_lot", [70, 90, 110, 150])
+def test_a_search_finds_a_better_plan_where_every_lot_is_held_up_by_min_lot(min_lot):
+    product = {"name": "core", "yields": {"part": 1}, "lead_time": {"0": 0.5, "1": 0.5}, "min_lot": min_lot}
+    part = {"name": "part", "demand": 23, "holding_cost": 1, "backlog_cost": 9}
+    task = task_of({"format": 1, "periods": 26, "products": [product], "parts": [part]})
+    chain, start = whole_chain(task), np.where(np.arange(26) % 7 == 0, 200.0, 0)
+    lots = start
+    for _ in range(3):
+        lots = chain.search(task.shop.layout.point(lots[None]), lots)
+    assert lots[lots > 0].min() >= min_lot
+    assert task.cost.total(lots[None]) < task.cost.total(start[None])
+
+
 def test_sweeps_trade_a_full_period_between_products():
     """Each product alone is stuck: the one whose stock is dear needs the period that the other fills."""
     data = {

@@ -50,7 +50,8 @@ def lot_cost(stage: Records, ramps: Records, cells: int, step: float, lowered: b
     lot = cells * step
     if cells == 0 and stage.lower == 0:
         return 0.0
-    if cells > 0 and lot + step <= stage.smallest:
+    # A bound must allow every rounding of the smallest lot. A search that did would be led to plans it cannot finish.
+    if cells > 0 and (lot + step <= stage.smallest if lowered else lot < stage.smallest):
         return np.inf
     cost: float = stage.setup + stage.unit * lot
     for ramp in ramps:
