@@ -248,7 +248,7 @@ def test_a_stop_in_the_middle_of_a_round_ends_it():
 
 
 def test_the_exact_method_uses_it_and_repeats_itself():
-    problem = unbuild.Problem.from_dict(classic_problem(3, TIGHT, count=6, periods=14, size=50))
+    problem = unbuild.Problem.from_dict(classic_problem(6, TIGHT, count=6, periods=14, size=50))
     with patch.object(method.Search, "_round", autospec=True, side_effect=method.Search._round) as rounds:
         first, second = (unbuild.solve(problem, time_limit=None) for _ in range(2))
     assert rounds.call_count > 2

@@ -27,7 +27,7 @@ PACE = 0.7
 class Improver:
     """Each plan is stamped with the work done before it, and is taken in by that stamp.
 
-    So the proof sees the same plans at the same points on any machine.
+    So the proof sees the same plans at the same points, however the threads are timed.
     """
 
     def __init__(self, task: Task, best: Incumbent, by_sweeps: bool) -> None:

@@ -1,4 +1,4 @@
-"""Branch-and-price on two threads, in rounds of fixed work so that the outcome is the same on any machine."""
+"""Branch-and-price on two threads, in rounds of fixed work so that timing cannot change the outcome."""
 
 import math
 from collections.abc import Callable

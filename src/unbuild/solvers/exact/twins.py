@@ -13,7 +13,7 @@ WORK_A_ROUND = 1e8
 class Twins:
     """A second search with the same program takes half of the best open boxes.
 
-    The two meet only after a fixed amount of work, so the outcome is the same on any machine.
+    The two meet only after a fixed amount of work, so timing cannot change the outcome.
     """
 
     def __init__(self, first: BranchAndCut) -> None:

@@ -20,7 +20,7 @@ SLICE = 5e7
 
 
 class LocalSearch:
-    """Budgets are in work (see `CostModel.work`), so that a seed fixes the outcome on any machine.
+    """Budgets are in work (see `CostModel.work`), so that a seed fixes the outcome at any speed.
 
     Where `raise_if_stopped` raises, `lots` is still the best plan found.
     """
