@@ -8,13 +8,16 @@ from concurrent.futures import ProcessPoolExecutor
 from tests.support.random_problems import mixed_rules
 from tests.support.shortcuts import SHORTCUTS, check_against_brute_force
 
+ENDLESS = 60
+"""A solve that takes so many seconds is a fault."""
+
 
 def fault(seed):
     """Each shortcut is forced in turn, with and without the help of local search."""
     turn, index = divmod(seed, len(SHORTCUTS))
     shortcuts = list(SHORTCUTS)[index], "no_heuristics" if turn % 2 else "none"
     try:
-        check_against_brute_force(seed, mixed_rules(seed), *shortcuts)
+        check_against_brute_force(seed, mixed_rules(seed), *shortcuts, time_limit=ENDLESS)
     except BaseException:
         return f"Seed {seed}, with {shortcuts}:\n{traceback.format_exc(-2)}"
     return None

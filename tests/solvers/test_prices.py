@@ -7,6 +7,7 @@ import unbuild
 from tests.support import brute
 from tests.support.cases import ANSWERS, CASES
 from tests.support.random_problems import mixed_rules, narrow_problem, small_problem
+from tests.support.shortcuts import check_against_brute_force
 from unbuild.problem.shop import Shop
 from unbuild.solvers.chain import planner
 from unbuild.solvers.exact import method
@@ -86,6 +87,17 @@ def test_caps_on_useless_lots_lose_no_plan(seed, monkeypatch):
     monkeypatch.setattr(planner, "cap_lots", lambda chain, _: chain.stages["enough_alone"].fill(np.inf))
     assert capped == pytest.approx(block.lower_bound(asked, lots, 1e5, 0.0, 1)[0], abs=1e-7)
     assert surcharged <= capped + 1e-7
+
+
+def test_prices_that_only_near_the_optimum_hand_over_to_the_tree(monkeypatch):
+    improve = Decomposition.improve_prices
+
+    def counted(prices):
+        assert prices.rounds < 100
+        improve(prices)
+
+    monkeypatch.setattr(Decomposition, "improve_prices", counted)
+    check_against_brute_force(6609, mixed_rules(6609), "by_products")
 
 
 def test_a_large_line_gets_a_bound_that_the_tree_confirms(monkeypatch):

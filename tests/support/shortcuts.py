@@ -69,7 +69,7 @@ def forced(*names):
         yield
 
 
-def check_against_brute_force(seed, rules, *shortcuts):
+def check_against_brute_force(seed, rules, *shortcuts, time_limit=None):
     data, most = small_problem(seed, [*rules, *(rule for name in shortcuts for rule in SHORTCUTS[name][0])])
     problem, best = unbuild.Problem.from_dict(data), brute.optimum(data, most)
     if math.isinf(best):
@@ -77,7 +77,8 @@ def check_against_brute_force(seed, rules, *shortcuts):
             unbuild.solve(problem)
         return
     with forced(*shortcuts):
-        result = unbuild.solve(problem, gap=0, time_limit=None)
+        result = unbuild.solve(problem, gap=0, time_limit=time_limit)
+    assert result.status != "time_limit"
     check_result(result, *brute.judge(data, brute.lots_in(data, result.plan)[None]), best)
     if not {"coarse_costs", "blurred_pools"} & set(shortcuts):
         assert (result.status, result.cost_error) == ("optimal", 0)

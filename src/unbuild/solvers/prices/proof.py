@@ -11,6 +11,8 @@ QUICK_SWEEPS = 7
 FIRST_ROUNDS, GROWTH, SETTLED_ROUNDS = 1, 4, 60
 STALLED = 0.02
 """Settled prices are given up once a turn closes less than this share of the gap."""
+LONGEST_TURN = 16
+"""In `SETTLED_ROUNDS`. Prices that near the optimum ever more slowly never stall, and only the tree can finish."""
 LEAST_SPARE = 0.02
 """Where prices cannot prove the gap that is asked for, their bound may leave this share more than they must."""
 
@@ -42,7 +44,8 @@ class ProofByPrices:
                     return True
             if self._bound():
                 return True
-            if rounds >= SETTLED_ROUNDS and best.bound - bound <= STALLED * (best.value - best.bound):
+            is_stalled = best.bound - bound <= STALLED * (best.value - best.bound)
+            if rounds >= SETTLED_ROUNDS * (1 if is_stalled else LONGEST_TURN):
                 return False
             rounds *= GROWTH
 
