@@ -40,9 +40,14 @@ class Server:
 
     def run(self) -> None:
         sys.setswitchinterval(SWITCH_SECONDS)
-        threading.Thread(target=warm_up, daemon=True).start()
+        stop = threading.Event()
+        warming = threading.Thread(target=warm_up, args=(stop,), daemon=True)
+        warming.start()
         try:
             with suppress(KeyboardInterrupt):
                 self._server.run([self._socket])
         finally:
+            # A thread that is still in a library's C++ code when Python exits aborts the process.
+            stop.set()
             self._solves.stop_all()
+            warming.join()

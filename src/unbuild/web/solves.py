@@ -2,7 +2,7 @@
 
 import gc
 import threading
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
 
 from starlette.exceptions import HTTPException
@@ -79,11 +79,15 @@ class Solves(Store[Solve]):
     def stop_all(self) -> None:
         for job in self._running:
             job.stop.set()
+        wait([job.outcome for job in self._running])
 
 
-def warm_up() -> None:
+def warm_up(stop: threading.Event) -> None:
     """Loads the engine and the charts while the planner looks for a file."""
-    charts(solve(example("paper")))
+    result = solve(example("paper"), stop=stop)
+    if stop.is_set():
+        return
+    charts(result)
     # The libraries' objects live for good. Looking through them for garbage would hold up an edit now and then.
     gc.collect()
     gc.freeze()
