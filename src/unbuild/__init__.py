@@ -10,6 +10,7 @@ from unbuild.version import VERSION
 
 __version__ = VERSION
 __all__ = [
+    "CentreLoad",
     "Comparison",
     "Costs",
     "Evaluation",
@@ -21,6 +22,8 @@ __all__ = [
     "LeadTimeEstimate",
     "Milp",
     "OpenOrder",
+    "Order",
+    "OrderOutlook",
     "Part",
     "PartOutlook",
     "Problem",
@@ -33,6 +36,7 @@ __all__ = [
     "SweepStep",
     "TableOptions",
     "Violation",
+    "WorkCentre",
     "batch",
     "compare",
     "estimate_lead_times",
@@ -62,8 +66,16 @@ _HOMES = {
     "unbuild.files.tables.history": ("History", "LeadTimeEstimate"),
     "unbuild.paper.study": ("study",),
     "unbuild.problem.faults": ("Fault", "InputError"),
-    "unbuild.problem.model": ("OpenOrder", "Part", "Problem", "Product"),
-    "unbuild.problem.results": ("Costs", "Evaluation", "PartOutlook", "Result", "Simulation"),
+    "unbuild.problem.model": ("OpenOrder", "Order", "Part", "Problem", "Product", "WorkCentre"),
+    "unbuild.problem.results": (
+        "CentreLoad",
+        "Costs",
+        "Evaluation",
+        "OrderOutlook",
+        "PartOutlook",
+        "Result",
+        "Simulation",
+    ),
     "unbuild.problem.rules": ("Violation",),
     "unbuild.solvers.methods": ("Ga", "Hybrid", "Milp", "Saa"),
     "unbuild.solvers.run": ("Progress",),
@@ -83,8 +95,8 @@ if _TYPE_CHECKING:
     from unbuild.files.tables.history import History, LeadTimeEstimate
     from unbuild.paper.study import study
     from unbuild.problem.faults import Fault, InputError
-    from unbuild.problem.model import OpenOrder, Part, Problem, Product
-    from unbuild.problem.results import Costs, Evaluation, PartOutlook, Result, Simulation
+    from unbuild.problem.model import OpenOrder, Order, Part, Problem, Product, WorkCentre
+    from unbuild.problem.results import CentreLoad, Costs, Evaluation, OrderOutlook, PartOutlook, Result, Simulation
     from unbuild.problem.rules import Violation
     from unbuild.solvers.methods import Ga, Hybrid, Milp, Saa
     from unbuild.solvers.run import Progress

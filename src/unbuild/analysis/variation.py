@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from unbuild.problem.faults import one_of, quoted, refusal
-from unbuild.problem.lead_times import distributions, mean_of, nearest_period, rescaled
-from unbuild.problem.model import EVERY_VALUE, LISTS, Distribution, LeadTime, Problem
+from unbuild.problem.lead_times import Distribution, LeadTime, distributions, mean_of, nearest_period, rescaled
+from unbuild.problem.model import EVERY_VALUE, LISTS, Problem
 
 SCALABLE = (*dict.fromkeys(field.name for field in EVERY_VALUE if field.scalable), "lead_time_spread")
 

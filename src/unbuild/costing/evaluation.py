@@ -11,24 +11,34 @@ from unbuild.costing.scenarios import simulated_costs
 from unbuild.costing.warnings import plan_warnings
 from unbuild.problem.arrays import Floats
 from unbuild.problem.plans import plan_of
-from unbuild.problem.results import Costs, Evaluation, PartOutlook, Simulation
+from unbuild.problem.results import CentreLoad, Costs, Evaluation, PartOutlook, Simulation
 from unbuild.problem.rules import violations
 from unbuild.problem.shop import Shop
+from unbuild.problem.trades import KINDS
 from unbuild.problem.warnings import problem_warnings
 
 
 def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = None) -> Evaluation:
     shop = cost.shop
     ahead = outlook(cost, lots)
+    setup, _, overtime = shop.sure_costs(lots).tolist()
+    paid = (shop.decisions.unit_cost * lots).sum(axis=1)
+    traded = [math.fsum(paid[d] for d, trade in shop.trades.items() if trade.kind == kind) for kind in KINDS]
+    plan, load, beyond = plan_of(shop, lots), shop.centres.load(lots).tolist(), shop.centres.overtime(lots).tolist()
     kinds = (
-        *shop.sure_costs(lots).tolist(),
+        setup,
+        float(paid[: len(shop.products)].sum()),
+        overtime,
         float((shop.holding_cost * ahead.stock).sum()),
         float((shop.backlog_cost * ahead.backlog).sum()),
+        *traded,
     )
     columns: tuple[Floats, ...] = (shop.demand, ahead.arrivals, ahead.stock, ahead.backlog, ahead.late)
     columns += (ahead.shortage_chance, *ahead.positions)
     return Evaluation(
-        plan=plan_of(shop, lots),
+        plan=dict(plan),
+        purchases=plan.purchases,
+        scrapped=plan.scrapped,
         expected_cost=math.fsum(kinds),
         costs=Costs(*kinds),
         cost_error=ahead.cost_error,
@@ -37,8 +47,9 @@ def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = No
         simulation=simulation,
         periods=list(shop.labels),
         problem=shop.problem,
-        load=shop.centres.load(lots)[0].tolist(),
-        overtime=shop.centres.overtime(lots)[0].tolist(),
+        load=load[0],
+        overtime=beyond[0],
+        work_centres={name: CentreLoad(load[c], beyond[c]) for c, name in enumerate(shop.centres.names) if name},
         parts={name: PartOutlook(*rows) for name, *rows in zip(shop.parts, *columns, strict=True)},
     )
 

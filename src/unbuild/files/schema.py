@@ -4,10 +4,12 @@ from typing import Any
 
 from unbuild.problem import fields, limits
 from unbuild.problem.fields import Field
+from unbuild.problem.laws import PARAMETERS
 from unbuild.problem.model import FIELDS
 
 _NAME = {"type": "string", "pattern": r"\S", "maxLength": limits.NAME_LENGTH}
 _LEAD_TIME = {"$ref": "#/$defs/lead_time"}
+_CHANCES = {"$ref": "#/$defs/chances"}
 
 
 def _number(field: Field) -> dict[str, Any]:
@@ -39,6 +41,20 @@ def _forms(field: Field) -> list[dict[str, Any]]:
             return [{"type": "object", "additionalProperties": _LEAD_TIME}]
         case "fixed_lots":
             return [_list({"anyOf": [_number(field), {"type": "null"}]})]
+        case "period":
+            return [_number(field), _NAME]
+        case "recovery":
+            return [{"type": "object", "additionalProperties": _number(fields.RECOVERY)}]
+        case "uses":
+            return [{"type": "object", "additionalProperties": _object(fields.USE)}]
+        case "law":
+            return [_law(name) for name in PARAMETERS if not (field.whole and name == "normal")]
+
+
+def _law(name: str) -> dict[str, Any]:
+    forms = {key: _CHANCES if key == "chances" else {"anyOf": _forms(fields.LAW_PARAMETER)} for key in PARAMETERS[name]}
+    properties = {"law": {"const": name}, **forms}
+    return {"type": "object", "properties": properties, "required": list(properties), "additionalProperties": False}
 
 
 def _field(field: Field) -> dict[str, Any]:
@@ -73,5 +89,5 @@ def problem_schema() -> dict[str, Any]:
         "title": f"unbuild problem, format {fields.FORMAT}",
         "description": "unbuild also checks what a schema cannot: lengths of lists, names, sums and cycles.",
         **top,
-        "$defs": {"lead_time": {"anyOf": [distribution, _list(distribution)]}},
+        "$defs": {"lead_time": _CHANCES, "chances": {"anyOf": [distribution, _list(distribution)]}},
     }

@@ -8,7 +8,7 @@ import numpy as np
 
 from unbuild.problem.arrays import Floats, Ints, by_period
 from unbuild.problem.fractions import ROUNDING
-from unbuild.problem.model import Problem
+from unbuild.problem.model import Problem, WorkCentre
 
 
 @dataclass(frozen=True)
@@ -26,29 +26,36 @@ class WorkCentres:
     setup_time: Floats
 
     @classmethod
-    def of(cls, problem: Problem) -> Self:
-        periods, has_overtime = len(problem.labels), problem.overtime_cost is not None
+    def of(cls, problem: Problem, decisions: int) -> Self:
+        """The products are the first of so many decisions, and the others take no time."""
+        periods, named = len(problem.labels), problem.work_centres
+        centres: list[Problem | WorkCentre] = [problem, *named]
+        row = {centre.name: c for c, centre in enumerate(named, 1)}
+        per_unit, setup_time = np.zeros((2, len(centres), decisions))
+        for d, product in enumerate(problem.products):
+            per_unit[0, d], setup_time[0, d] = product.time_per_unit, product.setup_time
+            for name, use in product.uses.items():
+                per_unit[row[name], d], setup_time[row[name], d] = use.get("time_per_unit", 0), use.get("setup_time", 0)
+        limits = (0 if centre.overtime_cost is None else centre.max_overtime for centre in centres)
         return cls(
-            names=(None,),
-            has_overtime=(has_overtime,),
-            capacity=by_period([problem.capacity], periods, math.inf),
-            overtime_cost=by_period([problem.overtime_cost], periods),
-            max_overtime=by_period([problem.max_overtime if has_overtime else 0], periods, math.inf),
-            time_per_unit=np.array([[p.time_per_unit for p in problem.products]], dtype=float),
-            setup_time=np.array([[p.setup_time for p in problem.products]], dtype=float),
+            names=(None, *row),
+            has_overtime=tuple(centre.overtime_cost is not None for centre in centres),
+            capacity=by_period((centre.capacity for centre in centres), periods, math.inf),
+            overtime_cost=by_period((centre.overtime_cost for centre in centres), periods),
+            max_overtime=by_period(limits, periods, math.inf),
+            time_per_unit=per_unit,
+            setup_time=setup_time,
         )
 
     def __len__(self) -> int:
         return len(self.names)
 
+    def subset(self, decisions: Ints) -> Self:
+        return replace(self, time_per_unit=self.time_per_unit[:, decisions], setup_time=self.setup_time[:, decisions])
+
     def unlimited_for(self, decisions: Ints) -> Self:
         """The same centres, for these decisions alone and with time to spare."""
-        return replace(
-            self,
-            capacity=np.full(self.capacity.shape, math.inf),
-            time_per_unit=self.time_per_unit[:, decisions],
-            setup_time=self.setup_time[:, decisions],
-        )
+        return replace(self.subset(decisions), capacity=np.full(self.capacity.shape, math.inf))
 
     @property
     def free_time(self) -> Floats:

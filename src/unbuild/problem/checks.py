@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -9,7 +10,9 @@ from typing import Any
 from unbuild.problem import fields, limits
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import Field
+from unbuild.problem.law_checks import clean_law
 from unbuild.problem.values import Checker, Path, plain
+from unbuild.problem.yard_checks import check_yard
 
 
 def refuse_newer_format(raw: Mapping[str, Any]) -> None:
@@ -43,6 +46,8 @@ def clean_problem(raw: Any, declared: tuple[Field, ...]) -> dict[str, Any]:
     for name, field in lists.items():
         _check_references(check, field, clean[name] or [], lists, names)
     check.finish()
+    check_yard(check, clean, check.periods or 0)
+    check.finish()
     return clean
 
 
@@ -69,7 +74,8 @@ def _periods(check: Checker, value: Any, field: Field) -> Any:
     dates = [label for label in labels if label and re.fullmatch(r"\d{4}-\d\d-\d\d", label)]
     if len(dates) == len(labels):
         _check_dates(check, dates)
-    return tuple(labels)
+    check.labels = tuple(labels)
+    return check.labels
 
 
 def _check_dates(check: Checker, labels: list[str]) -> None:
@@ -134,7 +140,7 @@ def _value(check: Checker, value: Any, path: Path, field: Field) -> Any:
         case "flag":
             return check.flag(value, path)
         case "lead_time":
-            return check.lead_time(value, path)
+            return check.distributions(value, path)
         case "fixed_lots":
             return check.series(value, path, field, gaps=True)
         case "yields":
@@ -144,11 +150,36 @@ def _value(check: Checker, value: Any, path: Path, field: Field) -> Any:
             return given and {k: check.number(v, (*path, str(k)), fields.YIELD) for k, v in given.items()}
         case "part_lead_times":
             given = check.mapping(value, path, "from part name to lead time") or {}
-            return {k: check.lead_time(v, (*path, str(k))) for k, v in given.items()}
+            return {k: check.distributions(v, (*path, str(k))) for k, v in given.items()}
+        case "recovery":
+            given = check.mapping(value, path, "from part name to the chance that a piece is usable") or {}
+            return {k: check.number(v, (*path, str(k)), fields.RECOVERY) for k, v in given.items()}
+        case "uses":
+            given = check.mapping(value, path, "from work centre to its times") or {}
+            return {k: _use(check, v, (*path, str(k))) for k, v in given.items()}
+        case "law":
+            return clean_law(check, value, path, field)
+        case "period":
+            return _period(check, plain(value), path, field)
     value = plain(value)
     if field.by_period and isinstance(value, list):
         return check.series(value, path, field)
     return check.number(value, path, field)
+
+
+def _use(check: Checker, value: Any, path: Path) -> dict[str, Any]:
+    return _record(check, check.mapping(value, path, 'such as {"time_per_unit": 2}') or {}, path, fields.USE)
+
+
+def _period(check: Checker, value: Any, path: Path, field: Field) -> float | None:
+    """A period's number, from that or from its label."""
+    label = value.isoformat()[:10] if isinstance(value, date) else value
+    if isinstance(label, str) and check.labels:
+        if label in check.labels:
+            return check.labels.index(label) + 1
+        check.unknown(path, "period", label, filter(None, check.labels))
+        return None
+    return check.number(value, path, replace(field, most=check.periods or field.most))
 
 
 def _spoken(listed: Field) -> str:

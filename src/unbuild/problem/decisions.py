@@ -7,7 +7,9 @@ from typing import Self
 import numpy as np
 
 from unbuild.problem.arrays import Floats, Ints, by_period
-from unbuild.problem.model import Problem
+from unbuild.problem.laws import Law
+from unbuild.problem.model import Problem, Product
+from unbuild.problem.trades import LIMIT, PRICE, Trade
 
 
 @dataclass(frozen=True)
@@ -31,17 +33,20 @@ class Decisions:
     """NaN where the lot is free."""
 
     @classmethod
-    def of(cls, problem: Problem) -> Self:
-        """A row for each product, in the problem's order."""
-        products, periods = problem.products, len(problem.labels)
+    def of(cls, problem: Problem, trades: list[Trade]) -> Self:
+        """A row for each product, in the problem's order, and then one for each trade."""
+        products, periods, none = problem.products, len(problem.labels), [None] * len(trades)
+        unit_cost = by_period([*(p.unit_cost for p in products), *(t.given(problem, PRICE) for t in trades)], periods)
+        unit_cost[len(products) :] *= np.array([trade.sign for trade in trades])[:, None]
+        most = [*(p.max_lot for p in products), *(trade.given(problem, LIMIT) for trade in trades)]
         return cls(
-            setup_cost=by_period((p.setup_cost for p in products), periods),
-            unit_cost=by_period((p.unit_cost for p in products), periods),
-            min_lot=np.array([p.min_lot for p in products], dtype=float),
-            multiple=np.array([p.lot_multiple for p in products], dtype=float),
-            max_lot=by_period((p.max_lot for p in products), periods, math.inf),
-            supplied=np.cumsum(by_period((p.supply for p in products), periods, math.inf), axis=1),
-            fixed=by_period((p.fixed_lots for p in products), periods, math.nan),
+            setup_cost=by_period([*(p.setup_cost for p in products), *none], periods),
+            unit_cost=unit_cost,
+            min_lot=np.array([p.min_lot for p in products] + [0] * len(trades), dtype=float),
+            multiple=np.array([p.lot_multiple for p in products] + [1] * len(trades), dtype=float),
+            max_lot=by_period(most, periods, math.inf),
+            supplied=by_period([*(_supplied(p, periods) for p in products), *none], periods, math.inf),
+            fixed=by_period([*(p.fixed_lots for p in products), *none], periods, math.nan),
         )
 
     def __len__(self) -> int:
@@ -55,3 +60,13 @@ class Decisions:
         """By decision, the smallest lot above 0 that is allowed."""
         smallest: Floats = np.ceil(np.maximum(self.min_lot, 1) / self.multiple) * self.multiple
         return smallest
+
+
+def _supplied(product: Product, periods: int) -> Floats | None:
+    """None where supply is unlimited."""
+    if product.supply is None and product.initial_supply is None and product.uncertain_supply is None:
+        return None
+    supplied: Floats = np.cumsum(by_period([product.supply], periods)) + (product.initial_supply or 0)
+    if product.uncertain_supply is not None:
+        supplied += Law(product.uncertain_supply, periods).assured(product.supply_confidence)
+    return supplied

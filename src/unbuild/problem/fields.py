@@ -25,6 +25,10 @@ Kind = Literal[
     "yields",
     "part_lead_times",
     "fixed_lots",
+    "period",
+    "law",
+    "recovery",
+    "uses",
 ]
 Class = TypeVar("Class", bound=type)
 
@@ -159,4 +163,10 @@ def _help(field: Field) -> str:
 
 YIELD = Field("yield", "Parts from one product.")
 PROBABILITY = Field("probability", "Chance of a lead time.", most=1.01)
+RECOVERY = Field("recovery", "Chance that one piece is usable.", most=1)
+LAW_PARAMETER = Field("parameter", "The mean or the sd of a law.", by_period=True)
+USE = (
+    Field("time_per_unit", "Time at the work centre for each product taken apart.", default=0, unit="time"),
+    Field("setup_time", "Time at the work centre for starting a lot.", default=0, unit="time"),
+)
 LOT = Field("lot", "Products started in a period.", whole=True)

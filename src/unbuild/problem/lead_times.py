@@ -1,16 +1,16 @@
 """Lead times as chances of having arrived."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from unbuild.problem.model import Distribution, LeadTime
-
+Distribution: TypeAlias = Mapping[int, float]
+LeadTime: TypeAlias = Distribution | Sequence[Distribution]
 Outcomes = tuple[tuple[int, float], ...]
 
 

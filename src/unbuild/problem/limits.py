@@ -5,6 +5,20 @@ PARTS = 20_000
 PRODUCTS = 500
 PART_PERIODS = 10_000_000
 OPEN_ORDERS = 100_000
+ORDERS = 100_000
+WORK_CENTRES = 200
+# Products, purchases and scraps, times periods.
+DECISIONS = 2_000_000
+# The values that the sum of one law can take; then the same over all laws and periods.
+LAW_VALUES = 1_000_000
+ALL_LAW_VALUES = 20_000_000
+# What a normal law counts as, in one period.
+LEAST_NORMAL_VALUES = 1_024
+# For one part with a recovery chance: its pieces over the horizon, its open orders, and the lots of fractional
+# yields that are under way beside them.
+RECOVERED_PIECES = 2_000_000
+RECOVERED_OPEN_ORDERS = 500
+FRACTIONAL_LOTS = 12
 LEAD_TIME = 100_000
 NAME_LENGTH = 500
 # Whole numbers up to here, summed over every period, are still exact in double precision.

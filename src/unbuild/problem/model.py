@@ -11,10 +11,25 @@ from numpy.typing import NDArray
 from unbuild.problem import limits
 from unbuild.problem.checks import clean_problem
 from unbuild.problem.fields import FORMAT, about, about_cost, about_list, documented, fields_of
+from unbuild.problem.lead_times import LeadTime
 
 ByPeriod: TypeAlias = float | Sequence[float] | NDArray[Any]
-Distribution: TypeAlias = Mapping[int, float]
-LeadTime: TypeAlias = Distribution | Sequence[Distribution]
+LawData: TypeAlias = Mapping[str, Any]
+
+_CAPACITY = about(
+    "Time available in a period. Unlimited if left out.",
+    "time",
+    by_period=True,
+    most=limits.COST,
+    scalable=True,
+    symbol="C",
+)
+_OVERTIME_COST = about_cost(
+    "Cost of a unit of time above capacity. Without it, capacity is a hard limit.", "money", symbol="u"
+)
+_MAX_OVERTIME = about(
+    "Most overtime in a period. Unlimited if left out.", "time", by_period=True, otherwise=limits.QUANTITY
+)
 
 
 @documented
@@ -88,6 +103,30 @@ class Product:
             headers="fixed_lot",
         ),
     )
+    uses: Mapping[str, Mapping[str, float]] = field(
+        default_factory=dict,
+        metadata=about("By work centre, the time_per_unit and setup_time that a lot takes there.", "time", kind="uses"),
+    )
+    recovery: Mapping[str, float] = field(
+        default_factory=dict,
+        metadata=about("By part, the chance that one piece is usable. The yield must be whole.", kind="recovery"),
+    )
+    initial_supply: float | None = field(
+        default=None, metadata=about("Products on hand before period 1, which are then limited.", "products")
+    )
+    uncertain_supply: LawData | None = field(
+        default=None,
+        metadata=about(
+            "A poisson, negative_binomial or table law of products that come in each period, on top of supply.",
+            "products",
+            kind="law",
+            whole=True,
+        ),
+    )
+    supply_confidence: float = field(
+        default=0.95,
+        metadata=about("Lots use only what will have come in so far with at least this chance.", most=1),
+    )
 
 
 @documented
@@ -124,6 +163,101 @@ class Part:
             headers="opening_stock on_hand stock",
         ),
     )
+    uncertain_demand: LawData | None = field(
+        default=None,
+        metadata=about(
+            "A poisson, normal, negative_binomial or table law of parts due in each period, on top of demand.",
+            "parts",
+            kind="law",
+        ),
+    )
+    receipts: ByPeriod = field(
+        default=0, metadata=about("Parts already bought, which arrive for certain.", "parts", by_period=True)
+    )
+    safety_stock: ByPeriod = field(
+        default=0, metadata=about("Stock that is wanted at the end of a period.", "parts", by_period=True)
+    )
+    safety_cost: ByPeriod | None = field(
+        default=None,
+        metadata=about_cost(
+            "Cost of each part that stock is under the safety stock. At most the backlog cost, which is the default.",
+            "money",
+            counts_periods=True,
+        ),
+    )
+    buy_cost: ByPeriod | None = field(
+        default=None, metadata=about_cost("Price of a new part. If left out, it cannot be bought.", "money")
+    )
+    buy_lead_time: int = field(
+        default=0,
+        metadata=about(
+            "From ordering a new part until it arrives.",
+            "periods",
+            whole=True,
+            most=limits.LEAD_TIME,
+            counts_periods=True,
+        ),
+    )
+    max_buy: ByPeriod | None = field(
+        default=None,
+        metadata=about(
+            "Most parts ordered in a period. Unlimited if left out.",
+            "parts",
+            by_period=True,
+            otherwise=limits.QUANTITY,
+        ),
+    )
+    scrap_value: ByPeriod | None = field(
+        default=None,
+        metadata=about_cost(
+            "Income from a part sold or scrapped; below zero for a fee. If left out, it cannot be scrapped.",
+            "money",
+            least=-limits.COST,
+        ),
+    )
+    max_scrap: ByPeriod | None = field(
+        default=None,
+        metadata=about(
+            "Most parts sold or scrapped in a period. Unlimited if left out.",
+            "parts",
+            by_period=True,
+            otherwise=limits.QUANTITY,
+        ),
+    )
+
+
+@documented
+@dataclass(frozen=True)
+class WorkCentre:
+    """A place with limited time, beside the problem's own line. Products name it in their `uses`."""
+
+    name: str = field(metadata=about("The work centre's name.", kind="name", is_key=True))
+    _: KW_ONLY
+    capacity: ByPeriod | None = field(default=None, metadata=_CAPACITY)
+    overtime_cost: ByPeriod | None = field(default=None, metadata=_OVERTIME_COST)
+    max_overtime: ByPeriod | None = field(default=None, metadata=_MAX_OVERTIME)
+
+
+@documented
+@dataclass(frozen=True)
+class Order:
+    """Demand with a name. Within a period, orders are served as they are listed, and then the other demand."""
+
+    id: str = field(
+        metadata=about("The order's name or number, as text. An order may have several lines.", kind="name")
+    )
+    _: KW_ONLY
+    part: str = field(metadata=about("The part that is wanted.", kind="name", refers_to="parts"))
+    period: int | str | date = field(
+        metadata=about(
+            "The period in which it is due: its number from 1, or its label.",
+            kind="period",
+            whole=True,
+            least=1,
+            most=limits.PERIODS,
+        )
+    )
+    quantity: float = field(metadata=about("How many are wanted.", "parts", headers="qty"))
 
 
 @documented
@@ -172,33 +306,22 @@ class Problem:
         metadata=about_list(Product, "What is taken apart.", limits.PRODUCTS, "product cores")
     )
     parts: Sequence[Part] = field(metadata=about_list(Part, "What is in demand.", limits.PARTS, "part components"))
-    capacity: ByPeriod | None = field(
-        default=None,
-        metadata=about(
-            "Time available in a period. Unlimited if left out.",
-            "time",
-            by_period=True,
-            most=limits.COST,
-            scalable=True,
-            symbol="C",
-        ),
-    )
-    overtime_cost: ByPeriod | None = field(
-        default=None,
-        metadata=about_cost(
-            "Cost of a unit of time above capacity. Without it, capacity is a hard limit.", "money", symbol="u"
-        ),
-    )
-    max_overtime: ByPeriod | None = field(
-        default=None,
-        metadata=about(
-            "Most overtime in a period. Unlimited if left out.", "time", by_period=True, otherwise=limits.QUANTITY
-        ),
-    )
+    capacity: ByPeriod | None = field(default=None, metadata=_CAPACITY)
+    overtime_cost: ByPeriod | None = field(default=None, metadata=_OVERTIME_COST)
+    max_overtime: ByPeriod | None = field(default=None, metadata=_MAX_OVERTIME)
     open_orders: Sequence[OpenOrder] = field(
         default=(), metadata=about_list(OpenOrder, "Lots that are under way.", limits.OPEN_ORDERS, "open_order wip")
     )
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    work_centres: Sequence[WorkCentre] = field(
+        default=(),
+        metadata=about_list(
+            WorkCentre, "Places with limited time, beside the line.", limits.WORK_CENTRES, "work_centers work_centre"
+        ),
+    )
+    orders: Sequence[Order] = field(
+        default=(), metadata=about_list(Order, "Demand with a name, on top of each part's demand.", limits.ORDERS)
+    )
 
     def __post_init__(self) -> None:
         raw = {"format": FORMAT, **vars(self)}

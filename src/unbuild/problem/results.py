@@ -29,6 +29,9 @@ class Costs:
     overtime: float = field(metadata=about("Paid for time above capacity.", "money"))
     holding: float = field(metadata=about("Paid for parts in stock.", "money"))
     backlog: float = field(metadata=about("Paid for parts that are owed.", "money"))
+    purchase: float = field(default=0.0, metadata=about("Paid for parts that are bought.", "money"))
+    scrap: float = field(default=0.0, metadata=about("Paid for parts that are scrapped; below 0 for income.", "money"))
+    safety: float = field(default=0.0, metadata=about("Paid for stock under the safety stock.", "money"))
 
 
 @documented
@@ -36,8 +39,8 @@ class Costs:
 class PartOutlook:
     """One part, in arrays with an entry for each period. Its position is its stock less its backlog."""
 
-    demand: Floats = field(metadata=about("Due in the period.", "parts"))
-    arrivals: Floats = field(metadata=about("Expected to arrive in the period.", "parts"))
+    demand: Floats = field(metadata=about("Expected to be due in the period, orders included.", "parts"))
+    arrivals: Floats = field(metadata=about("Expected to arrive in the period, usable or bought.", "parts"))
     stock: Floats = field(metadata=about("Expected in stock at the end of the period.", "parts"))
     backlog: Floats = field(metadata=about("Expected to be owed at the end of the period.", "parts"))
     late: Floats = field(metadata=about("Expected demand of the period that is not met in it.", "parts"))
@@ -51,6 +54,27 @@ class PartOutlook:
         """The expected share of demand that is met in its own period, oldest demand first."""
         total = float(self.demand.sum())
         return 1 - float(self.late.sum()) / total if total else 1.0
+
+
+@documented
+@dataclass(frozen=True)
+class OrderOutlook:
+    """One of the problem's orders. It is covered when it and all demand before it are."""
+
+    id: str = field(metadata=about("The order's id."))
+    on_time_chance: float = field(metadata=about("The chance that it is covered in its own period, from 0 to 1."))
+    sure_by: int | None = field(
+        metadata=about("The first period, from its own on, in which it is covered with a chance of 90 %; or None.")
+    )
+
+
+@documented
+@dataclass(frozen=True)
+class CentreLoad:
+    """One work centre, in lists with an entry for each period."""
+
+    load: list[float] = field(metadata=about("What the plan uses of it.", "time"))
+    overtime: list[float] = field(metadata=about("The load above its capacity.", "time"))
 
 
 @documented
@@ -86,6 +110,18 @@ class Evaluation:
     overtime: list[float] = field(repr=False, metadata=about("The load above capacity in each period.", "time"))
     parts: dict[str, PartOutlook] = field(repr=False, metadata=about("By part, what to expect in each period."))
     problem: Problem = field(repr=False, metadata=about("The problem that the plan is for."))
+    purchases: dict[str, list[int]] = field(
+        default_factory=dict, metadata=about("By part that can be bought, how many to order in each period.", "parts")
+    )
+    scrapped: dict[str, list[int]] = field(
+        default_factory=dict, metadata=about("By part that can be scrapped, how many go in each period.", "parts")
+    )
+    work_centres: dict[str, CentreLoad] = field(
+        default_factory=dict, repr=False, metadata=about("By work centre, its load and overtime.")
+    )
+    orders: list[OrderOutlook] = field(
+        default_factory=list, repr=False, metadata=about("How each of the problem's orders stands, in their order.")
+    )
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data."""

@@ -4,7 +4,7 @@ import copy
 from dataclasses import replace
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -13,11 +13,14 @@ from unbuild.problem.centres import WorkCentres
 from unbuild.problem.decisions import Decisions
 from unbuild.problem.faults import quoted
 from unbuild.problem.fractions import ROUNDING
+from unbuild.problem.laws import Law
 from unbuild.problem.layout import Layout
 from unbuild.problem.model import Problem
 from unbuild.problem.streams import Stream, streams_of
+from unbuild.problem.trades import Trade, trades_of
 
-_BY_PART = ("holding_cost", "backlog_cost", "demand", "initial_stock", "net_cumulative_demand")
+_COSTS = ("holding_cost", "backlog_cost", "safety_stock", "safety_cost")
+_BY_PART = (*_COSTS, "demand", "sure_demand", "initial_stock", "receipts", "net_cumulative_demand", "net_sure_demand")
 
 
 class Shop:
@@ -36,20 +39,43 @@ class Shop:
 
         self.holding_cost = by_period((p.holding_cost for p in problem.parts), periods)
         self.backlog_cost = by_period((p.backlog_cost for p in problem.parts), periods)
-        self.demand = by_period((p.demand for p in problem.parts), periods)
-        self.initial_stock = np.array([p.initial_stock for p in problem.parts], dtype=float)
-        net = np.cumsum(self.demand, axis=1) - self.initial_stock[:, None]
-        # Fractions that cancel (0.1 + 0.2 against a stock of 0.3) must not leave a speck of shortage.
-        net[np.abs(net) <= ROUNDING * np.abs(self.initial_stock)[:, None]] = 0
-        self.net_cumulative_demand: Floats = net
-        """Demand up to each period, less the initial stock."""
+        self.safety_stock = by_period((p.safety_stock for p in problem.parts), periods)
+        safety_costs = (p.backlog_cost if p.safety_cost is None else p.safety_cost for p in problem.parts)
+        self.safety_cost: Floats = by_period(safety_costs, periods) * (self.safety_stock > 0)
 
         part_index = {name: i for i, name in enumerate(self.parts)}
-        self.decisions = Decisions.of(problem)
-        self.centres = WorkCentres.of(problem)
-        self.streams = streams_of(problem, part_index)
+        self.laws = {i: Law(p.uncertain_demand, periods) for i, p in enumerate(problem.parts) if p.uncertain_demand}
+        """For each part with uncertain demand, its law."""
+        self.sure_demand = by_period((p.demand for p in problem.parts), periods)
+        """With the named orders."""
+        for order in problem.orders:
+            self.sure_demand[part_index[order.part], cast(int, order.period) - 1] += order.quantity
+        self.initial_stock = np.array([p.initial_stock for p in problem.parts], dtype=float)
+        self.receipts = by_period((p.receipts for p in problem.parts), periods)
+        self.net_sure_demand = self.net_of_stock(np.cumsum(self.sure_demand, axis=1), slice(None))
+        """Sure demand up to each period, less the initial stock and the receipts."""
+        self.demand, self.net_cumulative_demand = self.sure_demand.copy(), self.net_sure_demand.copy()
+        """The same two, with uncertain demand at its mean."""
+        for i, law in self.laws.items():
+            self.demand[i] += law.mean
+            self.net_cumulative_demand[i] += np.cumsum(law.mean)
+
+        trades = trades_of(problem)
+        self.trades: dict[int, Trade] = dict(enumerate(trades, len(self.products)))
+        """The decisions after the products, by number."""
+        self.decisions = Decisions.of(problem, trades)
+        self.centres = WorkCentres.of(problem, len(self.decisions))
+        self.streams = streams_of(problem, part_index, trades)
         self.sub_assemblies = {d: part_index[name] for d, name in enumerate(self.products) if name in part_index}
         """For each decision that takes a part apart, which part it is."""
+
+    def net_of_stock(self, wanted: Floats, parts: int | slice) -> Floats:
+        """What is `wanted` by each period, less the initial stock and the receipts so far."""
+        received, stock = np.cumsum(self.receipts[parts], axis=-1), self.initial_stock[parts, None]
+        net: Floats = wanted - stock - received
+        # Fractions that cancel (0.1 + 0.2 against a stock of 0.3) must not leave a speck of shortage.
+        net[np.abs(net) <= ROUNDING * (np.abs(stock) + received)] = 0
+        return net
 
     def varied(self, **changes: object) -> Self:
         """The same shop with other tables or arrays."""
@@ -67,7 +93,9 @@ class Shop:
         streams = []
         for stream in self.streams:
             if stream.decision in row and (yields := {place[i]: y for i, y in stream.yields.items() if i in place}):
-                streams.append(replace(stream, decision=row[stream.decision], yields=yields))
+                recovery = {place[i]: chance for i, chance in stream.recovery.items() if i in place}
+                streams.append(replace(stream, decision=row[stream.decision], yields=yields, recovery=recovery))
+        traded = {d: trade for d, trade in self.trades.items() if d in row and trade.part in place}
         return self.varied(
             products=[self.products[d] for d in row if d < len(self.products)],
             parts=[self.parts[i] for i in place],
@@ -75,6 +103,8 @@ class Shop:
             centres=self.centres.unlimited_for(decisions),
             streams=streams,
             sub_assemblies={},
+            trades={row[d]: trade._replace(part=place[trade.part]) for d, trade in traded.items()},
+            laws={place[i]: law for i, law in self.laws.items() if i in place},
             **{name: getattr(self, name)[parts] for name in _BY_PART},
         )
 
@@ -101,6 +131,14 @@ class Shop:
         """For each part, the flows that deliver it."""
         return [[(k, amount) for k, amount in flows if amount > 0] for flows in self.flows]
 
+    def recovery(self, stream: int, part: int) -> float:
+        return self.streams[stream].recovery.get(part, 1.0)
+
+    @cached_property
+    def recovered(self) -> set[int]:
+        """The parts of which some pieces may be unusable."""
+        return {part for stream in self.streams for part in stream.recovery}
+
     @cached_property
     def streams_by_decision(self) -> list[list[Stream]]:
         found: list[list[Stream]] = [[] for _ in range(len(self.decisions))]
@@ -117,7 +155,10 @@ class Shop:
         return list(TopologicalSorter(parents).static_order())
 
     def sure_costs(self, lots: Floats) -> Floats:
-        """The costs that do not depend on chance (setup, unit and overtime) of a plan, or of a stack of plans."""
+        """The costs that do not depend on chance (setup, unit and overtime) of a plan, or of a stack of plans.
+
+        Purchases and scrap count as unit costs.
+        """
         kinds = (
             self.decisions.setup_cost * (lots > 0),
             self.decisions.unit_cost * lots,

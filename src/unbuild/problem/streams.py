@@ -1,11 +1,12 @@
 """How decisions move parts."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from unbuild.problem.lead_times import Arrival
 from unbuild.problem.model import Problem
+from unbuild.problem.trades import Trade
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,8 @@ class Stream:
     """The decision's open orders: quantity and period started."""
     is_drawn: bool = True
     """Whether a scenario draws its lead times. If not, they are sure."""
+    recovery: dict[int, float] = field(default_factory=dict)
+    """By part, the chance that a piece is usable, where that is under 1. The yield then counts pieces."""
 
     @cached_property
     def ordered(self) -> dict[int, int]:
@@ -30,8 +33,8 @@ class Stream:
         return dict(totals)
 
 
-def streams_of(problem: Problem, part_index: dict[str, int]) -> list[Stream]:
-    """What each product delivers, and then what the lots of each sub-assembly take from its stock."""
+def streams_of(problem: Problem, part_index: dict[str, int], trades: list[Trade]) -> list[Stream]:
+    """What each product delivers, what the lots of each sub-assembly take from its stock, and what is traded."""
     periods, streams = len(problem.labels), []
     orders = defaultdict(list)
     for order in problem.open_orders:
@@ -41,12 +44,18 @@ def streams_of(problem: Problem, part_index: dict[str, int]) -> list[Stream]:
         usual = Arrival.of(product.lead_time, periods)
         together: dict[Arrival, dict[int, float]] = {}
         for name, amount in product.yields.items():
-            if amount > 0:
+            if amount > 0 and product.recovery.get(name) != 0:
                 own = product.part_lead_times.get(name)
                 together.setdefault(usual if own is None else Arrival.of(own, periods), {})[part_index[name]] = amount
-        streams += [Stream(d, yields, arrival, tuple(orders[product.name])) for arrival, yields in together.items()]
+        unsure = {part_index[name]: float(chance) for name, chance in product.recovery.items() if chance < 1}
+        for arrival, yields in together.items():
+            recovery = {part: chance for part, chance in unsure.items() if part in yields}
+            streams.append(Stream(d, yields, arrival, tuple(orders[product.name]), recovery=recovery))
     at_once = Arrival.of({0: 1}, periods)
     for d, product in enumerate(problem.products):
         if product.name in part_index:
             streams.append(Stream(d, {part_index[product.name]: -1.0}, at_once, is_drawn=False))
+    after = {lead: Arrival.of({lead: 1}, periods) for lead in {trade.lead_time for trade in trades}}
+    for d, trade in enumerate(trades, len(problem.products)):
+        streams.append(Stream(d, {trade.part: trade.sign}, after[trade.lead_time], is_drawn=False))
     return streams

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from unbuild.problem import limits
 from unbuild.problem.faults import Fault, InputError, counted, quoted, suggestion
@@ -15,6 +15,18 @@ Path = tuple[str | int, ...]
 
 MOST_FAULTS = 1_000
 MOST_SUGGESTIONS = 20
+
+
+class Table(NamedTuple):
+    """What the keys of a table of probabilities are, for messages, and their limit."""
+
+    noun: str
+    unit: str
+    most: int
+    example: str
+
+
+LEAD_TIMES = Table("lead time", "periods", limits.LEAD_TIME, '{"1": 0.3, "2": 0.7}')
 
 
 class Pairs(dict[str, Any]):
@@ -46,6 +58,9 @@ class Checker:
         self.names: dict[Path, str] = {}
         self.lists: set[str] = set()
         """The fields that hold records, so that an index into them is no period."""
+        self.labels: tuple[str | None, ...] = ()
+        self.law_values = 0.0
+        """Of the laws so far, over all periods."""
 
     def fault(self, path: Path, cause: str) -> None:
         self.faults.append(Fault(self.place(path), cause))
@@ -128,31 +143,33 @@ class Checker:
             None if gaps and item is None else self.number(item, (*path, t), field) for t, item in enumerate(value)
         )
 
-    def lead_time(self, value: Any, path: Path) -> Any:
+    def distributions(self, value: Any, path: Path, table: Table = LEAD_TIMES) -> Any:
+        """One table of probabilities, or one a period."""
         value = plain(value)
         if not isinstance(value, list):
-            return self._distribution(value, path)
+            return self._distribution(value, path, table)
         if not all(isinstance(item, Mapping) for item in value):
-            self.fault(path, 'must be an object such as {"1": 0.3, "2": 0.7}, or a list of them, one a period')
+            self.fault(path, f"must be an object such as {table.example}, or a list of them, one a period")
         elif self.one_a_period(value, path):
-            return tuple(self._distribution(item, (*path, t)) for t, item in enumerate(value))
+            return tuple(self._distribution(item, (*path, t), table) for t, item in enumerate(value))
         return None
 
-    def _distribution(self, value: Any, path: Path) -> dict[int, float] | None:
-        given = self.mapping(value, path, 'from lead time to probability, such as {"1": 0.3, "2": 0.7}')
+    def _distribution(self, value: Any, path: Path, table: Table) -> dict[int, float] | None:
+        given = self.mapping(value, path, f"from {table.noun} to probability, such as {table.example}")
         if given is None:
             return None
-        before = len(self.faults)
+        before, of_unit = len(self.faults), f" of {table.unit}" * bool(table.unit)
         chances: dict[int, float] = {}
         for key, item in given.items():
             text = str(key).strip().removesuffix(".0")
             chance = self.number(item, (*path, str(key)), PROBABILITY)
             if not (text.isascii() and text.isdigit()):
-                self.fault(path, f"a lead time must be a whole number of periods, 0 or more, not {quoted(key)}")
-            elif len(text) > 20 or int(text) > limits.LEAD_TIME:
-                self.fault(path, f"the lead time {quoted(key)} is past the limit of {limits.LEAD_TIME:,} periods")
+                self.fault(path, f"a {table.noun} must be a whole number{of_unit}, 0 or more, not {quoted(key)}")
+            elif len(text) > 20 or int(text) > table.most:
+                limit = f"{table.most:,} {table.unit}".strip()
+                self.fault(path, f"the {table.noun} {quoted(key)} is past the limit of {limit}")
             elif int(text) in chances:
-                self.fault(path, f"the lead time {int(text)} is given more than once")
+                self.fault(path, f"the {table.noun} {int(text)} is given more than once")
             elif chance is not None:
                 chances[int(text)] = chance
         total = math.fsum(chances.values())

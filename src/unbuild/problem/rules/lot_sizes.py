@@ -1,4 +1,7 @@
-"""A lot is 0 or obeys `min_lot`, `lot_multiple` and `max_lot`, and a fixed lot stays as it is."""
+"""A lot is 0 or obeys `min_lot`, `lot_multiple` and `max_lot`, and a fixed lot stays as it is.
+
+The `max_lot` of a purchase or a scrap is its part's `max_buy` or `max_scrap`.
+"""
 
 from collections.abc import Iterator
 
@@ -6,9 +9,11 @@ import numpy as np
 
 from unbuild.problem import limits
 from unbuild.problem.arrays import Floats, Ints
+from unbuild.problem.faults import quoted
 from unbuild.problem.layout import Layout
 from unbuild.problem.rules.forms import LotRanges, Rows, Violation, broken_by_lot
 from unbuild.problem.shop import Shop
+from unbuild.problem.trades import LIMIT
 
 
 def violations(shop: Shop, lots: Floats) -> Iterator[Violation]:
@@ -21,9 +26,14 @@ def violations(shop: Shop, lots: Floats) -> Iterator[Violation]:
         ("max_lot", table.max_lot, lots > table.max_lot, "is above the max_lot of"),
         ("fixed_lots", table.fixed, (table.fixed >= 0) & (lots != table.fixed), "differs from fixed_lots, which has"),
     ):
-        for d, t in np.argwhere(broken):
+        for d, t in np.argwhere(broken[: len(shop.products)]):
             closed = " (the period is closed)" if rule == "max_lot" and limit[d, t] == 0 else ""
             yield broken_by_lot(shop, lots, rule, d, t, f"{cause} {limit[d, t]:,.0f}{closed}")
+    for d, trade in shop.trades.items():
+        name, rule = shop.parts[trade.part], LIMIT[trade.kind]
+        for t in np.flatnonzero(lots[d] > table.max_lot[d]).tolist():
+            cause = f"{lots[d, t]:,.0f} is above the {rule} of {table.max_lot[d, t]:,.10g}"
+            yield Violation(rule, None, t + 1, f"{quoted(name)}, {shop.period(t)}: {cause}", name)
 
 
 def caps(shop: Shop, ranges: LotRanges) -> Floats:

@@ -14,7 +14,8 @@ def violations(shop: Shop, lots: Floats) -> Iterator[Violation]:
     centres = shop.centres
     load = centres.load(lots)
     for c, t in np.argwhere(load > centres.available).tolist():
-        names = ", ".join(quoted(name) for name, lot in zip(shop.products, lots[:, t], strict=False) if lot)
+        there = lots[:, t] * (centres.time_per_unit[c] + centres.setup_time[c] if c else 1)
+        names = ", ".join(quoted(name) for name, lot in zip(shop.products, there, strict=False) if lot)
         where = "" if centres.names[c] is None else f" at {quoted(centres.names[c])}"
         message = f"{shop.period(t)}: taking apart {names} needs {load[c, t]:,.10g} units of time{where}, "
         message += f"above the capacity of {centres.capacity[c, t]:,.10g}"
