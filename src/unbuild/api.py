@@ -15,6 +15,7 @@ from unbuild.problem.results import Evaluation, Result
 from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
 from unbuild.solvers.methods import SEED, Method, checked, method_of, whole
+from unbuild.solvers.refusals import refuse_fields
 from unbuild.solvers.run import Progress, Run
 
 
@@ -72,6 +73,7 @@ def solve(
     with catching():
         run = Run(limits.time_limit, progress, stop)
         chosen, shop = method_of(method), shop_of(problem)
+        refuse_fields(shop, chosen.name)
         refuse_broken_fixed_lots(shop)
         lots = None if start is None else lots_of(shop, start)
         from unbuild.solvers import solve as engine
@@ -85,7 +87,8 @@ def evaluate(problem: Problem, plan: Plan | Evaluation, *, simulate: int | None 
     Args:
         problem: The problem that the plan is for.
         plan: Each product's name and its lots, in whole units for each period; or a result. With one product,
-            the list alone will do.
+            the list alone will do. To buy or scrap, give {"plan": lots, "purchases": ..., "scrapped": ...}, the
+            last two by part.
         simulate: Adds a Monte Carlo estimate from this many scenarios.
         seed: A whole number that fixes those scenarios.
     """

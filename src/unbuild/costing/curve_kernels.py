@@ -85,3 +85,35 @@ def build_curves(kink_start: Ints, kinks: Records, whole: Flags, segment_start: 
                 count = _add_kink(curve, count, low + 1, above * kink.holding, above * kink.backlog)
         _join(curve[: count + 1])
         segment_start[k + 1] = segment_start[k] + count + 1
+
+
+@kernel
+def thin_curves(start: Ints, segments: Records, share: float, few: int, thin_start: Ints, thin: Records) -> None:
+    """Keeps some segments of each curve that has more than a `few`, and extends them until they meet.
+
+    The result is convex, and under the curve by at most this `share` of its least value.
+    """
+    count = thin_start[0] = 0
+    for k in range(len(start) - 1):
+        curve, least = segments[start[k] : start[k + 1]], math.inf
+        for segment in curve:
+            least = min(least, segment.value)
+        i = 0
+        while i < len(curve):
+            kept, j = thin[count], i + 1
+            kept.end, kept.slope, kept.anchor, kept.value = (
+                curve[i].end,
+                curve[i].slope,
+                curve[i].anchor,
+                curve[i].value,
+            )
+            moment = 0.0
+            while len(curve) > few and j + 1 < len(curve):
+                if (curve[j + 1].slope - kept.slope) * (curve[j].end - kept.end) > 4 * share * least:
+                    break
+                moment += (curve[j + 1].slope - curve[j].slope) * (curve[j].end - kept.end)
+                j += 1
+            if moment > 0 and curve[j].slope > kept.slope:
+                kept.end = min(kept.end + moment / (curve[j].slope - kept.slope), curve[j - 1].end)
+            count, i = count + 1, j
+        thin_start[k + 1] = count

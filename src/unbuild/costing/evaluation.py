@@ -21,6 +21,8 @@ from unbuild.problem.warnings import problem_warnings
 def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = None) -> Evaluation:
     shop = cost.shop
     ahead = outlook(cost, lots)
+    figures = ahead.figures
+    holding, backlog, safety = figures.costs
     setup, _, overtime = shop.sure_costs(lots).tolist()
     paid = (shop.decisions.unit_cost * lots).sum(axis=1)
     traded = [math.fsum(paid[d] for d, trade in shop.trades.items() if trade.kind == kind) for kind in KINDS]
@@ -29,12 +31,13 @@ def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = No
         setup,
         float(paid[: len(shop.products)].sum()),
         overtime,
-        float((shop.holding_cost * ahead.stock).sum()),
-        float((shop.backlog_cost * ahead.backlog).sum()),
+        holding,
+        backlog,
         *traded,
+        safety,
     )
-    columns: tuple[Floats, ...] = (shop.demand, ahead.arrivals, ahead.stock, ahead.backlog, ahead.late)
-    columns += (ahead.shortage_chance, *ahead.positions)
+    columns: tuple[Floats, ...] = (shop.demand, ahead.arrivals, figures.stock, figures.backlog, figures.late)
+    columns += (figures.shortage_chance, *figures.positions)
     return Evaluation(
         plan=dict(plan),
         purchases=plan.purchases,
@@ -45,6 +48,7 @@ def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = No
         violations=violations(shop, lots),
         warnings=problem_warnings(shop) + plan_warnings(shop, lots, ahead),
         simulation=simulation,
+        orders=figures.orders,
         periods=list(shop.labels),
         problem=shop.problem,
         load=load[0],

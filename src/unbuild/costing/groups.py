@@ -12,29 +12,51 @@ from unbuild.problem.shop import Shop
 
 @dataclass(frozen=True)
 class Feed:
-    """What moves a group: streams, by number, with their signed weights."""
+    """What moves a group: streams, by number, with their signed weights. No weight is under 1 in size."""
 
     weights: tuple[tuple[int, float], ...]
     whole: bool
+    uneven: int | None = None
+    """The group's only part, if its flows differ in their recovery chance. The weights then count usable pieces."""
 
 
 class Groups:
-    """A part's deliveries are `scale[part]` times the weighted lots of its group."""
+    """A part's deliveries are `scale[part]` times the weighted lots of its group.
+
+    Where all its pieces have one recovery `chance`, that is before the unusable ones are taken out.
+    The groups of *uneven* parts, whose flows differ in that chance, come last.
+    """
 
     def __init__(self, shop: Shop) -> None:
         self._shop = shop
         found: dict[Feed, int] = {}
         self.scale: Floats = np.ones(len(shop.parts))
+        self.chance: Floats = np.ones(len(shop.parts))
         self.of_part: Ints = np.zeros(len(shop.parts), dtype=np.int64)
+        chances = {i: {shop.recovery(k, i) for k, _ in shop.flows[i]} for i in shop.recovered}
+        self.uneven = sorted(i for i, distinct in chances.items() if len(distinct) > 1)
         for i, flows in enumerate(shop.flows):
-            self.scale[i], weights, whole = common_step([amount for _, amount in flows])
-            feed = Feed(tuple(zip((k for k, _ in flows), weights, strict=True)), whole)
-            self.of_part[i] = found.setdefault(feed, len(found))
+            if len(chances.get(i, ())) <= 1:
+                self.scale[i], weights, whole = common_step([amount for _, amount in flows])
+                self.chance[i] = min(chances.get(i, [1]))
+                feed = Feed(tuple(zip((k for k, _ in flows), weights, strict=True)), whole)
+                self.of_part[i] = found.setdefault(feed, len(found))
+        self.even_count = len(found)
+        for i in self.uneven:
+            means = {k: amount * shop.recovery(k, i) for k, amount in shop.flows[i]}
+            self.scale[i] = least = min(map(abs, means.values()))
+            self.of_part[i] = found.setdefault(
+                Feed(tuple((k, m / least) for k, m in means.items()), False, i), len(found)
+            )
+        self.worth: Floats = self.scale * self.chance
+        """By part, the mean of the usable pieces in one unit of its group."""
         self.feeds = list(found)
         self.whole: Flags = np.array([feed.whole for feed in self.feeds], dtype=bool)
         self.parts: Ints = np.argsort(self.of_part, kind="stable")
         """The parts by group. Those of group g start at `part_start[g]`."""
         self.part_start: Ints = np.concatenate([[0], np.cumsum(np.bincount(self.of_part))])
+        self.is_noisy: Flags = np.isin(np.arange(len(shop.parts)), [*shop.laws, *shop.recovered])
+        """By part, whether more than its lead times is random."""
 
     def __len__(self) -> int:
         return len(self.feeds)
@@ -53,7 +75,11 @@ class Groups:
 
     @cached_property
     def kinks(self) -> Floats:
-        """By part and period, the group's arrivals at which the position is zero, less any rounding error."""
-        kinks = self._shop.net_cumulative_demand / self.scale[:, None]
-        nearest = np.rint(kinks)
-        return np.where(np.abs(kinks - nearest) <= 1e-13 * np.abs(kinks), nearest, kinks)
+        """By part and period, the group's arrivals at which the mean position is zero."""
+        return snapped(self._shop.net_cumulative_demand / self.worth[:, None])
+
+
+def snapped(amounts: Floats) -> Floats:
+    """Those that are whole but for rounding error are made whole."""
+    nearest = np.rint(amounts)
+    return np.where(np.abs(amounts - nearest) <= 1e-13 * np.abs(amounts), nearest, amounts)

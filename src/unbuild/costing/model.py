@@ -1,15 +1,20 @@
 """The cost that a search minimises: the exact expectation, or the mean over a sample of scenarios."""
 
 import copy
+import math
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from unbuild.costing.curve_kernels import SEGMENT, thin_curves
+from unbuild.costing.curves import curves_of
+from unbuild.costing.figures import Figures
 from unbuild.costing.groups import Groups
-from unbuild.costing.jit import Records
-from unbuild.costing.outlook_kernels import FIGURES, LEVELS, GroupedParts, fill_figures
+from unbuild.costing.kinks import Noise
+from unbuild.costing.piece_kernels import PieceRoom, uneven_costs
+from unbuild.costing.pieces import piece_room
 from unbuild.costing.pools import pools_of
 from unbuild.costing.scenarios import draw_sample
 from unbuild.costing.scratch_kernels import Scratch, outcomes_needed, scratch_for
@@ -19,6 +24,9 @@ from unbuild.problem.arrays import Floats, Ints
 from unbuild.problem.shop import Shop
 
 NO_SLOPES = np.zeros(0)
+FEW_SEGMENTS = 24
+STEERING_SHARE = 0.01
+"""Of its least value, how far a curve may be thinned for a search that only steers."""
 
 
 class Bracket(NamedTuple):
@@ -29,15 +37,21 @@ class Bracket(NamedTuple):
 
 
 class CostModel:
-    """Any thread may use it, though `work` is only right for one."""
+    """Any thread may use it, though `work` is only right for one.
+
+    Every term is convex in the lots. The true cost of an uneven part is not, so its terms count each piece at its
+    recovery chance, which by Jensen's inequality is never too high. `bracket` and `total` give the true cost.
+    """
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.groups = Groups(shop)
         self.pools = pools_of(shop, self.groups)
-        self.terms = build_terms(shop, self.groups, self.pools)
+        self.terms, self.usable, self._lattice_error = build_terms(shop, self.groups, self.pools)
         self.sample: NDArray[np.float32] | None = None
         self.term_count = len(self.terms.whole)
+        self.first_uneven = self.groups.even_count * shop.periods
+        self._steering: list[Self] = []
         self.work = 0.0
         """Roughly the nanoseconds spent costing: a clock that reads the same on every run."""
 
@@ -48,6 +62,10 @@ class CostModel:
         vars(other).update(changes)
         return other
 
+    def of_varied(self, shop: Shop) -> Self:
+        """For a shop that differs only in its sure costs and its rules."""
+        return self._varied(shop=shop, _steering=[])
+
     def coarsened(self, max_lattice_cells: float) -> Self:
         """The same cost, with less work for each term. Its cuts stay valid, and `bracket` gets wider."""
         cells = float(min(max_lattice_cells, self.terms.max_lattice_cells))
@@ -55,8 +73,45 @@ class CostModel:
 
     def sampled(self, scenarios: int, rng: np.random.Generator) -> Self:
         sample = draw_sample(self.shop, scenarios, rng)
-        terms = build_terms(self.shop, self.groups, None) if self.pools else self.terms
+        terms = build_terms(self.shop, self.groups, None).terms if self.pools else self.terms
         return self._varied("chances", "term_of", "pooling_error", sample=sample, terms=terms, pools={})
+
+    def with_noise(self, noise: Noise) -> Self:
+        """The uneven terms hold the spread of so many pieces. They are too high for a plan that has fewer."""
+        if not noise:
+            return self._varied()
+        start, segments, _ = curves_of(self.shop, self.groups, {}, noise, self.groups.even_count)
+        kept = self.terms.segment_start[: self.first_uneven + 1]
+        segments = np.concatenate([self.terms.segments[: kept[-1]], segments])
+        return self._varied(
+            terms=self.terms._replace(segment_start=np.append(kept, kept[-1] + start[1:]), segments=segments)
+        )
+
+    def thinned(self, share: float) -> Self:
+        """With fewer kinks. A term is lower by at most this share of its least value, so cuts stay valid.
+
+        `least_by_term` does not.
+        """
+        terms = self.terms
+        start, segments = np.empty_like(terms.segment_start), np.empty(len(terms.segments), SEGMENT)
+        thin_curves(terms.segment_start, terms.segments, share, FEW_SEGMENTS, start, segments)
+        return self._varied(terms=terms._replace(segment_start=start, segments=segments[: start[-1]].copy()))
+
+    @property
+    def steering(self) -> Self:
+        """A quick convex model near the truth, which proves nothing. Uneven parts get the spread of their demand."""
+        shop = self.shop
+        if not self.groups.is_noisy.any():
+            return self
+        if not self._steering:
+            noise: Noise = {}
+            for part in self.groups.uneven:
+                chances = [shop.streams[k].recovery[part] for k, _ in shop.flows[part] if shop.recovery(k, part) < 1]
+                chance = sum(chances) / len(chances)
+                counts = np.rint(np.maximum(shop.net_cumulative_demand[part], 0) / chance).tolist()
+                noise |= {(part, t): [(count, chance)] for t, count in enumerate(counts)}
+            self._steering.append(self.with_noise(noise).thinned(STEERING_SHARE))
+        return self._steering[0]
 
     @property
     def scenarios(self) -> int:
@@ -78,6 +133,10 @@ class CostModel:
     @property
     def scratch(self) -> Scratch:
         return scratch_for(*self._scratch_size)
+
+    @property
+    def piece_room(self) -> PieceRoom:
+        return piece_room(self._scratch_size[0])
 
     @cached_property
     def chances(self) -> Floats:
@@ -106,15 +165,20 @@ class CostModel:
             sum((slopes[start[k + 1] - 1] - slopes[start[k]]) * p.blur**0.5 / 2 for k, p in self.pools.items())
         )
 
+    @property
+    def curve_error(self) -> float:
+        """The same, with that of normal laws on a coarse lattice. It comes off every bound."""
+        return self.pooling_error + self._lattice_error
+
     def least_by_term(self) -> Floats:
         """No plan makes a term cheaper than the lowest point of its curve."""
         lowest: Floats = np.minimum.reduceat(self.terms.segments["value"], self.terms.segment_start[:-1])
         return lowest
 
-    def _by_term(self, point: Floats, slopes: Floats) -> tuple[Floats, bool]:
+    def _by_term(self, point: Floats, slopes: Floats, stop: int) -> tuple[Floats, bool]:
         costs, rounded = np.empty(self.term_count), False
         if self.sample is None:
-            work, rounded = exact_costs(self.terms, 0, self.term_count, point, self.scratch, costs, slopes)
+            work, rounded = exact_costs(self.terms, 0, stop, point, self.scratch, costs, slopes)
         else:
             work = sampled_costs(self.terms, self.sample, point, self.scratch, costs, slopes)
         self.work += work
@@ -122,7 +186,7 @@ class CostModel:
 
     def cut(self, point: Floats, slopes: Floats) -> Floats:
         """Each term's cost, and its entries' `slopes` filled in: a plane that is nowhere above the term."""
-        return self._by_term(point, slopes)[0]
+        return self._by_term(point, slopes, self.term_count)[0]
 
     def plane(self, lots: Floats) -> tuple[Floats, float]:
         """The sum of all terms' cuts at a plan: its slopes in the lots, and its height at no lots."""
@@ -133,42 +197,32 @@ class CostModel:
 
     def estimates(self, point: Floats) -> Floats:
         """Each term's cost. Where lots had to be rounded it may be off either way, so it proves nothing."""
-        return self._by_term(point, NO_SLOPES)[0]
+        return self._by_term(point, NO_SLOPES, self.term_count)[0]
 
-    def figures(self, point: Floats, with_quantiles: bool) -> tuple[Records, Floats, bool]:
-        """FIGURES by part and period, quantiles of the arrivals by term, and whether a lattice was coarse.
+    def uneven_costs(self, point: Floats, costs: Floats, slopes: Floats = NO_SLOPES, noise: Floats = NO_SLOPES) -> None:
+        """Puts the true `costs` of the uneven terms in their places, and their cut if asked. Lots must be whole."""
+        if self.groups.uneven:
+            scales = np.repeat(self.groups.scale[self.groups.uneven], self.shop.periods)
+            self.work += uneven_costs(self.terms, self.usable, scales, point, self.piece_room, costs, slopes, noise)
 
-        All are in the units of the parts' groups. A coarse lattice only adds spread, so it never lowers the cost.
-        """
-        groups, pools = self.groups, [self.pools[k] for k in sorted(self.pools)]
-        sizes = np.zeros(self.term_count + 1, dtype=np.int64)
-        sizes[[k + 1 for k in sorted(self.pools)]] = [len(pool.odds) for pool in pools]
-        parts = GroupedParts(
-            groups.part_start,
-            groups.parts,
-            groups.kinks,
-            self.shop.demand / groups.scale[:, None],
-            np.cumsum(sizes),
-            np.concatenate([NO_SLOPES, *(pool.amounts for pool in pools)]),
-            np.concatenate([NO_SLOPES, *(pool.odds for pool in pools)]),
-        )
-        figures = np.empty(self.shop.demand.shape, dtype=FIGURES)
-        quantiles = np.empty((self.term_count, len(LEVELS) if with_quantiles else 0))
-        return figures, quantiles, fill_figures(self.terms, point, parts, self.scratch, figures, quantiles)
+    def _true_costs(self, point: Floats, slopes: Floats) -> tuple[float, bool]:
+        costs, rounded = self._by_term(point, slopes, self.first_uneven)
+        self.uneven_costs(point, costs)
+        return float(costs.sum()), rounded
 
-    def stock_cost(self, point: Floats, figures: Records, coarse: bool) -> Bracket:
-        """The holding and backlog cost, from the point's `figures`."""
-        by_part = self.shop.holding_cost * figures["stock"] + self.shop.backlog_cost * figures["backlog"]
-        high = float(by_part.sum(axis=1) @ self.groups.scale)
-        return Bracket(min(float(self.cut(point, np.empty(self.entry_count)).sum()), high) if coarse else high, high)
+    def stock_cost(self, point: Floats, figures: Figures) -> Bracket:
+        """The holding, backlog and safety cost, from the point's `figures`."""
+        high = sum(figures.costs)
+        low = self._true_costs(point, np.empty(self.entry_count))[0] - self._lattice_error if figures.coarse else high
+        return Bracket(min(low, high), high)
 
     def bracket(self, lots: Floats) -> Bracket:
+        """A plan with too many pieces under way to cost is known only by its convex part."""
         point, sure = self.shop.layout.point(lots), float(self.shop.sure_costs(lots).sum())
-        costs, rounded = self._by_term(point, NO_SLOPES)
-        low = high = float(costs.sum())
-        if rounded:
-            figures, _, coarse = self.figures(point, with_quantiles=False)
-            low, high = self.stock_cost(point, figures, coarse)
+        high, rounded = self._true_costs(point, NO_SLOPES)
+        low = float(self.cut(point, np.empty(self.entry_count)).sum()) if high == math.inf else high
+        if rounded and high < math.inf:
+            low, high = self.stock_cost(point, Figures(self, point, in_full=False))
         return Bracket(low + sure, high + sure)
 
     def total(self, lots: Floats) -> float:

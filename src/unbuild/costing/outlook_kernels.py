@@ -57,7 +57,7 @@ def _on_lattice(lots: Records, step: float, b: Records) -> int:
 
 
 @inner
-def _around(a: Records, b: Records, x: float) -> tuple[float, float, float, float, float]:
+def around(a: Records, b: Records, x: float) -> tuple[float, float, float, float, float]:
     """For a + b: the chance of being below x, the mean shortfall and excess, and the sums next to x."""
     count = len(b) - 1
     low, below = 0, count
@@ -85,7 +85,7 @@ def _around(a: Records, b: Records, x: float) -> tuple[float, float, float, floa
 
 @inner
 def _distribution(
-    terms: Terms, k: int, point: Floats, grouped: GroupedParts, scratch: Scratch
+    terms: Terms, k: int, point: Floats, grouped: GroupedParts, scratch: Scratch, may_halve: bool
 ) -> tuple[Records, Records, bool]:
     """Term k's arrivals as a + b, and whether lots had to be shared between the steps of a lattice."""
     base, n, span, whole = uncertain_lots(entries_of(terms, k), point, scratch.lots)
@@ -94,7 +94,8 @@ def _distribution(
     pooled = grouped.pool_start[k + 1] - grouped.pool_start[k]
     few = n <= MOST_LISTED and 1 << n <= terms.max_lattice_cells
     listing, split = few and (not fits_lattice or 1 << n < span), 0
-    if not (listing or fits_lattice or pooled) and n <= MOST_HALVED and 6 << (n + 1) // 2 <= terms.max_lattice_cells:
+    may_halve &= not (listing or fits_lattice or pooled)
+    if may_halve and n <= MOST_HALVED and 6 << (n + 1) // 2 <= terms.max_lattice_cells:
         listing, split = True, n // 2
     length = (pooled if pooled else 1 << split) + 1
     a, b = scratch.outcomes[:length], scratch.outcomes[length:]
@@ -111,11 +112,11 @@ def _distribution(
 
 
 @inner
-def _quantile(a: Records, b: Records, level: float) -> float:
+def quantile(a: Records, b: Records, level: float) -> float:
     low, high = a[0].x + b[0].x, a[len(a) - 2].x + b[len(b) - 2].x
     while low < high:
         middle = (low + high) / 2
-        chance, _, _, under, over = _around(a, b, middle if middle > low else high)
+        chance, _, _, under, over = around(a, b, middle if middle > low else high)
         if chance >= level - 1e-12:
             high = under
         else:
@@ -124,20 +125,30 @@ def _quantile(a: Records, b: Records, level: float) -> float:
 
 
 @kernel
+def arrivals_of(
+    terms: Terms, k: int, point: Floats, grouped: GroupedParts, scratch: Scratch, may_halve: bool
+) -> tuple[int, int, bool]:
+    """Leaves a and b at the start of the scratch. Returns their lengths, and whether the lattice is coarse."""
+    a, b, coarse = _distribution(terms, k, point, grouped, scratch, may_halve)
+    return len(a), len(b), coarse
+
+
+@kernel
 def fill_figures(
     terms: Terms, point: Floats, grouped: GroupedParts, scratch: Scratch, figures: Records, quantiles: Floats
 ) -> bool:
-    """Fills `figures` by part and period, and `quantiles` by term and level. True if any lattice was coarse."""
-    any_coarse = False
-    for k in range(len(terms.whole)):
+    """For as many terms as `quantiles` has rows, fills that and the `figures`. True if any lattice was coarse."""
+    # A literal True would have `_distribution` compiled a second time.
+    any_coarse, may_halve = False, len(quantiles) > 0
+    for k in range(len(quantiles)):
         g, t = divmod(k, terms.layout.periods)
-        a, b, coarse = _distribution(terms, k, point, grouped, scratch)
+        a, b, coarse = _distribution(terms, k, point, grouped, scratch, may_halve)
         any_coarse |= coarse
         for i in grouped.parts[grouped.part_start[g] : grouped.part_start[g + 1]]:
             kink, found = grouped.kinks[i, t], figures[i, t]
-            _, found.backlog, found.stock, _, _ = _around(a, b, kink)
-            found.shortage_chance = _around(a, b, kink - SPECK * abs(kink))[0]
-            found.late = max(found.backlog - _around(a, b, kink - grouped.demand[i, t])[1], 0.0)
+            _, found.backlog, found.stock, _, _ = around(a, b, kink)
+            found.shortage_chance = around(a, b, kink - SPECK * abs(kink))[0]
+            found.late = max(found.backlog - around(a, b, kink - grouped.demand[i, t])[1], 0.0)
         for q in range(quantiles.shape[1]):
-            quantiles[k, q] = _quantile(a, b, LEVELS[q])
+            quantiles[k, q] = quantile(a, b, LEVELS[q])
     return any_coarse

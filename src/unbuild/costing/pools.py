@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.costing.groups import Feed, Groups
+from unbuild.costing.groups import Groups
 from unbuild.problem.arrays import Floats
+from unbuild.problem.laws import convolved, reach
 from unbuild.problem.lead_times import cumulative
 from unbuild.problem.shop import Shop
 
@@ -42,8 +43,10 @@ class _Sum(NamedTuple):
     largest: float
 
 
-def is_pooled(shop: Shop, feed: Feed) -> bool:
-    return sum(len(shop.streams[k].orders) for k, _ in feed.weights) > MOST_LOOSE_ORDERS
+def is_pooled(shop: Shop, groups: Groups, g: int) -> bool:
+    """A noisy part has many kinks already, each of which a pool would multiply."""
+    many = sum(len(shop.streams[k].orders) for k, _ in groups.feeds[g].weights) > MOST_LOOSE_ORDERS
+    return many and not groups.is_noisy[groups.members(g)].any()
 
 
 def pools_of(shop: Shop, groups: Groups) -> dict[int, Pool]:
@@ -51,7 +54,7 @@ def pools_of(shop: Shop, groups: Groups) -> dict[int, Pool]:
     under_way: dict[int, list[tuple[float, int, float]]] = {}
     alike = [Counter(stream.orders) for stream in shop.streams]
     for g, feed in enumerate(groups.feeds):
-        for k, weight in feed.weights if is_pooled(shop, feed) else ():
+        for k, weight in feed.weights if is_pooled(shop, groups, g) else ():
             stream = shop.streams[k]
             chances = {s: cumulative(stream.arrival.remaining(s), shop.periods) for s in stream.ordered}
             unsure = {s: np.flatnonzero((by > 0) & (by < 1)).tolist() for s, by in chances.items()}
@@ -67,15 +70,10 @@ def pools_of(shop: Shop, groups: Groups) -> dict[int, Pool]:
     return pools
 
 
-def _reach(variance: float, largest: float) -> float:
-    """By Bernstein's inequality, a sum strays further from its mean with odds under 1e-17: less than rounding."""
-    return 9 * math.sqrt(variance) + 27 * largest
-
-
 def _pool(summands: list[tuple[float, int, float]], whole: bool, cells: int) -> Pool:
     """Each summand is an amount, how many orders have it, and the chance that one of them has arrived."""
     amount, count, chance = np.array(summands).T
-    width = min(amount @ count, 2 * _reach((amount**2 * count) @ (chance * (1 - chance)), amount.max()))
+    width = min(amount @ count, 2 * reach((amount**2 * count) @ (chance * (1 - chance)), amount.max()))
     step = float(math.gcd(*map(int, amount))) if whole else 0.0
     exact = width <= step * cells
     if not exact:
@@ -94,8 +92,8 @@ def _pool(summands: list[tuple[float, int, float]], whole: bool, cells: int) -> 
 
 def _binomial(size: float, count: int, chance: float) -> _Sum:
     mean, variance = count * chance, count * chance * (1 - chance)
-    reach = _reach(variance, 1)
-    arrived = np.arange(max(math.floor(mean - reach), 0), min(math.ceil(mean + reach), count) + 1)
+    far = reach(variance, 1)
+    arrived = np.arange(max(math.floor(mean - far), 0), min(math.ceil(mean + far), count) + 1)
     ratios = np.log((count - arrived[:-1]) / arrived[1:]) + math.log(chance) - math.log1p(-chance)
     logs = np.append(0, np.cumsum(ratios))
     odds = np.exp(logs - logs.max())
@@ -106,18 +104,13 @@ def _binomial(size: float, count: int, chance: float) -> _Sum:
 
 
 def _added(a: _Sum, b: _Sum) -> _Sum:
-    length = len(a.odds) + len(b.odds) - 1
-    if len(a.odds) * len(b.odds) <= 400 * length:
-        odds = np.convolve(a.odds, b.odds)
-    else:
-        size = 1 << length.bit_length()
-        odds = np.maximum(np.fft.irfft(np.fft.rfft(a.odds, size) * np.fft.rfft(b.odds, size), size)[:length], 0)
+    odds = convolved(a.odds, b.odds)
     first, mean, variance, largest = (
         a.first + b.first,
         a.mean + b.mean,
         a.variance + b.variance,
         max(a.largest, b.largest),
     )
-    reach = _reach(variance, largest)
-    low, high = max(math.floor(mean - reach) - first, 0), math.ceil(mean + reach) - first
+    far = reach(variance, largest)
+    low, high = max(math.floor(mean - far) - first, 0), math.ceil(mean + far) - first
     return _Sum(first + low, odds[low : high + 1], mean, variance, largest)

@@ -61,14 +61,32 @@ def delivered(shop: Shop, k: int, lots: Floats, arrivals: Ints) -> Floats:
     return np.cumsum(landing.reshape(scenarios, -1)[:, :-1], axis=1, dtype=float)
 
 
-def scenario_costs(shop: Shop, lots: Floats, sample: NDArray[np.float32]) -> Floats:
-    """The plan's whole cost in each scenario of the sample."""
+def scenario_costs(
+    shop: Shop, lots: Floats, sample: NDArray[np.float32], rng: np.random.Generator | None = None
+) -> Floats:
+    """The plan's whole cost in each scenario of the sample. Recovery and uncertain demand need the `rng`."""
     streams = [delivered(shop, k, lots, arrival_periods(shop, k, sample)) for k in range(len(shop.streams))]
     costs = np.full(sample.shape[1], shop.sure_costs(lots).sum())
     for i, flows in enumerate(shop.flows):
-        position = sum((amount * streams[k] for k, amount in flows), -shop.net_cumulative_demand[i])
-        costs += np.maximum(position, 0) @ shop.holding_cost[i] + np.maximum(-position, 0) @ shop.backlog_cost[i]
+        position = sum(
+            (_usable(amount * streams[k], shop.recovery(k, i), rng) for k, amount in flows), -shop.net_sure_demand[i]
+        )
+        if i in shop.laws:
+            assert rng is not None
+            position = position - np.cumsum(shop.laws[i].draw(sample.shape[1], rng), axis=1)
+        stock = np.maximum(position, 0)
+        costs += stock @ shop.holding_cost[i] + np.maximum(-position, 0) @ shop.backlog_cost[i]
+        if shop.safety_cost[i].any():
+            costs += np.maximum(shop.safety_stock[i] - stock, 0) @ shop.safety_cost[i]
     return costs
+
+
+def _usable(pieces: Floats, chance: float, rng: np.random.Generator | None) -> Floats:
+    """Of the pieces so far, by scenario and period."""
+    if chance == 1:
+        return pieces
+    assert rng is not None
+    return np.cumsum(rng.binomial(np.rint(np.diff(pieces, prepend=0)).astype(np.int64), chance), axis=1, dtype=float)
 
 
 def simulated_costs(shop: Shop, lots: Floats, scenarios: int, rng: np.random.Generator) -> Iterator[Floats]:
@@ -76,4 +94,4 @@ def simulated_costs(shop: Shop, lots: Floats, scenarios: int, rng: np.random.Gen
     draws = int(first_draws(shop)[-1])
     batch = max(1, min(CELLS_AT_ONCE // max(draws, 1), 50 * CELLS_AT_ONCE // shop.net_cumulative_demand.size, 20_000))
     for done in range(0, scenarios, batch):
-        yield scenario_costs(shop, lots, draw_sample(shop, min(batch, scenarios - done), rng))
+        yield scenario_costs(shop, lots, draw_sample(shop, min(batch, scenarios - done), rng), rng)

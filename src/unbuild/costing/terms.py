@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.costing.curve_kernels import KINK, SEGMENT, build_curves
+from unbuild.costing.curves import curves_of
 from unbuild.costing.groups import Groups
-from unbuild.costing.jit import Records
 from unbuild.costing.pools import Pool, is_pooled
 from unbuild.costing.scenarios import first_draws
 from unbuild.costing.term_kernels import ENTRY, Terms
@@ -31,19 +30,29 @@ class Entries(NamedTuple):
     draw: Ints
 
 
-def build_terms(shop: Shop, groups: Groups, pools: dict[int, Pool] | None) -> Terms:
+class Built(NamedTuple):
+    terms: Terms
+    usable: Floats
+    """By entry, its recovery chance if its term is uneven, or else 1. Empty where the shop has no such chance."""
+    error: float
+    """That of the curves."""
+
+
+def build_terms(shop: Shop, groups: Groups, pools: dict[int, Pool] | None) -> Built:
     """Without `pools`, every open order has entries of its own, as a sample needs."""
-    loose = [pools is None or not is_pooled(shop, feed) for feed in groups.feeds]
+    loose = [pools is None or not is_pooled(shop, groups, g) for g in range(len(groups))]
     _refuse_too_many(shop, groups, loose)
     draws = first_draws(shop).tolist()
     known: dict[tuple[int, bool], Entries] = {}
-    pieces = []
+    pieces, usable = [], [np.zeros(0)]
     for g, feed in enumerate(groups.feeds):
         for k, weight in feed.weights:
             if (k, loose[g]) not in known:
                 known[k, loose[g]] = _moved(shop, shop.streams[k], draws[k], loose[g])
             piece = known[k, loose[g]]
             pieces.append(piece._replace(period=piece.period + g * shop.periods, weight=piece.weight * weight))
+            if shop.recovered:
+                usable.append(np.full(len(piece.period), 1 if feed.uneven is None else shop.recovery(k, feed.uneven)))
     entries = _joined(pieces)
     order = np.argsort(entries.period, kind="stable")
     count = len(groups) * shop.periods
@@ -52,11 +61,10 @@ def build_terms(shop: Shop, groups: Groups, pools: dict[int, Pool] | None) -> Te
     for name in ("column", "draw", "weight", "chance"):
         records[name] = getattr(entries, name)[order]
     whole = np.repeat(groups.whole, shop.periods)
-    kink_start, kinks = _kinks(shop, groups, pools or {})
-    segment_start, segments = np.empty(count + 1, dtype=np.int64), np.empty(2 * len(kinks) + count, dtype=SEGMENT)
-    build_curves(kink_start, kinks, whole, segment_start, segments)
+    segment_start, segments, error = curves_of(shop, groups, pools or {}, {})
     cells = min(EXACT_CELLS, max(LEAST_CELLS, TOTAL_CELLS / max(count, 1)))
-    return Terms(shop.layout, entry_start, records, segment_start, segments[: segment_start[-1]], whole, cells)
+    terms = Terms(shop.layout, entry_start, records, segment_start, segments, whole, cells)
+    return Built(terms, np.concatenate(usable)[order] if shop.recovered else usable[0], error)
 
 
 def _refuse_too_many(shop: Shop, groups: Groups, loose: list[bool]) -> None:
@@ -109,32 +117,3 @@ def _moved(shop: Shop, stream: Stream, first_draw: int, loose: bool) -> Entries:
             pieces.append(_entries(t, layout.one, quantities[orders], chances[t], first_draw + periods + orders))
     pieces.append(_entries(np.flatnonzero(landed), layout.one, landed[landed > 0], 1.0, 0))
     return _joined(pieces)
-
-
-def _kinks(shop: Shop, groups: Groups, pools: dict[int, Pool]) -> tuple[Ints, Records]:
-    """Where each term's kinks start, and the kinks: one for each part, and each amount that its pool can have."""
-    by_part = np.empty(shop.demand.shape, dtype=KINK)
-    by_part["at"] = groups.kinks
-    by_part["holding"] = shop.holding_cost * groups.scale[:, None]
-    by_part["backlog"] = shop.backlog_cost * groups.scale[:, None]
-    counts = np.repeat(np.diff(groups.part_start), shop.periods)
-    pieces = [by_part[:0].ravel()]
-    pooled = {term // shop.periods for term in pools}
-    for g in range(len(groups)):
-        kinks = by_part[groups.members(g)].T
-        if g not in pooled:
-            pieces.append(np.take_along_axis(kinks, np.argsort(kinks["at"], axis=1), axis=1).ravel())
-            continue
-        for term, row in enumerate(kinks, g * shop.periods):
-            spread = _averaged(row, pools[term]) if term in pools else row
-            pieces.append(spread[np.argsort(spread["at"])])
-            counts[term] = len(spread)
-    return np.append(0, np.cumsum(counts)), np.concatenate(pieces)
-
-
-def _averaged(kinks: Records, pool: Pool) -> Records:
-    spread = np.empty((len(kinks), len(pool.odds)), dtype=KINK)
-    spread["at"] = kinks["at"][:, None] - pool.amounts
-    for cost in ("holding", "backlog"):
-        spread[cost] = kinks[cost][:, None] * pool.odds
-    return spread.ravel()

@@ -12,7 +12,7 @@ LIKELY = 0.25
 
 def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[str]:
     found = []
-    chance, backlog = outlook.shortage_chance[:, -1], outlook.backlog[:, -1]
+    chance, backlog = outlook.figures.shortage_chance[:, -1], outlook.figures.backlog[:, -1]
     short = [i for i in np.argsort(-backlog, kind="stable") if chance[i] >= LIKELY]
     if short:
         named = [f"{quoted(shop.parts[i])} ({chance[i]:.0%} chance, {backlog[i]:,.1f} short on average)" for i in short]
@@ -23,8 +23,9 @@ def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[str]:
     missed = np.zeros(shop.shape)
     for stream in shop.streams:
         missed[stream.decision] = np.maximum(missed[stream.decision], 1 - stream.arrival.by(shop.periods - 1))
+    names = [*shop.products, *(shop.parts[trade.part] for trade in shop.trades.values())]
     late = [
-        f"{lots[p, t]:,.0f} of {quoted(shop.products[p])} in {shop.period(int(t))} ({missed[p, t]:.0%} chance)"
+        f"{lots[p, t]:,.0f} of {quoted(names[p])} in {shop.period(int(t))} ({missed[p, t]:.0%} chance)"
         for p, t in sorted(np.argwhere((lots > 0) & (missed >= LIKELY)).tolist(), key=lambda at: -missed[*at])
     ]
     if late:

@@ -16,6 +16,7 @@ from unbuild.problem.fractions import ROUNDING
 from unbuild.problem.laws import Law
 from unbuild.problem.layout import Layout
 from unbuild.problem.model import Problem
+from unbuild.problem.recovery import refuse_past_limits
 from unbuild.problem.streams import Stream, streams_of
 from unbuild.problem.trades import Trade, trades_of
 
@@ -68,6 +69,8 @@ class Shop:
         self.streams = streams_of(problem, part_index, trades)
         self.sub_assemblies = {d: part_index[name] for d, name in enumerate(self.products) if name in part_index}
         """For each decision that takes a part apart, which part it is."""
+        if self.recovered:
+            refuse_past_limits(self)
 
     def net_of_stock(self, wanted: Floats, parts: int | slice) -> Floats:
         """What is `wanted` by each period, less the initial stock and the receipts so far."""
@@ -140,6 +143,15 @@ class Shop:
         return {part for stream in self.streams for part in stream.recovery}
 
     @cached_property
+    def most_needed(self) -> Floats:
+        """By part, the usable pieces past which it is never short, of demand or of safety stock."""
+        needed = self.net_sure_demand + self.safety_stock
+        for part, law in self.laws.items():
+            needed[part] += law.most_so_far()
+        most: Floats = needed.max(axis=1)
+        return most
+
+    @cached_property
     def streams_by_decision(self) -> list[list[Stream]]:
         found: list[list[Stream]] = [[] for _ in range(len(self.decisions))]
         for stream in self.streams:
@@ -148,10 +160,10 @@ class Shop:
 
     @cached_property
     def parents_first(self) -> list[int]:
-        """The decisions, each before those that take apart what it yields."""
+        """The decisions, each before those that take apart what it yields or scraps."""
         parents: dict[int, list[int]] = {d: [] for d in range(len(self.decisions))}
         for d, part in self.sub_assemblies.items():
-            parents[d] = [self.streams[k].decision for k, _ in self.sources[part]]
+            parents[d] = [self.streams[k].decision for k, _ in self.flows[part] if self.streams[k].decision != d]
         return list(TopologicalSorter(parents).static_order())
 
     def sure_costs(self, lots: Floats) -> Floats:

@@ -8,30 +8,75 @@ import numpy as np
 from unbuild.problem.arrays import Ints
 from unbuild.problem.faults import counted, quoted, some
 from unbuild.problem.lead_times import distributions
+from unbuild.problem.model import LISTS, Problem, WorkCentre
 from unbuild.problem.shop import Shop
+
+_NEEDS = {
+    "supply_confidence": "uncertain_supply",
+    "safety_cost": "safety_stock",
+    "buy_lead_time": "buy_cost",
+    "max_buy": "buy_cost",
+    "max_scrap": "scrap_value",
+}
+"""Fields that have no effect without another."""
+OFTEN_BELOW_ZERO = 2.0
+"""A normal law whose mean is under so many standard deviations is below zero over 2 % of the time."""
 
 
 def problem_warnings(shop: Shop) -> list[str]:
-    return [*shop.problem.warnings, *_rescaled(shop), *_idle_fields(shop), *_overdue(shop), *_out_of_reach(shop)]
+    kinds = _rescaled, _idle_fields, _idle_yard_fields, _below_zero, _overdue, _out_of_reach
+    return [*shop.problem.warnings, *(warning for kind in kinds for warning in kind(shop))]
 
 
 def _rescaled(shop: Shop) -> Iterator[str]:
-    for product in shop.problem.products:
-        lead_times = [product.lead_time, *product.part_lead_times.values()]
-        totals = [math.fsum(d.values()) for lead_time in lead_times for d in distributions(lead_time)]
+    problem = shop.problem
+    tables = [("lead-time", p.name, [p.lead_time, *p.part_lead_times.values()]) for p in problem.products]
+    laws = [("uncertain_supply", p.name, p.uncertain_supply) for p in problem.products]
+    laws += [("uncertain_demand", p.name, p.uncertain_demand) for p in problem.parts]
+    tables += [(what, name, [law["chances"]]) for what, name, law in laws if law and "chances" in law]
+    for what, name, given in tables:
+        totals = [math.fsum(d.values()) for each in given for d in distributions(each)]
         worst = max(totals, key=lambda total: abs(total - 1))
         if abs(worst - 1) > 1e-9:
-            yield f"The lead-time probabilities of {quoted(product.name)} sum to {worst:.10g}; they were rescaled to 1."
+            yield f"The {what} probabilities of {quoted(name)} sum to {worst:.10g}; they were rescaled to 1."
 
 
 def _idle_fields(shop: Shop) -> Iterator[str]:
     problem = shop.problem
     if not shop.demand.any():
         yield "No part has any demand."
-    if problem.max_overtime is not None and problem.overtime_cost is None:
-        yield "max_overtime has no effect: without an overtime_cost, capacity is a hard limit."
-    if problem.overtime_cost is not None and problem.capacity is None:
-        yield "overtime_cost has no effect: without a capacity, time is unlimited."
+    for where, centre in [("", problem), *((f" at {quoted(c.name)}", c) for c in problem.work_centres)]:
+        assert isinstance(centre, Problem | WorkCentre)
+        if centre.max_overtime is not None and centre.overtime_cost is None:
+            yield f"max_overtime has no effect{where}: without an overtime_cost, capacity is a hard limit."
+        if centre.overtime_cost is not None and centre.capacity is None:
+            yield f"overtime_cost has no effect{where}: without a capacity, time is unlimited."
+
+
+def _idle_yard_fields(shop: Shop) -> Iterator[str]:
+    problem = shop.problem
+    used = {name for product in problem.products for name in product.uses}
+    if idle := [quoted(centre.name) for centre in problem.work_centres if centre.name not in used]:
+        yield f"No product uses the work centre {some(idle)}."
+    for listed in ("products", "parts"):
+        defaults = {member.name: member.default for member in LISTS[listed].members}
+        for name in filter(defaults.__contains__, _NEEDS):
+            given = [item for item in getattr(problem, listed) if getattr(item, name) != defaults[name]]
+            if idle := [quoted(item.name) for item in given if getattr(item, _NEEDS[name]) == defaults[_NEEDS[name]]]:
+                yield f"{name} has no effect for {some(idle)}: there is no {_NEEDS[name]}."
+
+
+def _below_zero(shop: Shop) -> Iterator[str]:
+    often = [
+        quoted(shop.parts[i])
+        for i, law in shop.laws.items()
+        if law.is_normal and (shop.demand[i] < OFTEN_BELOW_ZERO * np.sqrt(law.variance)).any()
+    ]
+    if often:
+        yield (
+            f"The normal law of {some(often)} often gives demand below zero, which counts as parts coming back. "
+            "A poisson or negative_binomial law never does."
+        )
 
 
 def _overdue(shop: Shop) -> Iterator[str]:
@@ -71,6 +116,7 @@ def _out_of_reach(shop: Shop) -> Iterator[str]:
         elif short > 0:
             early.append(f"{short:,.10g} of {quoted(shop.parts[i])} by {shop.period(int(first) - 1)}")
     if unmade:
-        yield f"No product yields {some(unmade)}, so only initial stock can meet that demand."
+        at_hand = "initial stock and receipts" if shop.receipts.any() else "initial stock"
+        yield f"No product yields {some(unmade)}, so only {at_hand} can meet that demand."
     if early:
         yield f"No lot can arrive in time for some demand for {counted(len(early), 'part')}: {some(early)}."

@@ -67,7 +67,7 @@ def _checked_bound(task: Task, bound: float | None, cost: float) -> tuple[float 
             f"No bound is claimed: the search arrived at {bound:.10g}, but a plan costs {least_seen:.10g}. "
             "This is a fault in unbuild. The plan and its cost are right."
         ]
-    return min(max(bound, task.floor - task.cost.pooling_error), least_seen), []
+    return min(max(bound, task.floor - task.cost.curve_error), least_seen), []
 
 
 def _first_plan(task: Task, start: Floats | None) -> tuple[Floats, list[str]]:

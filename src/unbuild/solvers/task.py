@@ -8,10 +8,10 @@ import numpy as np
 
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
-from unbuild.problem.lot_ranges import lot_ranges
 from unbuild.problem.shop import Shop
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.search import LocalSearch
+from unbuild.solvers.open_lots import ranges_of
 from unbuild.solvers.run import Run
 
 
@@ -20,7 +20,7 @@ class Task:
         self.shop, self.run, self.gap, self.seed = shop, run, gap, seed
         self.rng = np.random.default_rng(seed)
         self.cost = CostModel(shop)
-        self.ranges = lot_ranges(shop)
+        self.ranges = ranges_of(shop, self.cost)
         self.least_seen = np.inf
         """The exact cost of the cheapest plan that was shown."""
         # The result's figures for each part and period take time that grows with the problem.
@@ -34,7 +34,7 @@ class Task:
         """Passes an incumbent on to the progress reports."""
         self.run.cost = best.value
         self.least_seen = min(self.least_seen, best.value)
-        self.run.bound = min(best.bound - self.cost.pooling_error, best.value) if best.bound > -np.inf else None
+        self.run.bound = min(best.bound - self.cost.curve_error, best.value) if best.bound > -np.inf else None
 
     @cached_property
     def floor(self) -> float:

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from unbuild.costing.figures import Figures
 from unbuild.costing.jit import cache_folder
 from unbuild.costing.model import CostModel
 from unbuild.problem.lot_ranges import lot_ranges
@@ -41,7 +42,7 @@ def compile_for_several() -> None:
     cost, lots = CostModel(shop), np.ones(shop.shape)
     LocalSearch(cost, lot_ranges(shop), lambda: None).improve(lots, 1.0)
     SharedParts(cost, np.ones(2, bool)).by_rank(np.ones((*shop.shape, len(BANDS))))
-    cost.figures(shop.layout.point(lots), with_quantiles=True)
+    Figures(cost, shop.layout.point(lots), in_full=True)
 
 
 def compile_late_kernels() -> None:
@@ -55,7 +56,7 @@ def compile_late_kernels() -> None:
     relaxation.cut_at(shop.layout.point(lots))
     relaxation.cut_arrivals(0.0)
     settle(master, master.box)
-    cost.figures(shop.layout.point(lots), with_quantiles=True)
+    Figures(cost, shop.layout.point(lots), in_full=True)
 
 
 if __name__ == "__main__":

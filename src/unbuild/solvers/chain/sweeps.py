@@ -28,7 +28,9 @@ class Sweeps:
         self.shop = shop = cost.shop
         self.raise_if_stopped = raise_if_stopped
         movable = np.flatnonzero((ranges.lower < ranges.upper).any(axis=1)).tolist()
-        self.planners = [Planner(cost, ranges, d, raise_if_stopped) for d in movable if shop.streams_by_decision[d]]
+        self.planners = [
+            Planner(cost.steering, ranges, d, raise_if_stopped) for d in movable if shop.streams_by_decision[d]
+        ]
         self.price = np.zeros(shop.centres.capacity.shape)
         """Of time, by centre and period."""
         self.work = 0.0

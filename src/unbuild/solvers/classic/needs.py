@@ -13,9 +13,9 @@ from unbuild.solvers.task import Task
 
 KNOWN_RULES = (lot_sizes, supply, work_centres, sub_assemblies)
 KNOWN_FIELDS = {
-    "Problem": "periods products parts capacity overtime_cost max_overtime open_orders warnings",
+    "Problem": "periods products parts capacity overtime_cost max_overtime open_orders warnings work_centres orders",
     "Product": "name yields lead_time time_per_unit setup_cost unit_cost setup_time part_lead_times "
-    "min_lot lot_multiple max_lot supply fixed_lots",
+    "min_lot lot_multiple max_lot supply fixed_lots uses initial_supply uncertain_supply supply_confidence",
     "Part": "name holding_cost backlog_cost demand initial_stock",
     "OpenOrder": "product quantity started",
 }

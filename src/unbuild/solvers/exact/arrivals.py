@@ -12,6 +12,7 @@ def arrival_groups(cost: CostModel, master: Master) -> list[Group]:
     """What the inequalities need: a cost column for each term, and a position that only arrivals and demand move.
 
     So nothing may take the parts away, net demand may not fall, and no open orders may be pooled into the curve.
+    Uncertain demand and recovery count at their means, and safety stock not at all. The true cost is no lower.
     """
     if master.chunk > 1 or not master.has_setup.any():
         return []
@@ -19,7 +20,7 @@ def arrival_groups(cost: CostModel, master: Master) -> list[Group]:
     pooled = {term // shop.periods for term in cost.pools}
     for g, feed in enumerate(groups.feeds):
         members = groups.members(g)
-        kinks, scale = groups.kinks[members], groups.scale[members, None]
+        kinks, scale = groups.kinks[members], groups.worth[members, None]
         only_arrives = min((weight for _, weight in feed.weights), default=0) > 0
         if only_arrives and g not in pooled and (np.diff(kinks) >= 0).all():
             holding, so_far = shop.holding_cost[members] * scale, np.maximum(kinks, 0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from unbuild.problem.arrays import Floats, Ints
 from unbuild.solvers.exact.master import Master
+from unbuild.solvers.exact.noise_cuts import NoiseCuts
 
 WHOLE = 1e-6
 LATER = 0.85
@@ -79,6 +80,15 @@ class Branching:
         j = int(found[best])
         below = np.floor(steps[j]) * master.step[j]
         return Split(j, below, below + master.step[j], j, (moves[0, best], moves[1, best]), first)
+
+    def on_noise(self, box: Floats, noise: NoiseCuts | None, least: float) -> Split | None:
+        """Halves the way from the fewest pieces to the last solution, if the cuts lose over `least` by those ways."""
+        if noise is None or noise.losses.sum() <= max(least, 0):
+            return None
+        j = int(noise.losses.argmax())
+        step = self.master.step[j]
+        above = min(np.ceil((noise.fewest[j] + noise.reference[j]) / 2 / step) * step, box[1, j])
+        return Split(j, above - step, above, j, (0.0, 0.0), 1) if above > box[0, j] else None
 
     def anywhere(self, box: Floats) -> Split | None:
         """Halves the widest range, where the program gives no guidance. None if the box is one plan."""

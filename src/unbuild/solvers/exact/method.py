@@ -127,4 +127,4 @@ def solve_exactly(task: Task, first: Floats) -> Outcome:
         solver.run()
         if "search" in vars(solver) and solver.best.value - solver.best.bound > NO_GAP * abs(solver.best.value):
             solver.polish()
-    return Outcome(solver.best.lots, solver.best.bound - task.cost.pooling_error)
+    return Outcome(solver.best.lots, solver.best.bound - task.cost.curve_error)

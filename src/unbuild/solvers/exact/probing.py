@@ -26,7 +26,7 @@ def probe(relaxation: Relaxation, lots: Floats, cutoff: float) -> bool:
             trial = box.copy()
             trial[0, j] = min(max(np.ceil(size / master.step[j]) * master.step[j], master.smallest[j]), box[1, j])
             size = trial[0, j]
-            bound, slope = relaxation.bound(trial, cutoff, PATIENCE, 6), program.reduced[j]
+            bound, slope = relaxation.bound(trial, cutoff, PATIENCE, 6, box), program.reduced[j]
             # The bound is convex in the size forced, so its tangent holds on both sides of the trial.
             if slope > 0:
                 box[1, j] = max(min(box[1, j], size + (cutoff - bound) / slope), 0)

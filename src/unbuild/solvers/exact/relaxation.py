@@ -6,6 +6,7 @@ import numpy as np
 
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
+from unbuild.solvers.exact import noise_cuts
 from unbuild.solvers.exact.arrival_kernels import add_arrival_cuts
 from unbuild.solvers.exact.arrivals import arrival_groups
 from unbuild.solvers.exact.cut_kernels import add_tangents
@@ -29,11 +30,13 @@ class Relaxation:
         self.estimate = np.inf
         """The cost at the last solution, with its setups as they are in the program."""
         self._arrivals = arrival_groups(cost, master)
-        self._work_before = self.cost.work
+        self.noise = noise_cuts.NoiseCuts(cost.coarsened(np.inf), master) if noise_cuts.suits(cost, master) else None
+        self._work_before = self.cost.work + (self.noise.cost.work if self.noise else 0)
 
     @property
     def work(self) -> float:
         quick = self.newton.work if self.newton else 0
+        quick += self.noise.cost.work if self.noise else 0
         return quick + self.cost.work - self._work_before + self.program.solver.work + ROUND_WORK * self.rounds
 
     def drop_newton(self) -> None:
@@ -59,8 +62,11 @@ class Relaxation:
         table, steepest = self.program.table, 1e3 * master.cost_scale
         return add_tangents(table, cost.terms, master.chunk, point, costs, self.slopes, least, steepest)
 
-    def bound(self, box: Floats, cutoff: float, patience: float, most: int = 200) -> float:
-        """A lower bound in the box. Cutting ends once it could close under `patience` of the way to the cutoff."""
+    def bound(self, box: Floats, cutoff: float, patience: float, most: int = 200, wider: Floats | None = None) -> float:
+        """A lower bound in the box. Cutting ends once it could close under `patience` of the way to the cutoff.
+
+        The reduced costs hold in a `wider` box too, if one is given.
+        """
         program, master = self.program, self.master
         if self.newton is not None and self.newton.is_failing:
             self.drop_newton()
@@ -71,6 +77,8 @@ class Relaxation:
                 return quick
         self.smoothed = self._refined = False
         master.enter(box)
+        if self.noise is not None:
+            self.noise.enter(box if wider is None else wider)
         while True:
             self.raise_if_stopped()
             self.rounds += 1
@@ -80,7 +88,10 @@ class Relaxation:
                 return bound
             np.maximum(master.point, 0, out=master.point)
             enough = max(patience * (cutoff - bound), 1e-11 * master.cost_scale)
-            lifts = self.cut_at(master.point, 0.5 * enough * master.chunk / max(self.cost.term_count, 1))
+            least = 0.5 * enough * master.chunk / max(self.cost.term_count, 1)
+            lifts = self.cut_at(master.point, least)
+            if self.noise is not None and lifts <= enough:
+                lifts = max(lifts, self.noise.cut(least))
             self.estimate = bound + lifts
             if lifts <= enough or most <= 0:
                 return bound

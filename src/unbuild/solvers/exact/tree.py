@@ -12,6 +12,8 @@ from unbuild.solvers.exact.branching import Branching, Split
 from unbuild.solvers.exact.relaxation import Relaxation
 
 PATIENCE = 0.3
+NOISE_FIRST, NOISE_NEXT = 0.7, 0.3
+"""Where noise cuts lose these shares of what is unproven, their pieces are split on before setups, or before sizes."""
 MOST_BYTES = 300_000_000
 SHARED_NODES = 100
 
@@ -110,13 +112,16 @@ class Tree:
             branching.learn(node.split, node.side, min(bound, self.cutoff()) - node.bound)
         split = None
         while bound < self.cutoff() and master.program.solved:
+            room = self.cutoff() - bound
             split = branching.on_setup(box)
             if split is not None:
+                split = branching.on_noise(box, relaxation.noise, NOISE_FIRST * room) or split
                 break
             cutoff = self.cutoff()
             self.offer(master.lots)
             if self.cutoff() == cutoff and not relaxation.refine():
-                split = branching.on_size(box)
+                split = branching.on_noise(box, relaxation.noise, NOISE_NEXT * room) or branching.on_size(box)
+                split = split or branching.on_noise(box, relaxation.noise, 0.0)
                 break
             bound = relaxation.bound(box, self.cutoff(), PATIENCE)
         if bound >= self.cutoff() or not narrow(master, box, self.cutoff() - bound):

@@ -13,12 +13,20 @@ def planned_lead_times(shop: Shop, k: int, safety: int) -> Floats:
     return planned
 
 
+def mean_sources(shop: Shop) -> list[list[tuple[int, float]]]:
+    """For each part, the streams that deliver it, with the mean of their usable pieces."""
+    return [[(k, amount * shop.recovery(k, i)) for k, amount in sources] for i, sources in enumerate(shop.sources)]
+
+
 def own_parts(shop: Shop) -> list[list[tuple[int, float]]]:
-    """For each stream, the parts that it yields more of than any other does, with their yields."""
+    """For each stream, the parts that it yields more of than any other does, with their mean yields.
+
+    A purchase has only the parts that no product yields.
+    """
     owned: list[list[tuple[int, float]]] = [[] for _ in shop.streams]
-    for i, sources in enumerate(shop.sources):
+    for i, sources in enumerate(mean_sources(shop)):
         if sources:
-            k, amount = max(sources, key=lambda source: source[1])
+            k, amount = max(sources, key=lambda source: (shop.streams[source[0]].is_drawn, source[1]))
             owned[k].append((i, amount))
     return owned
 
@@ -49,19 +57,22 @@ def lot_for_lot(shop: Shop, safety: int = 0, share: float = 1.0, rounded: bool =
     """
     periods = np.arange(shop.periods)
     lots = np.nan_to_num(shop.decisions.fixed)
-    need = shop.net_cumulative_demand.copy()
-    for i, sources in enumerate(shop.sources):
+    need, delivering = shop.net_cumulative_demand + shop.safety_stock, mean_sources(shop)
+    for i, sources in enumerate(delivering):
         for k, amount in sources:
             for started, quantity in shop.streams[k].ordered.items():
                 landed = max(started - 1 + int(planned_lead_times(shop, k, 0)[0]), 0)
                 need[i, landed:] -= amount * quantity
     owned = own_parts(shop)
     fed: list[list[tuple[int, float]]] = [[] for _ in shop.streams]
-    for i, sources in enumerate(shop.sources):
+    streams_of: list[list[int]] = [[] for _ in range(len(lots))]
+    for k, stream in enumerate(shop.streams):
+        streams_of[stream.decision] += [k] * (min(stream.yields.values()) > 0)
+    for i, sources in enumerate(delivering):
         for k, amount in sources:
             fed[k].append((i, amount))
     for p in reversed(shop.parents_first):
-        streams = [k for k, stream in enumerate(shop.streams) if stream.decision == p and stream.is_drawn]
+        streams = streams_of[p]
         open_periods = (shop.decisions.max_lot[p] > 0) & np.isnan(shop.decisions.fixed[p])
         totals = [np.zeros((0, shop.periods))]
         for k in streams:

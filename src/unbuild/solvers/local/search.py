@@ -26,7 +26,7 @@ class LocalSearch:
     """
 
     def __init__(self, cost: CostModel, ranges: LotRanges, raise_if_stopped: Callable[[], None]) -> None:
-        self.cost, self.ranges, self.raise_if_stopped = cost.coarsened(SEARCH_CELLS), ranges, raise_if_stopped
+        self.cost, self.ranges, self.raise_if_stopped = cost.steering.coarsened(SEARCH_CELLS), ranges, raise_if_stopped
         self.shop = cost.shop
         self.rules = packed_rules(cost, ranges)
         self.lots = ranges.lower

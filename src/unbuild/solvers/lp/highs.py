@@ -5,7 +5,7 @@ from collections.abc import Callable
 import highspy
 import numpy as np
 
-from unbuild.problem.arrays import Flags
+from unbuild.problem.arrays import Flags, Floats, Ints
 from unbuild.solvers.lp.row_kernels import CELLS, EQUAL, ROWS, Table
 
 _STATUS = highspy.HighsModelStatus
@@ -80,6 +80,11 @@ class Highs:
         if not solved:
             highs.clearSolver()
         return solved
+
+    def move_rows(self, rows: Ints, rhs: Floats) -> None:
+        passed = rows < self.passed
+        for row, lower in zip((rows[passed] - 2 * self.n).tolist(), rhs[passed].tolist(), strict=True):
+            self.highs.changeRowBounds(row, lower, np.inf)
 
     def keep(self, kept: Flags) -> None:
         gone = np.flatnonzero(~kept[2 * self.n : self.passed]).astype(np.int32)

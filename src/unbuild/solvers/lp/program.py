@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from unbuild.problem.arrays import Floats, Ints
+from unbuild.problem.arrays import Flags, Floats, Ints
 from unbuild.solvers.lp import row_kernels as k
 from unbuild.solvers.lp.dense import Dense
 from unbuild.solvers.lp.highs import Highs
@@ -37,6 +37,8 @@ class Program:
         self.failures = 0
         self.solved = False
         """Whether `value` is the optimum. The bound holds either way."""
+        self.on_forget: Callable[[Flags], None] | None = None
+        """Is told which rows are kept, by whoever moves some."""
         self._rules = 2 * n
 
     @property
@@ -75,9 +77,20 @@ class Program:
         table.size[k.ROWS], table.size[k.CELLS] = count, len(cells)
         self._rules = count - cuts_kept
         self.solver.keep(kept)
+        if self.on_forget is not None:
+            self.on_forget(kept)
 
-    def add(self, row: Ints, column: Ints, value: Floats, rhs: Floats, kind: int = k.RULE) -> None:
-        """Adds rows, from their coefficients in any order. No column may come twice in a row."""
+    def move_rows(self, rows: Ints, rhs: Floats) -> None:
+        """Gives some cuts a new right side, in the units of their scaled rows."""
+        self.table.rows["rhs"][rows] = rhs
+        if isinstance(self.solver, Highs):
+            self.solver.move_rows(rows, rhs)
+
+    def add(self, row: Ints, column: Ints, value: Floats, rhs: Floats, kind: int = k.RULE) -> Floats:
+        """Adds rows, from their coefficients in any order, and returns what each was divided by.
+
+        No column may come twice in a row.
+        """
         order = np.flatnonzero(value)
         order = order[np.argsort(row[order], kind="stable")]
         row, column, value = row[order], column[order], value[order]
@@ -85,7 +98,7 @@ class Program:
         size = self.table.size
         rows = self.table.rows[size[k.ROWS] :][: len(rhs)]
         cells = self.table.cells[size[k.CELLS] :][: len(row)]
-        length = np.sqrt(np.bincount(row, (value * self.scale[column]) ** 2, len(rhs)) + 1e-300)
+        length: Floats = np.sqrt(np.bincount(row, (value * self.scale[column]) ** 2, len(rhs)) + 1e-300)
         counts = np.bincount(row, minlength=len(rhs))
         rows["stop"] = size[k.CELLS] + np.cumsum(counts)
         rows["start"] = rows["stop"] - counts
@@ -95,11 +108,12 @@ class Program:
         size[: k.SOLVES] += len(rhs), len(row)
         if kind != k.CUT:
             self._rules += len(rhs)
+        return length
 
     def add_rows_of(self, other: "Program") -> None:
-        """All but the bounds, and the equations, which both must have already."""
+        """All but the bounds, and the equations, which both must have already. Cuts that move are not shared."""
         rows = other.table.rows[2 * len(other.cost) : other.rows]
-        for kind in (k.RULE, k.CUT):
+        for kind in (k.RULE,) if other.on_forget else (k.RULE, k.CUT):
             some = rows[rows["kind"] == kind]
             cells = np.concatenate(
                 [other.table.cells[row["start"] : row["stop"]] for row in some] or [other.table.cells[:0]]

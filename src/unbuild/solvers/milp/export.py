@@ -9,9 +9,10 @@ import highspy
 import numpy as np
 
 from unbuild.costing.scenarios import draw_sample
-from unbuild.problem.lot_ranges import lot_ranges
 from unbuild.problem.shop import Shop
 from unbuild.solvers.milp.model import refuse_too_large, scenario_model
+from unbuild.solvers.open_lots import ranges_of
+from unbuild.solvers.refusals import refuse_fields
 
 # CBC takes `bin` and `gen` for variables, and then solves the model without its integers.
 LONG_NAMES = {b"min": b"minimize", b"st": b"subject to", b"bin": b"binary", b"gen": b"general"}
@@ -19,9 +20,10 @@ LONG_NAMES = {b"min": b"minimize", b"st": b"subject to", b"bin": b"binary", b"ge
 
 def export(shop: Shop, samples: int | None, seed: int, path: Path) -> None:
     """Writes the model in the format that the extension names."""
+    refuse_fields(shop, "export")
     refuse_too_large(shop, samples)
     sample = None if samples is None else draw_sample(shop, samples, np.random.default_rng(seed))
-    highs = scenario_model(shop, lot_ranges(shop), sample).matrix.highs(named=True)
+    highs = scenario_model(shop, ranges_of(shop), sample).matrix.highs(named=True)
     if path.suffix.lower() != ".lp":
         _write(highs, path)
         return

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unbuild.problem.arrays import Floats
-from unbuild.problem.lot_ranges import lot_ranges
 from unbuild.problem.model import Problem
 from unbuild.problem.results import NO_GAP
 from unbuild.problem.shop import Shop
@@ -18,6 +17,7 @@ from unbuild.solvers.milp.model import scenario_counts, scenario_model
 from unbuild.solvers.milp.solving import Bound, Doubt, End, Size, Solution
 from unbuild.solvers.milp.trust import Proof
 from unbuild.solvers.milp.worker import Built, Job, solve_apart
+from unbuild.solvers.open_lots import ranges_of
 from unbuild.solvers.task import Outcome, Task
 
 
@@ -60,5 +60,5 @@ def solve_milp(task: Task, settings: Milp, first: Floats) -> Outcome:
 def _build(problem: Problem, sample: NDArray[np.float32] | None) -> Built:
     """Runs in the worker, so that a stop or a lack of memory while building loses no plan."""
     shop = Shop(problem)
-    model = scenario_model(shop, lot_ranges(shop), sample)
+    model = scenario_model(shop, ranges_of(shop), sample)
     return model.matrix, model.lots_in

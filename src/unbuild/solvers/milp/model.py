@@ -57,7 +57,7 @@ def _all_scenarios(shop: Shop, streams: tuple[int, ...]) -> tuple[list[Ints], Fl
 
 
 def scenario_model(shop: Shop, ranges: LotRanges, sample: NDArray[np.float32] | None) -> LineModel:
-    """Adds stock (H), backlog (B) and their balance for each part, period and scenario."""
+    """For each part, period and scenario, adds stock (H), backlog (B) and any lack of safety stock (S)."""
     model = LineModel(shop, ranges)
     m, periods = model.matrix, np.arange(shop.periods)
     for i, flows in enumerate(shop.flows):
@@ -72,8 +72,14 @@ def scenario_model(shop: Shop, ranges: LotRanges, sample: NDArray[np.float32] | 
             for (quantity, _), period in zip(shop.streams[k].orders, landing[shop.periods :], strict=True):
                 position += amount * quantity * (period <= periods[:, None])
         rows = m.add_rows(f"balance_{i + 1}", position, position)
-        m.put(rows, m.add_columns(f"H_{i + 1}", np.outer(shop.holding_cost[i], chances)), 1)
+        stock = m.add_columns(f"H_{i + 1}", np.outer(shop.holding_cost[i], chances))
+        m.put(rows, stock, 1)
         m.put(rows, m.add_columns(f"B_{i + 1}", np.outer(shop.backlog_cost[i], chances)), -1)
+        if shop.safety_cost[i].any():
+            # Raising stock and backlog together never pays, as the safety cost is at most the backlog cost.
+            safe = m.add_rows(f"safety_{i + 1}", shop.safety_stock[i, :, None] + 0 * position, np.inf)
+            m.put(safe, stock, 1)
+            m.put(safe, m.add_columns(f"S_{i + 1}", np.outer(shop.safety_cost[i], chances)), 1)
         for (k, amount), landing in zip(flows, arrivals, strict=True):
             for s, lot in enumerate(model.lots[shop.streams[k].decision]):
                 m.put(rows[landing[s] <= periods[:, None]], lot, -amount)

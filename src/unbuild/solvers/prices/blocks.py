@@ -104,7 +104,7 @@ class ChainBlock(Block):
     ) -> tuple[float, Floats]:
         self._price(prices)
         found = self.planner.bound(self._idle, lots, cost - margin, effort)
-        return found.cost - self.cost.pooling_error, lots if found.lots is None else found.lots
+        return found.cost - self.cost.curve_error, lots if found.lots is None else found.lots
 
 
 class TreeBlock(Block):
@@ -141,4 +141,4 @@ class TreeBlock(Block):
         if not search.start() and effort and not search.prepare(nodes):
             search.grow(2 * nodes)
         self._proof_work += search.relaxation.work
-        return best.bound - self.cost.pooling_error, best.lots[0]
+        return best.bound - self.cost.curve_error, best.lots[0]

@@ -52,7 +52,7 @@ class SharedParts:
     def tangent(self, lots: Floats) -> tuple[Floats, float]:
         """Prices on the lots, and the height at no lots."""
         prices, height = self.rest.plane(lots)
-        return prices, height - self.rest.pooling_error
+        return prices, height - self.rest.curve_error
 
     def by_rank(self, means: Floats) -> tuple[Floats, float]:
         """Prices on the means, which are by decision, stage and band, and the height where those are 0."""

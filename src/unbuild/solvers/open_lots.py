@@ -1,0 +1,133 @@
+"""Lots that nothing caps, as their parts can be sold without limit. Either that always pays, or cost caps them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from unbuild.costing.model import CostModel
+from unbuild.problem import limits
+from unbuild.problem.arrays import Flags, Floats
+from unbuild.problem.faults import quoted, refusal
+from unbuild.problem.lot_ranges import lot_ranges, open_lots
+from unbuild.problem.rules import sub_assemblies, violations
+from unbuild.problem.rules.forms import LotRanges
+from unbuild.problem.shop import Shop
+from unbuild.solvers.exact.master import Master
+from unbuild.solvers.exact.relaxation import Relaxation
+from unbuild.solvers.local.mrp import lot_for_lot
+from unbuild.solvers.local.search import LocalSearch
+
+RAY = 1024.0
+"""The open lots of a ray add up to this. Any size would do, since its cost is in proportion."""
+GROWTH = 4.0
+MOST_ROUNDS = 60
+
+
+def _go_on() -> None:
+    """A plan cannot be sought before its lots have ranges, so this is not stopped."""
+
+
+def ranges_of(shop: Shop, cost: CostModel | None = None) -> LotRanges:
+    """Raises InputError where profit has no limit."""
+    is_open = open_lots(shop) if shop.trades else np.zeros(0, bool)
+    if not is_open.any():
+        return lot_ranges(shop)
+    return lot_ranges(shop, _most_open(cost or CostModel(shop), is_open) if _has_dear_rays(shop, is_open) else math.inf)
+
+
+def _has_dear_rays(shop: Shop, is_open: Flags) -> bool:
+    """Whether ever larger lots cost ever more. Far out, demand, stock, limits and setups no longer count."""
+    table, centres, nothing = shop.decisions, shop.centres, np.zeros(shop.demand.shape)
+    is_free = is_open.copy()
+    is_free[list(shop.trades)] = table.max_lot[list(shop.trades)] >= limits.QUANTITY
+    overtime = centres.time_per_unit.T @ (centres.overtime_cost * np.isfinite(centres.capacity))
+    streams = [
+        replace(s, yields={i: y * s.recovery.get(i, 1) for i, y in s.yields.items()}, recovery={}, orders=())
+        for s in shop.streams
+    ]
+    ray = _without_setups(shop).varied(
+        streams=streams,
+        laws={},
+        centres=centres.unlimited_for(np.arange(len(table))),
+        **dict.fromkeys(("net_sure_demand", "net_cumulative_demand", "safety_stock", "safety_cost"), nothing),
+    )
+    unlimited, free = np.where(is_free, math.inf, 0), np.full(shop.shape, math.nan)
+    changes = {"unit_cost": table.unit_cost + overtime, "max_lot": unlimited, "fixed": free}
+    cost = CostModel(ray.varied(decisions=replace(ray.decisions, **changes)))
+    noise = 1e-9 * RAY * float(np.abs(changes["unit_cost"]).max() + shop.holding_cost.max())
+
+    def refuse_if_it_pays(lots: Floats) -> None:
+        if cost.total(lots) < -noise:
+            raise _no_limit(shop, lots, is_open)
+
+    return _reaches(cost, is_open, RAY, noise, refuse_if_it_pays)
+
+
+def _without_setups(shop: Shop) -> Shop:
+    """A convex problem, in which no plan costs more than it did."""
+    table, ones = shop.decisions, np.ones(len(shop.decisions))
+    return shop.varied(
+        decisions=replace(table, setup_cost=0 * table.setup_cost, min_lot=ones, multiple=ones),
+        centres=replace(shop.centres, setup_time=0 * shop.centres.setup_time),
+    )
+
+
+def _most_open(cost: CostModel, is_open: Flags) -> float:
+    """The least convex cost is itself convex in the sum of the open lots. So once a sum that is above a known plan's
+    must cost more than that plan, every larger sum must too.
+    """
+    shop = cost.shop
+    wish = lot_for_lot(shop)
+    size = max(float(wish.sum()), float(shop.decisions.smallest.max()), 16.0)
+    ranges = lot_ranges(shop, size)
+    plans = [ranges.lower, LocalSearch(cost, ranges, _go_on).repaired(wish)]
+    known, best = min(
+        ((cost.total(lots), n) for n, lots in enumerate(plans) if not violations(shop, lots)), default=(math.inf, 0)
+    )
+    size, convex = max(size, float(plans[best][is_open].sum())), cost.of_varied(_without_setups(shop))
+    while known < math.inf and (size := size * GROWTH) < limits.QUANTITY:
+        if _reaches(convex, is_open, size, known + cost.curve_error + 1e-6 * abs(known), lambda _: None):
+            return size
+    return math.inf
+
+
+def _reaches(cost: CostModel, is_open: Flags, size: float, target: float, seen: Callable[[Floats], None]) -> bool:
+    """Whether every plan whose open lots add up to `size` is proven to cost over the target."""
+    shop, layout = cost.shop, cost.shop.layout
+    ranges = lot_ranges(shop, size)
+    even = np.where(is_open, size / is_open.sum(), ranges.lower)
+    cutoff = 2 * abs(target) + abs(cost.total(even)) + 1e-30
+    free = cost.of_varied(shop.varied(sub_assemblies={}))
+    master = Master(free, ranges, even, cutoff, _go_on)
+    lots = np.flatnonzero(is_open)
+    for sign in (1.0, -1.0):
+        master.program.add(0 * lots, lots, np.full(len(lots), sign), np.array([sign * size]))
+    for d in shop.sub_assemblies:
+        # Without the scrap in it, the row of a period with a lot holds in every later one too.
+        rows = sub_assemblies.stock_rows(shop, d)
+        kept = (rows.value > 0) | (rows.column % layout.lot_count // shop.periods < len(shop.products))
+        master.program.add(
+            rows.row[kept], rows.column[kept], rows.value[kept], np.full(shop.periods, min(rows.lower.min(), 0))
+        )
+    relaxation = Relaxation(free, master, _go_on)
+    for _ in range(MOST_ROUNDS):
+        bound = relaxation.bound(master.box, cutoff, 0.0, most=1)
+        if bound > target or not master.program.solved:
+            return bound > target
+        seen(layout.lots_in(master.point))
+        if relaxation.estimate - bound <= 1e-11 * master.cost_scale:
+            break
+    return False
+
+
+def _no_limit(shop: Shop, ray: Floats, is_open: Flags) -> Exception:
+    income = -(shop.decisions.unit_cost * ray).sum(axis=1)
+    part = shop.trades[max(shop.trades, key=lambda d: income[d])].part
+    product = shop.products[int((ray * is_open)[: len(shop.products)].sum(axis=1).argmax())]
+    return refusal(
+        f"parts[{part}].scrap_value (part {quoted(shop.parts[part])})",
+        f"profit has no limit: it pays to take apart any number of {quoted(product)} only to sell the parts. "
+        "Lower the scrap_value, or give a max_scrap, a supply, a max_lot or a limit on time",
+    )

@@ -1,0 +1,27 @@
+"""The fields that a method cannot honour."""
+
+from unbuild.problem.faults import Fault, InputError, quoted, some
+from unbuild.problem.shop import Shop
+from unbuild.problem.trades import PRICE
+
+_SAMPLED = "samples lead times only", ("uncertain_demand", "recovery")
+_BRED = "breeds lots only", ("buy_cost", "scrap_value")
+REFUSED = {"milp": [_SAMPLED], "export": [_SAMPLED], "saa": [_SAMPLED], "ga": [_SAMPLED, _BRED], "hybrid": [_BRED]}
+
+
+def refuse_fields(shop: Shop, method: str) -> None:
+    parts = {"uncertain_demand": sorted(shop.laws), "recovery": sorted(shop.recovered)}
+    for trade in shop.trades.values():
+        parts.setdefault(PRICE[trade.kind], []).append(trade.part)
+    remedy = "solve it with the exact method" if method == "export" else "use the exact method"
+    faults = [
+        Fault(
+            name,
+            f"{method} {why}, so it cannot honour this for {some([quoted(shop.parts[i]) for i in found])}; {remedy}",
+        )
+        for why, names in REFUSED.get(method, ())
+        for name in names
+        if (found := parts.get(name))
+    ]
+    if faults:
+        raise InputError(faults)
