@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from unbuild.costing.jit import Records, inner, int64, kernel
-from unbuild.problem.arrays import Flags, Ints
+from unbuild.problem.arrays import Flags, Floats, Ints
 
 SEGMENT = np.dtype([("end", "f8"), ("slope", "f8"), ("anchor", "f8"), ("value", "f8")], align=True)
 KINK = np.dtype([("at", "f8"), ("holding", "f8"), ("backlog", "f8")], align=True)
@@ -88,10 +88,10 @@ def build_curves(kink_start: Ints, kinks: Records, whole: Flags, segment_start: 
 
 
 @kernel
-def thin_curves(start: Ints, segments: Records, share: float, few: int, thin_start: Ints, thin: Records) -> None:
+def thin_curves(start: Ints, segments: Records, shares: Floats, few: int, thin_start: Ints, thin: Records) -> None:
     """Keeps some segments of each curve that has more than a `few`, and extends them until they meet.
 
-    The result is convex, and under the curve by at most this `share` of its least value.
+    The result is convex, and under the curve by at most its share of its least value.
     """
     count = thin_start[0] = 0
     for k in range(len(start) - 1):
@@ -109,7 +109,7 @@ def thin_curves(start: Ints, segments: Records, share: float, few: int, thin_sta
             )
             moment = 0.0
             while len(curve) > few and j + 1 < len(curve):
-                if (curve[j + 1].slope - kept.slope) * (curve[j].end - kept.end) > 4 * share * least:
+                if (curve[j + 1].slope - kept.slope) * (curve[j].end - kept.end) > 4 * shares[k] * least:
                     break
                 moment += (curve[j + 1].slope - curve[j].slope) * (curve[j].end - kept.end)
                 j += 1

@@ -87,14 +87,16 @@ class CostModel:
             terms=self.terms._replace(segment_start=np.append(kept, kept[-1] + start[1:]), segments=segments)
         )
 
-    def thinned(self, share: float) -> Self:
+    def thinned(self, share: float | Floats) -> Self:
         """With fewer kinks. A term is lower by at most this share of its least value, so cuts stay valid.
 
         `least_by_term` does not.
         """
         terms = self.terms
         start, segments = np.empty_like(terms.segment_start), np.empty(len(terms.segments), SEGMENT)
-        thin_curves(terms.segment_start, terms.segments, share, FEW_SEGMENTS, start, segments)
+        thin_curves(
+            terms.segment_start, terms.segments, share * np.ones(self.term_count), FEW_SEGMENTS, start, segments
+        )
         return self._varied(terms=terms._replace(segment_start=start, segments=segments[: start[-1]].copy()))
 
     @property

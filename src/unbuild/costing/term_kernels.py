@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unbuild.costing.curve_kernels import segment_at
-from unbuild.costing.jit import Records, inlined, inner, kernel
+from unbuild.costing.jit import Records, hot, inlined, inner, kernel
 from unbuild.costing.scratch_kernels import LEAST_LAYER, MOST_HALVED, Scratch
 from unbuild.costing.spread_kernels import halves, lattice, listed
 from unbuild.problem.arrays import Flags, Floats, Ints
@@ -114,6 +114,27 @@ def _fill_slopes(entries: Records, point: Floats, lots: Records, mean_slope: flo
     return rise
 
 
+@hot
+def term_cost(
+    terms: Terms, k: int, point: Floats, extra: float, scratch: Scratch, slopes: Floats
+) -> tuple[float, float, float, bool]:
+    """As `exact_costs`, for one term with `extra` sure arrivals. Returns cost, mean slope, work and any rounding."""
+    entries, curve, with_slopes = entries_of(terms, k), curve_of(terms, k), len(slopes) > 0
+    base, n, span, whole = uncertain_lots(entries, point, scratch.lots)
+    base, lots, shift, moved = base + extra, scratch.lots[:n], 0.0, False
+    way, step, effort = _cheapest_way(curve, base, n, span, whole, terms.whole[k], terms.max_lattice_cells)
+    if way == LISTED:
+        cost, mean_slope = listed(curve, base, lots, scratch.room, with_slopes)
+    elif way == HALVES:
+        cost, mean_slope = halves(curve, base, lots, scratch.outcomes, with_slopes)
+    else:
+        shift, moved = _round_lots(lots, step)
+        cost, mean_slope = lattice(curve, base + shift, lots, step, scratch.room, with_slopes)
+    if with_slopes:
+        cost += _fill_slopes(entries, point, lots, mean_slope, slopes[terms.entry_start[k] :]) - mean_slope * shift
+    return cost, mean_slope, effort, moved
+
+
 @kernel
 def exact_costs(
     terms: Terms, start: int, stop: int, point: Floats, scratch: Scratch, costs: Floats, slopes: Floats
@@ -124,24 +145,10 @@ def exact_costs(
     with slopes is the rounded point's tangent, which by convexity is never too high. A cost without them is then
     only an estimate, which may steer a search but proves nothing.
     """
-    with_slopes, work, rounded = len(slopes) > 0, 0.0, False
+    work, rounded = 0.0, False
     for k in range(start, stop):
-        entries, curve = entries_of(terms, k), curve_of(terms, k)
-        base, n, span, whole = uncertain_lots(entries, point, scratch.lots)
-        lots, shift = scratch.lots[:n], 0.0
-        way, step, effort = _cheapest_way(curve, base, n, span, whole, terms.whole[k], terms.max_lattice_cells)
-        work += effort
-        if way == LISTED:
-            cost, mean_slope = listed(curve, base, lots, scratch.room, with_slopes)
-        elif way == HALVES:
-            cost, mean_slope = halves(curve, base, lots, scratch.outcomes, with_slopes)
-        else:
-            shift, moved = _round_lots(lots, step)
-            rounded |= moved
-            cost, mean_slope = lattice(curve, base + shift, lots, step, scratch.room, with_slopes)
-        if with_slopes:
-            cost += _fill_slopes(entries, point, lots, mean_slope, slopes[terms.entry_start[k] :]) - mean_slope * shift
-        costs[k] = cost
+        costs[k], _, effort, moved = term_cost(terms, k, point, 0.0, scratch, slopes)
+        work, rounded = work + effort, rounded | moved
     return work, rounded
 
 

@@ -41,7 +41,7 @@ def compile_for_several() -> None:
     shop = Shop(Problem(periods=1, products=products, parts=[Part("part", demand=1, holding_cost=1, backlog_cost=1)]))
     cost, lots = CostModel(shop), np.ones(shop.shape)
     LocalSearch(cost, lot_ranges(shop), lambda: None).improve(lots, 1.0)
-    SharedParts(cost, np.ones(2, bool)).by_rank(np.ones((*shop.shape, len(BANDS))))
+    SharedParts(cost, lot_ranges(shop), np.ones(2, bool), lots).by_rank(np.ones((*shop.shape, len(BANDS))))
     Figures(cost, shop.layout.point(lots), in_full=True)
 
 

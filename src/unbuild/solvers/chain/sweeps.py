@@ -14,6 +14,7 @@ from unbuild.problem.arrays import Floats
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.solvers.chain.planner import Planner
 from unbuild.solvers.chain.time_ramps import TimeRamps
+from unbuild.solvers.trading.nets import Trader
 
 LEAST_NOISE, COOLING = 0.2, 15
 """On setup costs at first, as a share of them, and how many times less at last. A few products take more."""
@@ -27,10 +28,11 @@ class Sweeps:
     def __init__(self, cost: CostModel, ranges: LotRanges, raise_if_stopped: Callable[[], None]) -> None:
         self.shop = shop = cost.shop
         self.raise_if_stopped = raise_if_stopped
-        movable = np.flatnonzero((ranges.lower < ranges.upper).any(axis=1)).tolist()
+        movable = np.flatnonzero((ranges.lower < ranges.upper)[: len(shop.products)].any(axis=1)).tolist()
         self.planners = [
             Planner(cost.steering, ranges, d, raise_if_stopped) for d in movable if shop.streams_by_decision[d]
         ]
+        self.trader = Trader(cost, ranges, raise_if_stopped)
         self.price = np.zeros(shop.centres.capacity.shape)
         """Of time, by centre and period."""
         self.work = 0.0
@@ -45,13 +47,19 @@ class Sweeps:
         for share in np.linspace(1 - heat, 1, count):
             noise = max(2.5 / max(many, 2), LEAST_NOISE) / COOLING**share
             self._sweep(lots, self._ramps(lots, cost, first * (last / first) ** share), noise, rng)
+            before = self.trader.work
+            self.trader.trade(lots)
+            self.work += self.trader.work - before
             yield lots
 
     def _ramps(self, lots: Floats, cost: float, softness: float) -> TimeRamps:
         """Time doubles in price with `softness` more lots."""
         load = np.maximum(self.shop.centres.load(lots).sum(axis=1, keepdims=True), 1e-9)
         setups = float(np.abs(self.shop.decisions.setup_cost[lots > 0]).sum())
-        worth, a_lot = max(setups, LEAST_WORTH * abs(cost), 1e-30) / load, load / max(np.count_nonzero(lots), 1)
+        worth, a_lot = (
+            max(setups, LEAST_WORTH * abs(cost), 1e-30) / load,
+            load / max(np.count_nonzero(lots[: len(self.shop.products)]), 1),
+        )
         return TimeRamps.soft(self.shop.centres, self.price, worth, (worth + self.price) / (softness * a_lot))
 
     def _sweep(self, lots: Floats, ramps: TimeRamps, noise: float, rng: np.random.Generator) -> None:

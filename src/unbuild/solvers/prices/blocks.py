@@ -38,7 +38,7 @@ class Block(ABC):
         self.cost, self.ranges, self.bands = CostModel(self.shop), ranges.subset(np.array([d])), bands
 
     def row(self, lots: Floats) -> Floats:
-        stock_cost = self.cost.estimates(self.shop.layout.point(lots[None])).sum()
+        stock_cost = self.cost.estimates(self.shop.layout.point(lots[None])).sum() - self._rebate(lots)
         return np.concatenate([lots, lots > 0, stock_cost, self._means(lots)], axis=None)
 
     def rays(self, periods: list[int]) -> Floats:
@@ -46,6 +46,9 @@ class Block(ABC):
         holding, units = self.cost.plane(self.ranges.upper)[0][0], np.eye(self.shop.periods)
         rows = [(units[t], 0 * units[t], holding[t], self._means(units[t])) for t in periods]
         return np.array([np.concatenate(row, axis=None) for row in rows])
+
+    def _rebate(self, lots: Floats) -> float:
+        return 0.0
 
     def _means(self, lots: Floats) -> Floats:
         return np.zeros((len(lots), self.bands))
@@ -84,6 +87,15 @@ class ChainBlock(Block):
 
     def _means(self, lots: Floats) -> Floats:
         return super()._means(lots) if self.ranks is None else self.ranks.means(lots)
+
+    def give_rebate(self, floor: Floats, rebate: Floats) -> None:
+        """By period, for each unit that the total is under the floor."""
+        stages, multiple = self.planner.stages, self.planner.multiple
+        stages["floor"], stages["rebate"] = floor / multiple, rebate * multiple
+
+    def _rebate(self, lots: Floats) -> float:
+        stages = self.planner.stages
+        return float(stages["rebate"] @ np.maximum(stages["floor"] - np.cumsum(lots) / self.planner.multiple, 0))
 
     def _price(self, prices: Prices) -> None:
         planner, unit = self.planner, prices.unit

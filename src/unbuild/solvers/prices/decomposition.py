@@ -16,6 +16,7 @@ from unbuild.problem.rules.supply import most_totals
 from unbuild.solvers.chain.needs import suits
 from unbuild.solvers.chain.planner import MOST_EFFORT
 from unbuild.solvers.prices.blocks import Block, ChainBlock, Prices, TreeBlock
+from unbuild.solvers.prices.noise import Floors
 from unbuild.solvers.prices.pool import Pool
 from unbuild.solvers.prices.ranks import BANDS
 from unbuild.solvers.prices.shared import SharedParts, owners
@@ -36,22 +37,28 @@ class Decomposition:
     """`prices` are on each decision's row, and `constant` is the rest of the bound."""
 
     def __init__(self, cost: CostModel, ranges: LotRanges, lots: Floats, raise_if_stopped: Callable[[], None]) -> None:
-        self.shop = shop = cost.shop
+        whole, made = cost.shop, np.arange(len(cost.shop.products))
+        self.shop = shop = whole.varied(decisions=whole.decisions.subset(made), centres=whole.centres.subset(made))
+        """Only the products' tables count. Trades are settled within the shared parts' cost."""
         self.raise_if_stopped, owner, (count, periods) = raise_if_stopped, owners(cost), shop.shape
-        chains = np.array([suits(shop, d) for d in range(count)])
-        self.shared = SharedParts(cost, chains & (lots.size <= MOST_RANKED_LOTS))
+        chains, worth = np.array([suits(whole, d) for d in range(count)]), abs(cost.total(lots))
+        floors, ranked = Floors.under(cost, lots[made], chains), chains & (count * periods <= MOST_RANKED_LOTS)
+        self.shared = SharedParts(cost.with_noise(floors.noise), ranges, ranked, lots)
         self.blocks: list[Block] = []
         for d in range(count):
             raise_if_stopped()
             given = cost, ranges, d, owner == d, len(BANDS) if len(self.shared.groups) else 0
-            self.blocks.append((ChainBlock if chains[d] else TreeBlock)(*given, raise_if_stopped))
+            self.blocks.append(block := (ChainBlock if chains[d] else TreeBlock)(*given, raise_if_stopped))
+            if isinstance(block, ChainBlock):
+                block.give_rebate(floors.floor[d], floors.rebate[d])
+        lots, ranges = lots[made], ranges.subset(made)
         self.pool = Pool(self.blocks, ranges, most_totals(shop), lots)
         self.mix = self.pool.plans[:, 0].copy()
         most = shop.centres.load(ranges.upper)
         self.capacity = np.minimum(shop.centres.free_time, most)
         self.overtime = np.minimum(shop.centres.available, most) - self.capacity
         load = np.maximum(shop.centres.load(lots).mean(axis=1, keepdims=True), 1e-30)
-        self._stiffness = abs(cost.total(lots)) / periods / load**2
+        self._stiffness = worth / periods / load**2
         self.rounds, self._steps = 0, min(max(LOTS_IN_STEPS // lots.size, LEAST_STEPS), MOST_STEPS)
         self.time_price = np.zeros(self.capacity.shape)
         self.prices, self.constant = self._prices_at_mix()
@@ -63,7 +70,7 @@ class Decomposition:
         return self.pool.work + self.shared.work + sum(block.work for block in self.blocks)
 
     def learn(self, lots: Floats) -> None:
-        for d, row in enumerate(lots):
+        for d, row in enumerate(lots[: len(self.blocks)]):
             self._add(d, row)
 
     def _add(self, d: int, lots: Floats) -> None:
