@@ -11,7 +11,7 @@ from unbuild.solvers.exact.search import BranchAndCut
 from unbuild.solvers.exact.twins import Twins
 from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.improver import Improver
-from unbuild.solvers.prices.proof import ProofByPrices
+from unbuild.solvers.prices.proof import ProofByPrices, quick_sweeps
 from unbuild.solvers.task import Outcome, Task
 
 LARGE_LINE = 60
@@ -63,6 +63,8 @@ class ExactSolver:
         """The second thread looks for plans at first, and then helps with the tree."""
         is_large = self._is_large_line()
         if not is_large:
+            if self.task.shop.trades and self._free_lots > LARGE_LINE:
+                quick_sweeps(self.task, self.best)
             self._improve(self.best.lots, FIRST_WORK)
             if self._start() or self.search.prepare() or self.search.grow(NODES_ALONE):
                 return
@@ -103,7 +105,8 @@ class ExactSolver:
         shop, lots = self.task.shop, self.best.lots
         setup_overtime = shop.centres.setup_time.T @ shop.centres.overtime_cost
         setups = ((shop.decisions.setup_cost + setup_overtime) * (lots > 0)).sum()
-        large = self._free_lots > LARGE_LINE
+        free = (self.task.ranges.lower < self.task.ranges.upper)[: len(shop.products)]
+        large = len(shop.products) > 1 and free.sum() > LARGE_LINE
         return bool(large and (setups > self.task.gap * abs(self.best.value) or not self._can_polish()))
 
     def _can_polish(self) -> bool:

@@ -7,7 +7,7 @@ cut is lowered by as much as the fewest pieces in the present box can save. Its 
 import numpy as np
 
 from unbuild.costing.model import CostModel
-from unbuild.problem.arrays import Flags, Floats, Ints
+from unbuild.problem.arrays import Flags, Floats, Ints, least_from_here
 from unbuild.solvers.exact.master import Master
 from unbuild.solvers.lp.row_kernels import CUT
 
@@ -41,8 +41,9 @@ class NoiseCuts:
     def enter(self, box: Floats) -> None:
         """Makes every cut hold in this box."""
         layout, cuts = self.master.layout, self._cuts
-        (lots, totals), (_, most) = box.reshape(2, 2, layout.decisions, layout.periods)
-        summed = np.cumsum(lots, axis=1)
+        (lots, totals), (largest, most) = box.reshape(2, 2, layout.decisions, layout.periods)
+        summed, reach = np.cumsum(lots, axis=1), np.cumsum(largest, axis=1)
+        totals = np.maximum(totals, reach - least_from_here(reach - totals))
         totals = summed + np.maximum.accumulate(np.maximum(totals - summed, 0), axis=1)
         lots = np.maximum(lots, totals - np.column_stack([np.zeros(len(most)), most[:, :-1]]))
         self.fewest, self.losses = np.concatenate([lots, totals, 1.0], axis=None), np.zeros(layout.point_size)

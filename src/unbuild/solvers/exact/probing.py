@@ -7,6 +7,8 @@ from unbuild.solvers.exact.box_kernels import settle
 from unbuild.solvers.exact.relaxation import Relaxation
 
 PATIENCE = 0.25
+MOST_TOTALS = 10
+"""Of each product. The totals between them follow from the limits on lots."""
 
 
 def probe(relaxation: Relaxation, lots: Floats, cutoff: float) -> bool:
@@ -39,4 +41,30 @@ def probe(relaxation: Relaxation, lots: Floats, cutoff: float) -> bool:
             size = min(2 * size, (size + box[1, j]) / 2)
         if 0 < box[1, j] < before:
             master.link(np.array([j]))
+    return True
+
+
+def probe_totals(relaxation: Relaxation, point: Floats, cutoff: float) -> bool:
+    """Forces totals under their size in the `point`, since noise cuts gain by the fewest pieces that a plan can have.
+
+    False if no plan under the cutoff is left.
+    """
+    master, program, shop = relaxation.master, relaxation.program, relaxation.master.shop
+    box, totals = master.box, master.layout.columns(master.layout.totals)
+    unsure = sorted(
+        {stream.decision for stream in shop.streams if stream.recovery.keys() & {*relaxation.exact.groups.uneven}}
+    )
+    for j in totals[unsure, :: -(-shop.periods // MOST_TOTALS)].ravel().tolist():
+        drop = min(program.scale[j] / 2, (point[j] - box[0, j]) / 2)
+        while (size := np.floor((point[j] - drop) / master.step[j]) * master.step[j]) >= box[0, j] and drop >= 0.5:
+            trial = box.copy()
+            trial[1, j] = min(size, box[1, j])
+            bound, slope = relaxation.bound(trial, cutoff, PATIENCE, 6, box), program.reduced[j]
+            if slope < 0:
+                box[0, j] = max(box[0, j], trial[1, j] + (cutoff - bound) / slope)
+            if bound >= cutoff:
+                box[0, j] = max(box[0, j], trial[1, j] + master.step[j])
+            if not settle(master, box):
+                return False
+            drop *= 2
     return True

@@ -10,7 +10,7 @@ from unbuild.solvers.exact.box_kernels import narrow
 from unbuild.solvers.exact.branching import Branching, InOrder
 from unbuild.solvers.exact.master import Master
 from unbuild.solvers.exact.newton import Newton, suits
-from unbuild.solvers.exact.probing import probe
+from unbuild.solvers.exact.probing import probe, probe_totals
 from unbuild.solvers.exact.relaxation import Relaxation
 from unbuild.solvers.exact.suffixes import bound_suffixes, stride
 from unbuild.solvers.exact.tree import Tree
@@ -130,11 +130,14 @@ class BranchAndCut:
 
     def _probe(self) -> bool:
         master = self.master
-        while master.has_setup.any():
+        while master.has_setup.any() or self.relaxation.noise:
             room = self.cutoff() - self.best.bound
             if self.root():
                 return True
-            if not probe(self.relaxation, master.lots.copy(), self.cutoff()):
+            point = master.point.copy()
+            if self.relaxation.noise and not probe_totals(self.relaxation, point, self.cutoff()):
+                return self.prove(math.inf)
+            if not probe(self.relaxation, point[master.layout.lots], self.cutoff()):
                 return self.prove(math.inf)
             if self.root():
                 return True

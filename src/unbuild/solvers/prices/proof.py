@@ -2,8 +2,10 @@
 
 import math
 
+from unbuild.problem.arrays import Floats
 from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.improver import Improver
+from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.prices.decomposition import Decomposition
 from unbuild.solvers.task import Task
 
@@ -17,14 +19,20 @@ LEAST_SPARE = 0.02
 """Where prices cannot prove the gap that is asked for, their bound may leave this share more than they must."""
 
 
+def quick_sweeps(task: Task, best: Incumbent) -> tuple[Sweeps, Floats]:
+    """Offers the plan after each. Also returns the last, which may break rules."""
+    sweeps, wish = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped), best.lots
+    for wish in sweeps.run(best.lots, best.value, QUICK_SWEEPS, 1.0, task.rng):
+        best.offer(task.local.repaired(wish))
+    return sweeps, wish
+
+
 class ProofByPrices:
     """A few sweeps give a good plan soon, and the plan and the price of time to start from."""
 
     def __init__(self, task: Task, improver: Improver) -> None:
         self.task, self.improver, self.best = task, improver, improver.best
-        sweeps, wish = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped), self.best.lots
-        for wish in sweeps.run(self.best.lots, self.best.value, QUICK_SWEEPS, 1.0, task.rng):
-            self.best.offer(task.local.repaired(wish))
+        sweeps, wish = quick_sweeps(task, self.best)
         self.prices = Decomposition(task.cost, task.ranges, wish, task.run.raise_if_stopped)
         self.prices.time_price[:] = sweeps.price
         self._work_before = sweeps.work

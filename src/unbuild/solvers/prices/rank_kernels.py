@@ -93,7 +93,7 @@ def _term_plane(
 
 @inner
 def _lay_out(terms: Terms, ranked: Ranked, group: Records, t: int) -> int:
-    """Fills in the sources' amounts, and lists the open orders. Too many to list count at their mean, which is valid."""
+    """Fills in the sources' amounts, and lists the open orders. Too many to list count at their mean: Jensen."""
     orders = ranked.orders
     count, exact = other_arrivals(terms, group.group * terms.layout.periods + t, int64(-1), t, ranked.idle, orders)
     if not exact:
@@ -109,7 +109,7 @@ def _lay_out(terms: Terms, ranked: Ranked, group: Records, t: int) -> int:
 def _plane_at(
     terms: Terms, ranked: Ranked, group: Records, t: int, orders: int, net: float
 ) -> tuple[float, float, float]:
-    """Leaves the slopes in the room. Returns the height at no amounts and no net, the slope in the net, and the work."""
+    """Leaves the slopes in the room. Returns the height at no amounts or net, the slope in the net, and the work."""
     curve, shift = curve_of(terms, group.group * terms.layout.periods + t), net * group.per_part
     sources = 1 + (group.weight[0] != 0) + (group.weight[1] != 0)
     amounts, slopes, slope = ranked.room[:MOST_SOURCES], ranked.room[MOST_SOURCES:], 0.0
