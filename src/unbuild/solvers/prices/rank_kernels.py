@@ -142,7 +142,7 @@ def probe_ranks(terms: Terms, ranked: Ranked, probes: Records, searches: Records
 
 
 @kernel
-def rank_plane(terms: Terms, ranked: Ranked, probes: Records, prices: Floats) -> tuple[float, float]:
+def rank_plane(terms: Terms, ranked: Ranked, probes: Records, searches: Records, prices: Floats) -> tuple[float, float]:
     """Adds the probes' shares of planes to the `prices` on the means. Returns the height at 0, and the work."""
     height = work = 0.0
     for n in range(len(ranked.groups)):
@@ -152,7 +152,8 @@ def rank_plane(terms: Terms, ranked: Ranked, probes: Records, prices: Floats) ->
             for way in range(3):
                 if probe.share[way] == 0:
                     continue
-                at_zero, _, effort = _plane_at(terms, ranked, group, t, orders, probe.net + way - MIDDLE)
+                net = probe.net + (way - MIDDLE) * searches[n].grain
+                at_zero, _, effort = _plane_at(terms, ranked, group, t, orders, net)
                 height, work = height + probe.share[way] * at_zero, work + effort
                 for j in range(MOST_SOURCES):
                     d, s, weight = group.decision[j], t - group.lag[j], group.weight[j] * probe.share[way]

@@ -17,6 +17,8 @@ from unbuild.solvers.trading.trade_kernels import add_term_planes, probe_terms
 
 SHARED = -1
 TANGENT_CELLS = float(1 << 13)
+GRAIN = 0.2
+"""See `Nets.coarsen`."""
 THINNING = (0.003, 0.003, 0.02, 0.06)
 """By the count of products that feed a group, which its plane's work grows with: see `CostModel.thinned`."""
 
@@ -51,8 +53,9 @@ class SharedParts:
         thin = cost.thinned(np.repeat(shares, shop.periods)) if cost.groups.is_noisy.any() else cost
         self.cost, self.groups = thin.coarsened(TANGENT_CELLS), np.array(list(by_rank.values()), dtype=SHARED_GROUP)
         self._ranked_nets, self._other_nets = Nets(cost, ranges, list(by_rank)), Nets(cost, ranges, by_tangent)
-        self._ranked_nets.take(lots)
-        self._other_nets.take(lots)
+        for nets in (self._ranked_nets, self._other_nets):
+            nets.coarsen(GRAIN)
+            nets.take(lots)
         self._idle, self._slopes = shop.layout.point(np.zeros(shop.shape)), np.empty(cost.entry_count + 1)
         self._room = np.empty((2 * MOST_SOURCES + 1, len(BANDS))), np.empty(2 << MOST_LISTED, OUTCOME)
         self.work = 0.0
@@ -62,10 +65,10 @@ class SharedParts:
         cost, nets, layout = self.cost, self._other_nets, self.cost.shop.layout
         every = np.concatenate([lots, np.zeros((layout.decisions - len(lots), layout.periods))])
         point, on_point = layout.point(every), np.zeros(layout.point_size)
-        given = cost.terms, nets.groups, point, nets.probes
+        given = cost.terms, nets.groups, point, nets.probes, nets.searches
 
         def probe() -> None:
-            self.work += probe_terms(*given, nets.searches, cost.scratch, self._slopes)
+            self.work += probe_terms(*given, cost.scratch, self._slopes)
 
         traded = nets.least_beside_planes(probe)
         value, work = add_term_planes(*given, cost.scratch, self._slopes, on_point)
@@ -84,6 +87,6 @@ class SharedParts:
             self.work += probe_ranks(self.cost.terms, ranked, nets.probes, nets.searches)
 
         traded = nets.least_beside_planes(probe)
-        height, work = rank_plane(self.cost.terms, ranked, nets.probes, prices)
+        height, work = rank_plane(self.cost.terms, ranked, nets.probes, nets.searches, prices)
         self.work += work
         return prices, height + traded

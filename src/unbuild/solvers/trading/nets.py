@@ -46,14 +46,22 @@ class Nets:
             arriving = self.offers[n, trade.lead_time :]
             arriving[price] = trade.sign * shop.decisions.unit_cost[d, : len(arriving)]
             arriving[most], self._is_traded[n] = ranges.upper[d, : len(arriving)], True
+        self.searches["grain"], self._flows = 1, np.maximum(shop.demand[parts].mean(axis=1), 1)
         self._room = np.empty((shop.periods, 6))
 
+    def coarsen(self, share: float) -> None:
+        """From now on, nets move by about this share of a period's demand, or by well under their limits."""
+        limits = np.concatenate([self.offers["most_bought"], self.offers["most_scrapped"]], axis=1)
+        least = np.where(limits > 0, limits, np.inf).min(axis=1)
+        self.searches["grain"] = 2 ** np.floor(np.log2(np.maximum(share * np.minimum(self._flows, least), 1)))
+
     def take(self, lots: Floats) -> None:
-        """Starts from a plan's trades, which must be within their ranges."""
+        """Starts from a plan's trades, which must be within their ranges. They are rounded down to the grain."""
         self.probes["net"] = 0
         for d, n, trade in self._trades:
             arriving = self.probes["net"][n, trade.lead_time :]
-            arriving += trade.sign * np.cumsum(lots[d, : len(arriving)])
+            grain = self.searches["grain"][n]
+            arriving += trade.sign * np.cumsum(lots[d, : len(arriving)] // grain * grain)
 
     def give(self, lots: Floats) -> None:
         """Writes the cheapest trades that have these nets into a plan."""
@@ -64,14 +72,19 @@ class Nets:
             amounts = (scrapped[n] + change[n] * (trade.sign > 0))[trade.lead_time :]
             lots[d] = np.append(amounts, np.zeros(self.shop.periods - len(amounts)))
 
-    def settle(self, probe: Callable[[], None], step: float) -> None:
-        """Down to a step of 1, from a power of two. `probe` fills in the probes of the open searches."""
-        self.searches["step"], self.searches["is_open"], self.searches["has_middle"] = step, self._is_traded, False
+    def settle(self, probe: Callable[[], None], grains: float) -> None:
+        """From a step of so many grains down to one. `probe` fills in the probes of the open searches."""
+        searches = self.searches
+        searches["step"], searches["is_open"], searches["has_middle"] = (
+            grains * searches["grain"],
+            self._is_traded,
+            False,
+        )
         for done in range(1, MOST_ROUNDS + 1):
             probe()
             if not shift_nets(self.offers, self.probes, self.searches, done % ROUNDS_TO_GROW == 0, self._room):
                 return
-        self.searches["step"], self.searches["has_middle"] = 1, False
+        searches["step"], searches["has_middle"] = searches["grain"], False
         probe()
 
     def least_beside_planes(self, probe: Callable[[], None]) -> float:
@@ -79,7 +92,7 @@ class Nets:
         least = 0.0
         if self._trades:
             self.settle(probe, 1.0)
-            least = share_planes(self.offers, self.probes, self._room)
+            least = share_planes(self.offers, self.probes, self.searches, self._room)
         self.probes["share"][~self._is_traded] = np.eye(3)[MIDDLE]
         return least
 

@@ -15,7 +15,8 @@ OFFER = np.dtype([(name, "f8") for name in ("price", "most_bought", "value", "mo
 """For one part and period. Purchases count in the period in which they arrive."""
 PROBE = np.dtype([("net", "f8"), ("cost", "f8", 3), ("slope", "f8", 3), ("share", "f8", 3)], align=True)
 """A term's cost and slope at one step under the `net`, at it, and one above; and the `share` of each in a plane."""
-SEARCH = np.dtype([("step", "f8"), ("is_open", "?"), ("has_middle", "?")], align=True)
+SEARCH = np.dtype([("step", "f8"), ("grain", "f8"), ("is_open", "?"), ("has_middle", "?")], align=True)
+"""It ends at a step of the `grain`, which is a power of two."""
 DOWN, MIDDLE, UP = range(3)
 
 
@@ -65,7 +66,7 @@ def shift_nets(offers: Records, probes: Records, searches: Records, grow: bool, 
             search.has_middle = True
             if _shift_best(offers[n], probes[n], search.step, room):
                 search.step *= 2 if grow else 1
-            elif search.step > 1:
+            elif search.step > search.grain:
                 search.step /= 2
             else:
                 search.is_open = False
@@ -74,14 +75,14 @@ def shift_nets(offers: Records, probes: Records, searches: Records, grow: bool, 
 
 
 @inner
-def _worth_range(offer: Records, change: float) -> tuple[float, float]:
+def _worth_range(offer: Records, change: float, step: float) -> tuple[float, float]:
     """What one more part from this period on may be worth, if this change is the best one."""
     here = _change_cost(offer, change)
-    return here - _change_cost(offer, change - 1), _change_cost(offer, change + 1) - here
+    return (here - _change_cost(offer, change - step)) / step, (_change_cost(offer, change + step) - here) / step
 
 
 @kernel
-def share_planes(offers: Records, probes: Records, room: Floats) -> float:
+def share_planes(offers: Records, probes: Records, searches: Records, room: Floats) -> float:
     """Mixes each term's three planes into one whose slope leaves no trade that pays, as far as their slopes allow.
 
     Returns the least cost of all trades at the mixed slopes, so any mix gives a valid bound.
@@ -90,7 +91,8 @@ def share_planes(offers: Records, probes: Records, room: Floats) -> float:
     for n in range(len(probes)):
         for t in range(periods):
             probe = probes[n, t]
-            low, high = _worth_range(offers[n, t], probe.net - (probes[n, t - 1].net if t else 0.0))
+            change = probe.net - (probes[n, t - 1].net if t else 0.0)
+            low, high = _worth_range(offers[n, t], change, searches[n].grain)
             if t:
                 low = max(low, room[t - 1, 0] + probes[n, t - 1].slope[DOWN])
                 high = min(high, room[t - 1, 1] + probes[n, t - 1].slope[UP])
@@ -133,7 +135,14 @@ def probe_terms(
 
 @kernel
 def add_term_planes(
-    terms: Terms, groups: Records, point: Floats, probes: Records, scratch: Scratch, slopes: Floats, on_point: Floats
+    terms: Terms,
+    groups: Records,
+    point: Floats,
+    probes: Records,
+    searches: Records,
+    scratch: Scratch,
+    slopes: Floats,
+    on_point: Floats,
 ) -> tuple[float, float]:
     """Adds the shares of the tangents to the slopes `on_point`. Returns their value at no net, and the work."""
     periods, value, work = terms.layout.periods, 0.0, 0.0
@@ -142,7 +151,7 @@ def add_term_planes(
             probe, k = probes[n, t], groups[n].group * periods + t
             for way in range(3):
                 if probe.share[way] > 0:
-                    shift = (probe.net + way - MIDDLE) * groups[n].per_part
+                    shift = (probe.net + (way - MIDDLE) * searches[n].grain) * groups[n].per_part
                     cost, slope, effort, _ = term_cost(terms, k, point, shift, scratch, slopes)
                     value, work = value + probe.share[way] * (cost - slope * shift), work + effort
                     for e in range(terms.entry_start[k], terms.entry_start[k + 1]):
