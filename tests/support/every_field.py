@@ -4,6 +4,7 @@ import jsonschema
 
 import unbuild
 from unbuild.files.schema import problem_schema
+from unbuild.problem.fields import LAW_PARAMETER
 from unbuild.problem.model import FIELDS, LISTS
 
 PERIODS = 4
@@ -46,6 +47,15 @@ def _value(field, shape, listed="", n=0):
             return {_name("parts", 1): {"3": 1}}
         case "fixed_lots":
             return [None, _numbers(field, n)[0], 0, None]
+        case "period":
+            return PERIODS - n
+        case "recovery":
+            return {_name("parts", 0): 0.85}
+        case "uses":
+            return {_name("work_centres", n): {"time_per_unit": 1.5, "setup_time": 4}}
+        case "law":
+            mean, sd = (_by_period(LAW_PARAMETER, shape, *values) for values in ((2.5, 4), (3, 2.25)))
+            return {"law": "negative_binomial", "mean": mean, "sd": sd}
     raise NotImplementedError(f"{field.name} is of the kind {field.kind}, which needs a sample value here")
 
 

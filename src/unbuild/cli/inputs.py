@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
+from typing import Any
 
 from unbuild.files.options import DATE_ORDERS, TableOptions
 from unbuild.files.reading import read, read_plan
@@ -11,6 +12,7 @@ from unbuild.files.tables.book import is_named_for
 from unbuild.problem.calendar import DAYS
 from unbuild.problem.faults import refusal
 from unbuild.problem.model import Problem
+from unbuild.problem.plans import FullPlan
 
 PROBLEM_HELP = "a JSON file, a workbook, or a folder of CSV files"
 PLAN_HELP = "a saved result (JSON, workbook or CSV), a table of lots, or JSON with a plan key"
@@ -31,10 +33,10 @@ def add_table_options(parser: ArgumentParser) -> None:
     group.add_argument("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or ,")
     group.add_argument("--date-order", choices=DATE_ORDERS, help="for dates such as 3/4/27")
     group.add_argument("--encoding", metavar="NAME", help="of CSV files that are not Unicode, such as cp1250")
-    pairs = {"action": "append", "default": [], "type": _pair}
-    group.add_argument("--column", metavar="TABLE.FIELD=HEADER", help="such as demand.quantity=Menge", **pairs)  # type: ignore[arg-type]
-    group.add_argument("--table", metavar="TABLE=NAME", help="the sheet or file that holds a table", **pairs)  # type: ignore[arg-type]
-    group.add_argument("--as-of", metavar="DATE", help="the day on which the history was exported")
+    pairs: dict[str, Any] = {"action": "append", "default": [], "type": _pair}
+    group.add_argument("--column", metavar="TABLE.FIELD=HEADER", help="such as demand.quantity=Menge", **pairs)
+    group.add_argument("--table", metavar="TABLE=NAME", help="the sheet or file of a table; none to skip it", **pairs)
+    group.add_argument("--as-of", metavar="DATE", help="the day on which the history or sales were exported")
 
 
 def add_problem(parser: ArgumentParser) -> None:
@@ -53,7 +55,7 @@ def problem_of(args: Namespace) -> Problem:
     return read(args.problem, options_of(args))
 
 
-def plan_of(args: Namespace, path: Path | None, problem: Problem) -> dict[str, list[int]] | None:
+def plan_of(args: Namespace, path: Path | None, problem: Problem) -> FullPlan | None:
     return None if path is None else read_plan(path, problem, options_of(args))
 
 

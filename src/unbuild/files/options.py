@@ -26,8 +26,8 @@ class TableOptions:
         date_order: The order of day, month and year in dates that are text.
         encoding: That of CSV files, such as "cp1250".
         columns: From "table.field" to the header of its column.
-        tables: From a table's name to its sheet or file.
-        as_of: The day on which a history was exported.
+        tables: From a table's name to its sheet or file; or to "", to leave the table out.
+        as_of: The day on which a history or a table of sales was exported.
     """
 
     start: date | str | None = None

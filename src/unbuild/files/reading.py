@@ -15,7 +15,7 @@ from unbuild.files.tables.plan import plan_in
 from unbuild.problem.calendar import DAYS
 from unbuild.problem.faults import refusal
 from unbuild.problem.model import Problem
-from unbuild.problem.plans import lots_of, plan_of
+from unbuild.problem.plans import FullPlan, lots_of, plan_of
 from unbuild.problem.results import Evaluation
 from unbuild.problem.shop import Shop
 
@@ -57,8 +57,8 @@ def problem_in(data: bytes, name: str, options: TableOptions) -> Problem:
         )
 
 
-def read_plan(path: AnyPath, problem: Problem, options: TableOptions = NO_OPTIONS) -> dict[str, list[int]]:
-    """A plan: by product, how many to start in each period.
+def read_plan(path: AnyPath, problem: Problem, options: TableOptions = NO_OPTIONS) -> FullPlan:
+    """A plan: by product, how many to start in each period. It carries its `purchases` and `scrapped` parts.
 
     Args:
         path: A saved result, any JSON object with a `plan` key, or a table.
@@ -70,7 +70,7 @@ def read_plan(path: AnyPath, problem: Problem, options: TableOptions = NO_OPTION
         plan = plan_in(book_at(path, options), problem)
     with naming(path):
         if not is_tables(Path(path)):
-            plan = saved.plan_in(json_text.parse(read_bytes(Path(path))))
+            plan = saved.plan_in(json_text.parse(read_bytes(Path(path))), problem)
         return plan_of(shop, lots_of(shop, plan))
 
 

@@ -12,23 +12,37 @@ from unbuild.problem.checks import refuse_newer_format
 from unbuild.problem.faults import InputError, quoted, refusal, some
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Evaluation, Result
+from unbuild.problem.trades import KINDS
 
 _hints_of = cache(get_type_hints)
+_NEAR_MISSES = dict.fromkeys(("purchase", "purchased", "buy", "bought"), "purchases") | {"scrap": "scrapped"}
 
 
-def plan_in(data: Any) -> Any:
-    """The plan of a saved result, or of any object with a `plan` key. It is checked against its problem later."""
+def plan_in(data: Any, problem: Problem) -> Any:
+    """The decisions of a saved result, or of any object with a `plan` key. They are checked later."""
+    _require_plan(data)
+    for key in data:
+        meant = _NEAR_MISSES.get(key.lower(), key.lower())
+        if meant in KINDS and meant not in data:
+            raise refusal(key, f"would be left out of the plan; call it {quoted(meant)}")
+    lots = data["plan"]
+    if isinstance(lots, list) and len(problem.products) == 1:
+        lots = {problem.products[0].name: lots}
+    return {"plan": lots, **{kind: data.get(kind) for kind in KINDS}} if isinstance(lots, dict) else lots
+
+
+def _require_plan(data: Any) -> None:
     if not isinstance(data, dict) or "plan" not in data:
         raise refusal("plan", 'is required: give a saved result, or {"plan": {"product name": [one lot a period]}}')
     refuse_newer_format(data)
-    if "plan" in getattr(data, "repeated", ()):
-        raise refusal("plan", "is given more than once")
-    return data["plan"]
+    for key in ("plan", *KINDS):
+        if key in getattr(data, "repeated", ()):
+            raise refusal(key, "is given more than once")
 
 
 def result_in(data: Any) -> Evaluation:
     """A key that an older release did not write takes its default. One from a later release is left out."""
-    plan_in(data)
+    _require_plan(data)
     reader = RecordReader()
     given = {key: value for key, value in data.items() if key != "format"}
     result: Evaluation = reader.value(Result if "status" in data else Evaluation, given)

@@ -13,7 +13,6 @@ from unbuild.problem.lead_times import distributions, rescaled
 from unbuild.problem.model import Problem
 from unbuild.problem.shop import Shop
 from unbuild.report.console import say, table
-from unbuild.report.tables import work_centres
 from unbuild.report.wording import amount
 
 MOST_LINES = 30
@@ -50,10 +49,11 @@ def show_problem(out: Console, problem: Problem, shop: Shop) -> None:
     out.print()
     counts = counted(len(shop.products), "product"), counted(len(shop.parts), "part"), counted(shop.periods, unit)
     say(out, f"{', '.join(counts)} from {shop.labels[0]} to {shop.labels[-1]}.", "bold")
-    capacity = " ".join(
-        centre.heading("Capacity")
-        + (" is unlimited." if centre.capacity is None else f" totals {amount(sum(centre.capacity))}.")
-        for centre in work_centres(problem)
+    line = "The line's capacity" if problem.work_centres else "Capacity"
+    capacity = (
+        f"{line} is unlimited."
+        if problem.capacity is None
+        else f"{line} totals {amount(shop.centres.capacity[0].sum())}."
     )
     say(
         out,

@@ -9,7 +9,8 @@ from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
 from unbuild.problem.warnings import problem_warnings
 from unbuild.report.console import console, say
-from unbuild.report.input_summary import show_history, show_problem, show_tables
+from unbuild.report.input_summary import show_problem, show_tables
+from unbuild.report.input_yard import show_learnt, show_yard
 
 
 def add(parser: ArgumentParser) -> None:
@@ -17,19 +18,20 @@ def add(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    out, history = console(), None
+    out, assembly = console(), None
     if is_tables(args.problem):
         assembly = assembly_at(args.problem, inputs.options_of(args))
         try:
-            problem, history = assembly.problem(), assembly.history
+            problem = assembly.problem()
         finally:
             show_tables(out, assembly.book)
     else:
         problem = inputs.problem_of(args)
     shop = Shop(problem)
     show_problem(out, problem, shop)
-    if history is not None:
-        show_history(out, history, "period")
+    show_yard(out, problem, shop)
+    if assembly is not None:
+        show_learnt(out, assembly)
     out.print()
     outputs.warn(problem_warnings(shop))
     refuse_broken_fixed_lots(shop)

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from unbuild.cli import inputs, outputs
 from unbuild.examples import EXAMPLES, example
-from unbuild.writing import check_target, write
+from unbuild.files.disk import write_bytes
+from unbuild.files.tables.template import template_bytes
+from unbuild.writing import check_target
 
 
 def add(parser: ArgumentParser) -> None:
@@ -16,6 +18,6 @@ def add(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     inputs.refuse_to_replace(args.file)
     check_target(args.file, (".xlsx",))
-    write(example(args.example), args.file)
+    write_bytes(args.file, template_bytes(example(args.example)))
     outputs.note(f"Saved {args.file}, filled with example data. Its first sheet explains the others.")
     return 0

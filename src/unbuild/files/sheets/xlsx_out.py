@@ -12,6 +12,7 @@ from unbuild.problem.faults import refusal
 MOST_ROWS = 1_048_576
 PLAIN, WHOLE, DECIMAL, MONEY, PERCENT = "General", '#,##0;-#,##0;"-"', "#,##0.0", "#,##0.00", "0.0%"
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A56", "text_wrap": True, "valign": "top"}
+_NAMES = ("product", "part", "label", "id", "work_centre")
 
 
 class Sum(NamedTuple):
@@ -33,6 +34,8 @@ class Page:
     filtered: bool = False
     exact: bool = False
     """A spreadsheet keeps 15 digits of a number, so one that needs more is written as text."""
+    faint: bool = False
+    """Its tab is grey."""
 
 
 def workbook_bytes(pages: Sequence[Page]) -> bytes:
@@ -70,7 +73,7 @@ class _Writer:
             column = [row[c] if c < len(row) else None for row in rows]
             number = page.formats[min(c, len(page.formats) - 1)] if page.formats else PLAIN
             first = next((cell for cell in column if cell is not None), None)
-            is_text = heading in ("product", "part", "label") if first is None else isinstance(first, str)
+            is_text = heading in _NAMES if first is None else isinstance(first, str)
             align = "left" if is_text or c == 0 else "right"
             longest = max((_length(cell, number) for cell in column[:2000]), default=0)
             width = min(max(longest, min(len(str(heading)), 18), 7) + 2 + 2 * page.filtered, 100)
@@ -93,6 +96,8 @@ class _Writer:
                 sheet.data_validation(top, c, top, c, {"validate": "any", "input_message": page.hints[heading][:255]})
         sheet.set_row(top, 15 * min(lines, 6) + 3)
         sheet.freeze_panes(top + 1, page.frozen_columns)
+        if page.faint:
+            sheet.set_tab_color("#BFBFBF")
         if page.filtered:
             sheet.autofilter(top, 0, top + len(rows), len(header) - 1)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})

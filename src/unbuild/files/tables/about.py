@@ -8,11 +8,12 @@ TITLES = (
     "A disassembly problem for unbuild",
     "Put your data in the other sheets. Then run: unbuild check FILE.xlsx, and unbuild solve FILE.xlsx -o plan.xlsx",
     "Costs and lead times count in periods. Only products, parts, yields, demand and lead times are required.",
+    "The rest is optional: leave a sheet or column empty, or delete it. To use one that is not here, add it by name.",
 )
 TABLES = {
     "products": "What you take apart, one a row. An empty cell takes the default: 0, or no limit.",
     "parts": "What is in demand, one a row. A name that is also a product is a sub-assembly.",
-    "yields": "How many usable parts one product gives on average. Fractions are allowed.",
+    "yields": "How many usable parts one product gives on average. Or whole pieces, with a recovery such as 85%.",
     "demand": "A row a part and a column a period. Or three columns: part, period or date, quantity.",
     "lead_times": "The chance of each lead time; a product's sum to 1. Fill in part or period only for exceptions.",
     "history": "In place of lead_times: add this sheet with past orders (product, start, end, status, quantity).",
@@ -21,11 +22,20 @@ TABLES = {
     "open_orders": "Lots that are under way. started is a date, or 0 for the period before the first, -1 before that.",
     "product_periods": "Exceptions for one product and period: closed (max_lot 0), supply, or a lot already decided.",
     "part_periods": "Exceptions for one part and period, such as a high last backlog_cost for demand left unmet.",
+    "orders": "Demand with a name, on top of demand: id, part, period or date, quantity. Served in the order listed.",
+    "forecast": "Uncertain demand, on top of demand: part, law, period or date (empty for every period), quantity, sd.",
+    "sales": "In place of forecast: past sales (part, date, quantity), from which a law of demand is learnt.",
+    "teardowns": "In place of recovery: a row for each inspected lot (product, part, pieces, usable).",
+    "stock": "In place of initial_stock and initial_supply: a part or a product, and its quantity. Rows add up.",
+    "receipts": "Parts already bought: part, period or date, quantity.",
+    "supply_forecast": "Products that may come in, on top of supply. As forecast, with product in place of part.",
+    "work_centres": "Places with limited time, beside the line, one a row.",
+    "uses": "The time that a product takes at a work centre: product, work_centre, time_per_unit, setup_time.",
 }
 """What the declarations do not say. The tables of any other list are explained from its declaration."""
 
 _COLUMNS: dict[str, tuple[Field, ...]] = {"line": layouts.LINE_COLUMNS} | {
-    name: listed.columns for name, listed in layouts.LISTS.items()
+    name: listed.columns for name, listed in layouts.LISTS.items() if name != "orders"
 }
 
 
@@ -36,7 +46,15 @@ def _hints() -> dict[str, str]:
         meanings.setdefault(field.name, set()).add(field.meaning)
     shared = {*layouts.YIELDS.columns, *layouts.DEMAND.columns, *layouts.LEAD_TIMES.columns}
     found = {name: texts.pop() for name, texts in meanings.items() if len(texts) == 1 and name not in shared}
-    return found | {"fixed_lots": "A lot already decided. An empty cell leaves it free."}
+    return found | {
+        "fixed_lots": "A lot already decided. An empty cell leaves it free.",
+        "recovery": "The chance that one piece is usable, such as 85%. The quantity must then be whole.",
+        "id": "The order's name or number. An order may have several rows.",
+        "law": "poisson, normal or negative_binomial, whose mean is the quantity; or table, with a row a quantity.",
+        "sd": "The standard deviation of a normal or negative_binomial law.",
+        "pieces": "How many pieces of the part were inspected in this lot.",
+        "usable": "How many of them were usable.",
+    }
 
 
 HINTS = _hints()
@@ -49,7 +67,9 @@ def about_page() -> Page:
         if listed.periods:
             tables.setdefault(listed.periods.name, f"Exceptions to {name} for one period.")
     rows: list[list[str | None]] = [["Sheet", "Column", "Meaning"]]
-    for name, meaning in tables.items():
-        rows.append([name, None, meaning])
-        rows += [[None, field.name, field.meaning] for field in _COLUMNS.get(name, ())]
+    # The sheets come first, so that a newcomer sees them all on one screen.
+    rows += [[name, None, meaning] for name, meaning in tables.items()]
+    for name in (name for name in tables if name in _COLUMNS):
+        rows.append([None, None, None])
+        rows += [[name, field.name, field.meaning] for field in _COLUMNS[name]]
     return Page(layouts.ABOUT, rows, TITLES, frozen_columns=0)

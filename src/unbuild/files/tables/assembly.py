@@ -2,18 +2,25 @@
 
 from typing import Any
 
-from unbuild.files.disk import naming
+from unbuild.estimation.recovery import RecoveryEstimate
 from unbuild.files.tables import layouts, lead_times, yields
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.by_period import override
-from unbuild.files.tables.demand import read_demand
+from unbuild.files.tables.demand import Amounts
+from unbuild.files.tables.forecast import Forecast
 from unbuild.files.tables.headers import time_unit
 from unbuild.files.tables.history import History
 from unbuild.files.tables.horizon import Horizon, from_demand, from_periods_table
+from unbuild.files.tables.orders import read_orders, take_orders
+from unbuild.files.tables.origins import in_its_cell
 from unbuild.files.tables.records import Listed
+from unbuild.files.tables.sales import Sales, learn_demand
+from unbuild.files.tables.stock import read_stock
 from unbuild.files.tables.table import Table
+from unbuild.files.tables.teardowns import Pair, learn_recovery
+from unbuild.files.tables.uses import read_uses
 from unbuild.problem import fields, limits, model
-from unbuild.problem.faults import Fault, quoted
+from unbuild.problem.faults import Fault, InputError, in_file, quoted
 from unbuild.problem.model import Problem
 
 COUNT_PERIODS = tuple(dict.fromkeys(field.name for field in model.EVERY_VALUE if field.counts_periods))
@@ -26,7 +33,10 @@ class Assembly:
         self.book, self.log = book, book.log
         self.line: dict[str, Any] = {}
         self.history: History | None = None
+        self.recovery: dict[Pair, RecoveryEstimate] = {}
+        self.sales: Sales | None = None
         self.lists: dict[str, Listed] = {}
+        self.orders: list[dict[str, Any]] = []
 
     def problem(self) -> Problem:
         book = self.book
@@ -36,15 +46,15 @@ class Assembly:
         self.products.read_column(lead_times.LEAD_TIME)
         if bom is not None:
             self._yields(bom)
-        demand = book.table(layouts.DEMAND, required=not any("demand" in part for part in self.parts.records.values()))
-        if demand is not None:
-            demand.drop_totals("part", self.parts.items)
-        horizon = self._horizon(demand)
+        wanted = self._demand_tables()
+        horizon = self._horizon([table for name, table in wanted.items() if name != "sales"])
         if horizon is not None:
             for name in layouts.LISTS:
-                if name not in self.lists:
+                if name not in self.lists and name != "orders":
                     self._list(name, set())
-            self._by_period(horizon, demand)
+            self._by_period(horizon)
+            self._demand(horizon, wanted)
+            self._supply(horizon)
             self._lead_times(horizon)
             self._check_time_units(horizon)
         elif not self.log.faults:
@@ -56,9 +66,12 @@ class Assembly:
         self.log.finish()
         assert horizon is not None
         book.note_what_was_ignored()
-        lists = {name: listed.all for name, listed in self.lists.items()}
-        with naming(book.source):
+        lists = {name: listed.all for name, listed in self.lists.items()} | {"orders": self.orders}
+        try:
             problem = Problem.from_dict({"format": fields.FORMAT, "periods": horizon.periods, **self.line, **lists})
+        except InputError as error:
+            faults = (in_its_cell(fault, self.lists, self.log) for fault in error.faults)
+            raise in_file(InputError(faults), book.source) from None
         vars(problem)["warnings"] = tuple(self.log.notes)
         return problem
 
@@ -69,13 +82,25 @@ class Assembly:
         return self.lists[name]
 
     def _yields(self, table: Table) -> None:
-        found = yields.read_yields(table, self.products.items, self.parts.items)
+        found, recovery = yields.read_yields(table, self.products.items, self.parts.items)
         for name, record in self.products.records.items():
-            record["yields"] = found.get(name, {})
+            record["yields"], record["recovery"] = found.get(name, {}), recovery.get(name, {})
             if name not in found:
                 self.products.fault(name, "yields nothing; add its parts to the yields table")
 
-    def _horizon(self, demand: Table | None) -> Horizon | None:
+    def _demand_tables(self) -> dict[str, Table]:
+        """By name, those that say what is wanted. The demand table is required if nothing else does."""
+        book, others = self.book, (layouts.FORECAST, layouts.ORDERS, layouts.SALES)
+        found = {layout.name: table for layout in others if (table := book.filled(layout)) is not None}
+        elsewhere = found or book.unusable & {layout.name for layout in others}
+        required = not elsewhere and not any("demand" in part for part in self.parts.records.values())
+        if (demand := book.table(layouts.DEMAND, required)) is not None:
+            found = {"demand": demand} | found
+        for table in found.values():
+            table.drop_totals("part", self.parts.items)
+        return found
+
+    def _horizon(self, demand: list[Table]) -> Horizon | None:
         line = self.book.table(layouts.LINE)
         if line is not None and len(line) > 1:
             line.complain("must have one row; values that change by period go in the periods table")
@@ -90,7 +115,7 @@ class Assembly:
             override(table, [self.line] * len(table), found[1], layouts.LINE_BY_PERIOD, found[0])
         return found and found[0]
 
-    def _by_period(self, horizon: Horizon, demand: Table | None) -> None:
+    def _by_period(self, horizon: Horizon) -> None:
         book, parts = self.book, self.parts
         if len(parts.records) * horizon.count > limits.PART_PERIODS:
             cause = (
@@ -105,12 +130,51 @@ class Assembly:
         items = {name: listed.items for name, listed in self.lists.items()}
         for listed in self.lists.values():
             listed.finish(book, horizon, items)
-        for name, values in ({} if demand is None else read_demand(demand, horizon, parts.items)).items():
-            if "demand" in parts.records.get(name, ()):
-                parts.fault(
-                    name, "is the demand in every period, but the demand table has rows for this part too", "demand"
-                )
-            parts.records.get(name, {})["demand"] = values
+
+    def _demand(self, horizon: Horizon, tables: dict[str, Table]) -> None:
+        parts = self.parts
+        if "orders" in tables:
+            self.orders = read_orders(tables["orders"], horizon, parts.items)
+        if "demand" in tables:
+            demand = Amounts(tables["demand"], horizon, parts.items)
+            demand.note_outside(
+                "Demand before the first period is due in it", "Demand after the last period is left out"
+            )
+            self.orders += take_orders(demand, self.orders)
+            self._fill_parts("demand", demand)
+        if "forecast" in tables:
+            Forecast(tables["forecast"], horizon, parts, "uncertain_demand").read()
+        if "sales" in tables:
+            self.sales = learn_demand(tables["sales"], horizon, parts, {order["part"] for order in self.orders})
+
+    def _fill_parts(self, field: str, amounts: Amounts) -> None:
+        for name, values in amounts.sums().items():
+            record = self.parts.records.get(name, {})
+            if field in record:
+                cause = f"is the {field} in every period, but the {field} table has rows for this part too"
+                self.parts.fault(name, cause, field)
+            record[field] = values
+
+    def _supply(self, horizon: Horizon) -> None:
+        """What is on hand or comes in, and what taking it apart needs and gives."""
+        book, products, parts = self.book, self.products, self.parts
+        if table := book.filled(layouts.RECEIPTS):
+            table.drop_totals("part", parts.items)
+            receipts = Amounts(table, horizon, parts.items)
+            receipts.note_outside(
+                "Receipts before the first period are taken to arrive in it",
+                "Receipts after the last period are left out",
+            )
+            self._fill_parts("receipts", receipts)
+        if table := book.filled(layouts.SUPPLY_FORECAST):
+            Forecast(table, horizon, products, "uncertain_supply").read()
+        if table := book.filled(layouts.STOCK):
+            read_stock(table, products, parts)
+        if table := book.filled(layouts.USES):
+            for name, uses in read_uses(table, products.items, self.lists["work_centres"].items).items():
+                products.records.get(name, {})["uses"] = uses
+        if table := book.filled(layouts.TEARDOWNS):
+            self.recovery = learn_recovery(table, products, parts.items)
 
     def _lead_times(self, horizon: Horizon) -> None:
         """Fills in the products' lead times, and adds the open orders that a history shows."""

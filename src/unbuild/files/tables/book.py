@@ -25,6 +25,10 @@ def is_named_for(sheet_name: str, layout: Layout) -> bool:
     return key_of(without_units(sheet_name)).replace("_", "") in {name.replace("_", "") for name in layout.aliases}
 
 
+def _is_called(sheet: Sheet, name: str) -> bool:
+    return bool(name) and (key_of(name) == key_of(sheet.name) or name == Path(sheet.file).name)
+
+
 class Book:
     def __init__(self, sheets: list[Sheet], source: str, options: TableOptions) -> None:
         _check_options(options)
@@ -38,8 +42,10 @@ class Book:
     def _sheets_for(self, layout: Layout) -> list[Sheet]:
         wanted = self.options.tables.get(layout.name)
         if wanted is not None:
-            return [s for s in self.sheets if key_of(wanted) == key_of(s.name) or wanted == Path(s.file).name]
-        named = [sheet for sheet in self.sheets if is_named_for(sheet.name, layout)]
+            return [sheet for sheet in self.sheets if _is_called(sheet, wanted)]
+        # A sheet called "orders" that an option makes the demand table must not count a second time.
+        free = [s for s in self.sheets if not any(_is_called(s, name) for name in self.options.tables.values())]
+        named = [sheet for sheet in free if is_named_for(sheet.name, layout)]
         return [sheet for sheet in named if key_of(sheet.name) == layout.name] or named
 
     def table(self, layout: Layout, required: bool = False, only_sheet: bool = False) -> Table | None:
@@ -57,11 +63,13 @@ class Book:
                     return table if table.header else None
                 if table.complete:
                     table.complain("is empty")
+                elif layout in layouts.YARD:
+                    table.complain(f"if this is not the {layout.name} table, leave it out with --table {layout.name}=")
         elif found:
             names = " and ".join(quoted(sheet.name if sheet.in_workbook else Path(sheet.file).name) for sheet in found)
             self._fault(f"{names} could both be the {layout.name} table; choose with --table {layout.name}=NAME")
-        elif required or layout.name in self.options.tables:
-            wanted = self.options.tables.get(layout.name, layout.name)
+        elif required or self.options.tables.get(layout.name):
+            wanted = self.options.tables.get(layout.name) or layout.name
             spare = [s.name for s in self.sheets if not any(is_named_for(s.name, other) for other in layouts.PROBLEM)]
             cause = f"has no sheet or file named {quoted(wanted)}{suggestion(wanted, spare) or '.'} "
             self._fault(cause + f"Add it, or name it with --table {layout.name}=NAME")
@@ -69,6 +77,11 @@ class Book:
             return None
         self.unusable.add(layout.name)
         return None
+
+    def filled(self, layout: Layout) -> Table | None:
+        """An optional table, if it has rows."""
+        table = self.table(layout)
+        return table if table is not None and len(table) else None
 
     def _fault(self, cause: str) -> None:
         self.log.add(Fault("", cause, self.source))

@@ -1,4 +1,4 @@
-"""The demand table, long or wide."""
+"""Quantities by part and period, long or wide: demand, orders and receipts."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from unbuild.files.cells.numbers import Unreadable
-from unbuild.files.cells.text import key_of
 from unbuild.files.tables.horizon import Horizon, period_columns
 from unbuild.files.tables.items import Items
-from unbuild.files.tables.statuses import CANCELLED
+from unbuild.files.tables.statuses import drop_cancelled
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import counted
 from unbuild.problem.fields import Field
@@ -36,7 +35,7 @@ def wide_columns(table: Table, horizon: Horizon) -> Iterator[tuple[int, int]]:
             table.header_fault(c, str(error))
 
 
-def _entries(table: Table, horizon: Horizon) -> Iterator[tuple[list[Any], list[Any]]]:
+def _entries(table: Table, horizon: Horizon, required: bool) -> Iterator[tuple[list[Any], list[Any]]]:
     """Periods and quantities by row: once for a long table, and for each column of a wide one."""
     if "period" not in table:
         if "quantity" in table:
@@ -44,30 +43,40 @@ def _entries(table: Table, horizon: Horizon) -> Iterator[tuple[list[Any], list[A
         for c, t in list(wide_columns(table, horizon)):
             yield [t] * len(table), table.numbers(c, QUANTITY)
     elif table.require("quantity"):
-        yield horizon.indices(table, "period", inside=False), table.numbers("quantity", QUANTITY)
+        yield horizon.indices(table, "period", inside=False), table.numbers("quantity", QUANTITY, required)
 
 
-def read_demand(table: Table, horizon: Horizon, parts: Items) -> dict[str, list[float]]:
-    """Rows add up. Demand before the start is due in period 1, and demand after the end is left out."""
-    if "status" in table:
-        wanted = [not status for status in table.read("status", lambda cell: key_of(cell) in CANCELLED)]
-        if not all(wanted):
-            table.log.notes.append(f"Left out {counted(wanted.count(False), 'cancelled demand row')}.")
-            table.keep(wanted)
-    names = table.names("part", resolve=parts.resolve)
-    parts.check_units(table, "unit", names)
-    index = {name: i for i, name in enumerate(dict.fromkeys(names))}
-    rows = np.array([index[name] for name in names], dtype=np.int64)
-    demand = np.zeros((len(index), horizon.count))
-    outside = np.zeros((2, 2))
-    for periods, quantities in _entries(table, horizon):
-        t, quantity = (np.nan_to_num(np.array(values, dtype=float)) for values in (periods, quantities))
-        inside = t < horizon.count
-        np.add.at(demand, (rows[inside], np.maximum(t[inside], 0).astype(np.int64)), quantity[inside])
-        outside += [[np.count_nonzero(quantity[side]), quantity[side].sum()] for side in (t < 0, ~inside)]
-    fates = "before the first period is due in it", "after the last period is left out"
-    for (count, total), fate in zip(outside.tolist(), fates, strict=True):
-        if count:
-            table.log.notes.append(f"Demand {fate}: {counted(int(count), 'row')}, {total:,.10g} in all.")
-    whole = (demand == np.rint(demand)).all(axis=1)
-    return {name: (demand[i].astype(np.int64) if whole[i] else demand[i]).tolist() for name, i in index.items() if name}
+class Amounts:
+    """Rows add up. What is dated before the start falls in period 1, and what is after the end is left out."""
+
+    def __init__(self, table: Table, horizon: Horizon, parts: Items, required: bool = False) -> None:
+        self.table, self.horizon = table, horizon
+        drop_cancelled(table)
+        self.names = table.names("part", resolve=parts.resolve)
+        parts.check_units(table, "unit", self.names)
+        self.entries = list(_entries(table, horizon, required))
+        self._arrays = [[np.nan_to_num(np.array(values, dtype=float)) for values in entry] for entry in self.entries]
+        self._counts = np.ones(len(table), dtype=bool)
+
+    def leave_out(self, rows: list[bool]) -> None:
+        """From the sums."""
+        self._counts &= ~np.array(rows, dtype=bool)
+
+    def note_outside(self, early: str, late: str) -> None:
+        outside = np.zeros((2, 2))
+        for t, quantity in self._arrays:
+            sides = t < 0, t >= self.horizon.count
+            outside += [[np.count_nonzero(quantity[side]), quantity[side].sum()] for side in sides]
+        for (count, total), fate in zip(outside.tolist(), (early, late), strict=True):
+            if count:
+                self.table.log.notes.append(f"{fate}: {counted(int(count), 'row')}, {total:,.10g} in all.")
+
+    def sums(self) -> dict[str, list[float]]:
+        index = {name: i for i, name in enumerate(dict.fromkeys(self.names))}
+        rows = np.array([index[name] for name in self.names], dtype=np.int64)
+        sums = np.zeros((len(index), self.horizon.count))
+        for t, quantity in self._arrays:
+            inside = self._counts & (t < self.horizon.count)
+            np.add.at(sums, (rows[inside], np.maximum(t[inside], 0).astype(np.int64)), quantity[inside])
+        whole = (sums == np.rint(sums)).all(axis=1)
+        return {name: (sums[i].astype(np.int64) if whole[i] else sums[i]).tolist() for name, i in index.items() if name}

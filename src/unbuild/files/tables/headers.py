@@ -37,6 +37,9 @@ def match_columns(header: Row, layout: Layout, given: Mapping[str, str]) -> dict
         key = next((key for name in names if (key := name.replace("_", "")) in free), None)
         if key is not None and field not in given:
             found[field] = free.pop(key)
+    if "period" not in found:
+        # In a wide table, such a header may be a period's label.
+        found = {field: columns for field, columns in found.items() if field not in layout.only_long or field in given}
     return found
 
 

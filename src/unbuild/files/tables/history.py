@@ -12,8 +12,9 @@ from unbuild.files.cells.numbers import EMPTY
 from unbuild.files.cells.text import key_of, text_of
 from unbuild.files.tables import statuses
 from unbuild.files.tables.items import Items
+from unbuild.files.tables.left_out import left_out_note
 from unbuild.files.tables.table import Table
-from unbuild.problem.faults import counted, quoted, some
+from unbuild.problem.faults import quoted, some
 
 FEW = 20
 
@@ -125,10 +126,7 @@ def read_history(
 
 
 def _warnings(estimates: dict[str, LeadTimeEstimate], left_out: dict[str, int]) -> list[str]:
-    found = []
-    if left_out:
-        reasons = some([f"{count:,} ({reason})" for reason, count in left_out.items()], 8)
-        found.append(f"Left out {counted(sum(left_out.values()), 'history row')}: {reasons}.")
+    found = left_out_note(Counter(left_out), "history")
     if few := [
         f"{quoted(name)} ({estimate.finished})" for name, estimate in estimates.items() if estimate.finished < FEW
     ]:

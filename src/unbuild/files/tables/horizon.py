@@ -175,20 +175,25 @@ def period_columns(table: Table, horizon: Horizon | None = None) -> list[int]:
     return found
 
 
-def from_demand(table: Table | None, options: TableOptions) -> Horizon | None:
-    """Without a periods table, the horizon runs to the last demand."""
-    if options.periods is not None and (options.start is not None or table is None):
+def from_demand(tables: list[Table], options: TableOptions) -> Horizon | None:
+    """Without a periods table, a wide table's columns are the periods; or else they run to the last demand."""
+    if options.periods is not None and (options.start is not None or not tables):
         return _laid_out(options, options.periods)
-    if table is None:
+    if not tables:
         return None
-    wide = "period" not in table
-    cells = [table.header[c] for c in period_columns(table)] if wide else list(dict.fromkeys(table.cells("period")))
-    cells = [cell for cell in cells if text_of(cell)]
-    order = table.date_order(cells)
-    moments = [moment_of(cell, order) for cell in cells] if wide else list(set(table.moments("period", order)))
-    dated, numbers = [m for m in moments if m], [n for n in map(period_number, cells) if n is not None]
-    if wide and cells and not (dated and options.start) and options.periods is None:
-        return _named(cells, moments, options)
+    dated: list[Moment] = []
+    numbers: list[int] = []
+    for table in tables:
+        wide = "period" not in table
+        cells = [table.header[c] for c in period_columns(table)] if wide else list(dict.fromkeys(table.cells("period")))
+        cells = [cell for cell in cells if text_of(cell)]
+        order = table.date_order(cells)
+        moments = [moment_of(cell, order) for cell in cells] if wide else list(set(table.moments("period", order)))
+        if wide and cells and not (any(moments) and options.start) and options.periods is None:
+            return _named(cells, moments, options)
+        dated += filter(None, moments)
+        numbers += [n for n in map(period_number, cells) if n is not None]
+    table = next((table for table in tables if any(table.cells("period"))), tables[0])
     if dated:
         unit = options.period or dated[0].unit
         start = options.day("start") or (date.fromordinal(int(min(m.day for m in dated))) if dated[0].unit else None)

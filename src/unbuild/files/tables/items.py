@@ -55,10 +55,14 @@ class Items:
     def resolve(self, name: str) -> str:
         found = self.find(name)
         if found is None:
-            self._misses += 1
-            hint = suggestion(name, self.names or ()) if self._misses <= MOST_SUGGESTIONS else ""
-            raise Unreadable(f"is not in the {self.kind}s table{hint or '; add it there, or correct it here'}")
+            hint = self.hint(name) or "; add it there, or correct it here"
+            raise Unreadable(f"is not in the {self.kind}s table{hint}")
         return found
+
+    def hint(self, name: str) -> str:
+        """The nearest name, for the first few that are unknown. Looking for it is slow."""
+        self._misses += 1
+        return suggestion(name, self.names or ()) if self._misses <= MOST_SUGGESTIONS else ""
 
     def check_units(self, table: Table, column: str, names: list[str | None]) -> None:
         """Quantities are never converted, so each item must have one unit throughout."""

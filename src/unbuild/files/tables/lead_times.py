@@ -1,9 +1,9 @@
 """Lead times from their own table, or from a history with the open orders that it shows."""
 
-import math
 from datetime import date
 from typing import Any
 
+from unbuild.files.tables.chances import PROBABILITY, distribution
 from unbuild.files.tables.history import History, read_history
 from unbuild.files.tables.horizon import NEED_DATES, Horizon
 from unbuild.files.tables.items import Items
@@ -13,7 +13,6 @@ from unbuild.problem.faults import counted, quoted
 from unbuild.problem.fields import Field
 
 LEAD_TIME = Field("lead_time", "", whole=True, most=limits.LEAD_TIME)
-_CHANCE = Field("probability", "", most=101)
 
 
 def read_lead_times(table: Table, horizon: Horizon, products: Items, parts: Items) -> dict[tuple[str, str | None], Any]:
@@ -26,7 +25,7 @@ def read_lead_times(table: Table, horizon: Horizon, products: Items, parts: Item
         horizon.indices(table, "period", required=False),
         strict=True,
     )
-    leads, chances = table.numbers("lead_time", LEAD_TIME, True), table.numbers("probability", _CHANCE, True, True)
+    leads, chances = table.numbers("lead_time", LEAD_TIME, True), table.numbers("probability", PROBABILITY, True, True)
     rows: dict[tuple[Any, str | None], dict[int | None, list[int]]] = {}
     for i, (product, part, t) in enumerate(keys):
         rows.setdefault((product, part), {}).setdefault(t, []).append(i)
@@ -34,28 +33,12 @@ def read_lead_times(table: Table, horizon: Horizon, products: Items, parts: Item
         return {key: {0: 1} for key in rows}
     found = {}
     for key, by_period in rows.items():
-        each = {t: _distribution(table, lines, leads, chances) for t, lines in by_period.items()}
+        each = {t: distribution(table, lines, "lead_time", leads, chances, "product") for t, lines in by_period.items()}
         missing = [t for t in range(horizon.count) if t not in each]
         if None not in each and missing:
             cause = f"has lead times for some periods, but none for {horizon.labels[missing[0]]}"
             table.fault(min(map(min, by_period.values())), "product", f"{cause}; add rows with an empty period")
         found[key] = each[None] if list(each) == [None] else [each.get(t, each.get(None)) for t in range(horizon.count)]
-    return found
-
-
-def _distribution(table: Table, rows: list[int], leads: list[int], chances: list[float]) -> dict[int, float]:
-    found: dict[int, float] = {}
-    for i in rows:
-        if leads[i] in found:
-            table.fault(i, "lead_time", "is given more than once for this product")
-        found[leads[i]] = chances[i]
-    total = math.fsum(found.values())
-    if abs(total - 100) <= 1 + 1e-9:
-        return {lead: float(f"{chance:.15f}e-2") for lead, chance in found.items()}
-    if abs(total - 1) > 0.01 + 1e-12 and len(found) == len(rows):
-        table.fault(
-            rows[0], "probability", f"and this product's other probabilities sum to {total:.6g}; they must sum to 1"
-        )
     return found
 
 

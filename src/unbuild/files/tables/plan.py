@@ -1,10 +1,10 @@
-"""A plan from a table: a row for each lot, or a grid of periods and products either way round."""
+"""A plan from tables: a row for each decision, or a grid of periods and items either way round."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from unbuild.files.cells.numbers import Unreadable
-from unbuild.files.cells.text import name_of
+from unbuild.files.cells.numbers import EMPTY, Unreadable
+from unbuild.files.cells.text import is_total, key_of, name_of, text_of
 from unbuild.files.tables import layouts
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.demand import wide_columns
@@ -14,59 +14,149 @@ from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted
 from unbuild.problem.fields import LOT
 from unbuild.problem.model import Problem
+from unbuild.problem.plans import FullPlan
+from unbuild.problem.trades import KINDS, PRICE
+
+LOTS = "plan"
+_WORDS = {
+    LOTS: "take_apart disassemble dismantle tear_down teardown lot start",
+    "purchases": "buy purchase purchases bought",
+    "scrapped": "scrap scrapped sell",
+}
+ACTIONS = {word: kind for kind, words in _WORDS.items() for word in words.split()}
 
 
-def plan_in(book: Book, problem: Problem) -> dict[str, list[int]]:
-    """Lots that the table leaves out are 0, and rows add up."""
+class Column(NamedTuple):
+    """A column of quantities. By row: the kind of decision and its item, and the period."""
+
+    where: int | str
+    decisions: list[tuple[str | None, str | None]]
+    periods: list[int | None]
+
+
+def plan_in(book: Book, problem: Problem) -> FullPlan:
+    """What the tables leave out is 0, and rows add up."""
     horizon = Horizon(problem.periods if isinstance(problem.periods, int) else problem.labels)
-    plan = {product.name: [0] * horizon.count for product in problem.products}
-    table = book.table(layouts.PLAN, required=True, only_sheet=True)
-    for names, periods, lots in () if table is None else _entries(table, horizon, Items("product", plan)):
-        for name, t, lot in zip(names, periods, lots, strict=True):
-            if name is not None and t is not None and lot:
-                plan[name][t] += lot
-    book.log.finish()
-    return plan
-
-
-def _entries(table: Table, horizon: Horizon, products: Items) -> Iterator[tuple[list[Any], list[Any], list[Any]]]:
-    if "period" not in table:
-        if "product" in table or table.require("period"):
-            table.drop_totals("product", products)
-            names = table.names("product", resolve=products.resolve)
-            for c, t in list(wide_columns(table, horizon)):
-                if not 0 <= t < horizon.count:
-                    table.header_fault(c, "is outside the periods")
+    products, parts = (
+        Items("product", (p.name for p in problem.products)),
+        Items("part", (p.name for p in problem.parts)),
+    )
+    found = {LOTS: {product.name: [0] * horizon.count for product in problem.products}}
+    tables = {LOTS: book.table(layouts.PLAN, required=True, only_sheet=True)}
+    for trade in KINDS:
+        found[trade] = {p.name: [0] * horizon.count for p in problem.parts if getattr(p, PRICE[trade]) is not None}
+        tables[trade] = book.table(layouts.TRADES[trade]) if len(book.sheets) > 1 else None
+    for own, table in tables.items():
+        if table is None:
+            continue
+        for column in _PlanTable(table, own, horizon, products, parts).columns():
+            entries = zip(column.decisions, column.periods, table.numbers(column.where, LOT), strict=True)
+            for i, ((kind, name), t, quantity) in enumerate(entries):
+                if kind is None or name is None or t is None or not quantity:
+                    continue
+                if name in found[kind]:
+                    found[kind][name][t] += quantity
                 else:
-                    yield names, [t] * len(table), table.numbers(c, LOT)
-        return
-    table.drop_totals("period", horizon.labels)
-    table.drop_totals("product", products)
-    rows, periods, columns = len(table), horizon.indices(table, "period"), _product_columns(table, products)
-    if "quantity" in table and len(columns) < len(products.names or ()) + (
-        "product" in table and table.index("quantity") not in columns.values()
-    ):
-        only = list(products.names or ())
-        if "product" in table or len(only) == 1 or table.require("product"):
-            names = table.names("product", resolve=products.resolve) if "product" in table else [only[0]] * rows
-            yield names, periods, table.numbers("quantity", LOT)
-        return
-    for name in products.names or ():
-        if name in columns:
-            yield [name] * rows, periods, table.numbers(columns[name], LOT)
-        else:
-            table.complain(f"has no column for the product {quoted(name)}; add one, empty if none is started")
+                    table.fault(i, column.where, f"must be 0, since {quoted(name)} has no {PRICE[kind]}")
+    book.log.finish()
+    return FullPlan(*found.values())
 
 
-def _product_columns(table: Table, products: Items) -> dict[str, int]:
-    found: dict[str, int] = {}
-    for c, cell in enumerate(table.header):
-        try:
-            name = products.find(name_of(cell)) if c != table.index("period") else None
-            if name in found:
-                raise Unreadable("is given more than once")
-        except Unreadable as error:
-            table.header_fault(c, str(error))
-        else:
-            found |= {name: c} if name else {}
-    return found
+def _action_of(cell: Any) -> str:
+    if text_of(cell) in EMPTY:
+        return LOTS
+    if key_of(cell) not in ACTIONS:
+        raise Unreadable('must be "take apart", "buy" or "scrap"')
+    return ACTIONS[key_of(cell)]
+
+
+class _PlanTable:
+    """The table of one `kind` of decision. That of lots holds all kinds if it has an action column."""
+
+    def __init__(self, table: Table, kind: str, horizon: Horizon, products: Items, parts: Items) -> None:
+        self.table, self.kind, self.horizon, self.parts = table, kind, horizon, parts
+        self.items = products if kind == LOTS else parts
+        self.key = self.items.kind
+
+    def columns(self) -> Iterator[Column]:
+        table, key, horizon = self.table, self.key, self.horizon
+        if "period" in table:
+            table.drop_totals("period", horizon.labels)
+        table.drop_totals(key, {*(self.items.names or ()), *(self.parts.names or ())})
+        if "period" not in table:
+            if key in table or table.require("period"):
+                yield from self._period_columns()
+            return
+        periods, columns = horizon.indices(table, "period"), self._item_columns()
+        if self._is_long(columns):
+            only = list(self.items.names or ())
+            if key in table or len(only) == 1 or table.require(key):
+                yield Column("quantity", self._decisions() if key in table else self._all(only[0]), periods)
+            return
+        yield from (Column(c, self._all(name), periods) for name, c in columns.items())
+        self._refuse_gaps(columns)
+
+    def _all(self, name: str) -> list[tuple[str | None, str | None]]:
+        return [(self.kind, name)] * len(self.table)
+
+    def _period_columns(self) -> Iterator[Column]:
+        table = self.table
+        if "action" in table and name_of(table.title("action")) in self.horizon.labels:
+            table.used.discard(table.columns.pop("action"))
+        decisions = self._decisions()
+        for c, t in list(wide_columns(table, self.horizon)):
+            if 0 <= t < self.horizon.count:
+                yield Column(c, decisions, [t] * len(table))
+            else:
+                table.header_fault(c, "is outside the periods")
+
+    def _decisions(self) -> list[tuple[str | None, str | None]]:
+        table = self.table
+        if "action" not in table:
+            return [(self.kind, name) for name in table.names(self.key, resolve=self.items.resolve)]
+        found = []
+        for i, (kind, name) in enumerate(zip(table.read("action", _action_of), table.names(self.key), strict=True)):
+            try:
+                found.append((kind, name and kind and (self.items if kind == LOTS else self.parts).resolve(name)))
+            except Unreadable as error:
+                table.fault(i, self.key, str(error))
+                found.append((None, None))
+        return found
+
+    def _is_long(self, columns: dict[str, int]) -> bool:
+        """An item may be called "quantity" or "product", so a header alone does not tell."""
+        table = self.table
+        if "quantity" not in table:
+            return False
+        if any(key_of(cell) in ACTIONS for cell in table.cells("action")[:1]):
+            return True
+        if self.kind != LOTS:
+            return any(table.index(name) not in columns.values() for name in (self.key, "quantity") if name in table)
+        has_both = self.key in table and table.index("quantity") not in columns.values()
+        return len(columns) < len(self.items.names or ()) + has_both
+
+    def _item_columns(self) -> dict[str, int]:
+        table = self.table
+        found: dict[str, int] = {}
+        for c, cell in enumerate(table.header):
+            try:
+                name = self.items.find(name_of(cell)) if c != table.index("period") else None
+                if name in found:
+                    raise Unreadable("is given more than once")
+            except Unreadable as error:
+                table.header_fault(c, str(error))
+            else:
+                found |= {name: c} if name else {}
+        return found
+
+    def _refuse_gaps(self, columns: dict[str, int]) -> None:
+        """Every product needs a column. A part needs none, so a misspelt one is told by its numbers."""
+        table = self.table
+        if self.kind == LOTS:
+            for name in (name for name in self.items.names or () if name not in columns):
+                table.complain(f"has no column for the product {quoted(name)}; add one, empty if none is started")
+            return
+        for c in sorted(set(range(len(table.header))) - {table.index("period"), *columns.values()}):
+            if not is_total(table.title(c)) and any(text_of(cell)[:1].isdigit() for cell in table.cells(c)):
+                hint = self.parts.hint(table.title(c)) or "; correct it, or remove the column"
+                table.header_fault(c, f"is not a part{hint}")

@@ -9,14 +9,31 @@ from unbuild.files.cells.text import cell_for
 from unbuild.files.tables import layouts
 from unbuild.files.tables.by_period import FREE
 from unbuild.files.tables.headers import match_columns
+from unbuild.files.tables.laws_out import forecast_rows
 from unbuild.files.tables.layouts import ListLayout
 from unbuild.problem import model
 from unbuild.problem.calendar import dates_of
 from unbuild.problem.faults import refusal
-from unbuild.problem.fields import Field
+from unbuild.problem.fields import USE, Field
 from unbuild.problem.model import Problem
 
 Rows = list[list[Any]]
+
+BASIC = {
+    "products": "product time_per_unit setup_cost unit_cost setup_time min_lot lot_multiple max_lot supply",
+    "parts": "part holding_cost backlog_cost initial_stock",
+    "yields": "product part quantity",
+    "demand": None,
+    "lead_times": None,
+    "periods": None,
+    "line": None,
+    "open_orders": None,
+    "product_periods": "product period setup_cost unit_cost max_lot supply fixed_lots",
+    "part_periods": "part period holding_cost backlog_cost",
+}
+"""The tables that are always written, with the columns that are (None for all). The rest is written where used."""
+RARE = ("work_centre_periods", "supply_forecast")
+"""Even a template has these only where they are used."""
 
 
 def period_cells(problem: Problem) -> list[int | str | date]:
@@ -43,7 +60,11 @@ def _name(item: Any, layout: ListLayout) -> list[str]:
     return [] if key is None else [cell_for(getattr(item, key.name))]
 
 
-def _records(problem: Problem, layout: ListLayout) -> Rows:
+def _records(problem: Problem, layout: ListLayout, periods: list[Any]) -> Rows:
+    def cell(item: Any, field: Field) -> Any:
+        value = _usual(item, field, layout)
+        return periods[value - 1] if field.kind == "period" else value
+
     items = getattr(problem, layout.field.name)
     # A field with a table of its own has a column here only where it is needed.
     columns = [
@@ -53,7 +74,7 @@ def _records(problem: Problem, layout: ListLayout) -> Rows:
         or any(_usual(item, field, layout) is not None for item in items)
     ]
     header = [layout.key, *_names(columns)] if layout.key else _names(columns)
-    return [[*header], *([*_name(item, layout), *(_usual(item, field, layout) for field in columns)] for item in items)]
+    return [[*header], *([*_name(item, layout), *(cell(item, field) for field in columns)] for item in items)]
 
 
 def _exceptions(problem: Problem, layout: ListLayout, periods: list[Any]) -> Iterator[list[Any]]:
@@ -95,24 +116,71 @@ def _names(known: Sequence[Field]) -> list[str]:
     return [field.name for field in known]
 
 
-def tables_of(problem: Problem) -> dict[str, Rows]:
-    """Each table's rows, header first. Every table is there, so that it shows what can be filled in."""
+def tables_of(problem: Problem, with_room: bool = False) -> dict[str, Rows]:
+    """Each table's rows, header first. `with_room` keeps the empty tables and columns, to be filled in."""
     _refuse_what_would_be_lost(problem)
-    periods, lists = period_cells(problem), layouts.LISTS.values()
+    tables = _all_tables(problem)
+    if with_room:
+        return {name: rows for name, rows in tables.items() if len(rows) > 1 or name not in RARE}
     return {
-        **{layout.main.name: _records(problem, layout) for layout in lists if layout.field.required},
-        "yields": [["product", "part", "quantity"], *_yields(problem)],
+        name: _used_columns(rows, BASIC.get(name)) for name, rows in tables.items() if len(rows) > 1 or name in BASIC
+    }
+
+
+def _used_columns(rows: Rows, always: str | None) -> Rows:
+    if always is None:
+        return rows
+    header, *others = rows
+    used = [c for c, name in enumerate(header) if name in always.split() or any(row[c] is not None for row in others)]
+    return [[row[c] for c in used] for row in rows]
+
+
+def _all_tables(problem: Problem) -> dict[str, Rows]:
+    periods, lists = period_cells(problem), layouts.LISTS.values()
+    demand = {part.name: part.uncertain_demand for part in problem.parts if part.uncertain_demand}
+    supply = {product.name: product.uncertain_supply for product in problem.products if product.uncertain_supply}
+    return {
+        **{layout.main.name: _records(problem, layout, periods) for layout in lists if layout.field.required},
+        "yields": [["product", "part", "quantity", "recovery"], *_yields(problem)],
         "demand": _demand(problem, periods),
         "lead_times": [["product", "lead_time", "probability", "part", "period"], *_lead_times(problem, periods)],
         "periods": _calendar(problem, periods),
         "line": _line(problem),
-        **{layout.main.name: _records(problem, layout) for layout in lists if not layout.field.required},
+        **{layout.main.name: _records(problem, layout, periods) for layout in lists if not layout.field.required},
         **{layout.periods.name: list(_exceptions(problem, layout, periods)) for layout in lists if layout.periods},
+        "uses": [["product", "work_centre", *_names(USE)], *_uses(problem)],
+        "forecast": forecast_rows(demand, layouts.FORECAST, periods),
+        "supply_forecast": forecast_rows(supply, layouts.SUPPLY_FORECAST, periods),
+        "receipts": [["part", "period", "quantity"], *_receipts(problem, periods)],
+        # A problem keeps what these tables say, but not their rows.
+        "stock": [["part", "product", "quantity"]],
+        "teardowns": [["product", "part", "pieces", "usable"]],
+        "sales": [["part", "date", "quantity"]],
     }
 
 
 def _yields(problem: Problem) -> Rows:
-    return [[cell_for(p.name), cell_for(part), amount] for p in problem.products for part, amount in p.yields.items()]
+    return [
+        [cell_for(product.name), cell_for(part), amount, product.recovery.get(part)]
+        for product in problem.products
+        for part, amount in product.yields.items()
+    ]
+
+
+def _uses(problem: Problem) -> Rows:
+    return [
+        [cell_for(product.name), cell_for(centre), *map(use.get, _names(USE))]
+        for product in problem.products
+        for centre, use in product.uses.items()
+    ]
+
+
+def _receipts(problem: Problem, periods: list[Any]) -> Iterator[list[Any]]:
+    for part in problem.parts:
+        if isinstance(part.receipts, tuple):
+            # A list of zeros still gets one row, so that it reads back as a list.
+            for t in [t for t, quantity in enumerate(part.receipts) if quantity] or [0]:
+                yield [cell_for(part.name), periods[t], part.receipts[t]]
 
 
 def _line(problem: Problem) -> Rows:

@@ -8,10 +8,11 @@ from unbuild.files.cells.numbers import EMPTY, Unreadable, number_of
 from unbuild.files.cells.text import text_of
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.by_period import override
+from unbuild.files.tables.chances import read_chances
 from unbuild.files.tables.horizon import NEED_DATES, Horizon
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.layouts import ListLayout
-from unbuild.files.tables.table import Table
+from unbuild.files.tables.table import Origin, Table
 from unbuild.problem.fields import Field
 
 
@@ -28,6 +29,7 @@ class Listed:
         """By name, where records have one."""
         self._row_of: dict[str, int] = {}
         self._by_row: dict[int, dict[str, Any]] = {}
+        self._exceptions: tuple[Table, list[str | None], list[int | None]] | None = None
         if table is not None:
             self._start_records(table, real)
         self.items = Items(layout.field.noun, None if broken else self.records)
@@ -46,7 +48,7 @@ class Listed:
             table.log.finish()
         for i, name in enumerate(table.names(key)):
             if name is not None and name in self.records:
-                table.fault(i, key, f"is in row {table.numbers_of_rows[self._row_of[name]] + 1} too; keep one")
+                table.fault(i, key, f"is in row {table.row_number(self._row_of[name])} too; keep one")
             elif name is not None:
                 self.records[name] = self._by_row[i] = {listed.key.name: name}
                 self._row_of[name] = i
@@ -68,7 +70,10 @@ class Listed:
         if self.table is not None and field.name in self.table:
             # A value by period may come from the table by period alone.
             required = field.required and field not in self.layout.by_period
-            self._put(field, self.table.numbers(field.name, field, required))
+            if field.most == 1 and not field.whole:
+                self._put(field, read_chances(self.table, field.name))
+            else:
+                self._put(field, self.table.numbers(field.name, field, required))
 
     def _put(self, field: Field, cells: list[Any]) -> None:
         for i, record in self._by_row.items():
@@ -89,8 +94,10 @@ class Listed:
                     self._put(field, _past_periods(table, field, horizon))
         exceptions = None if layout.periods is None else book.table(layout.periods)
         if exceptions is not None and layout.key:
-            owners = [self.records.get(name or "") for name in exceptions.names(layout.key, True, self.items.resolve)]
-            override(exceptions, owners, horizon.indices(exceptions, "period"), layout.by_period, horizon)
+            names = exceptions.names(layout.key, True, self.items.resolve)
+            periods = horizon.indices(exceptions, "period")
+            override(exceptions, [self.records.get(name or "") for name in names], periods, layout.by_period, horizon)
+            self._exceptions = exceptions, names, periods
         for field in layout.by_period:
             if field.required:
                 self._require(field)
@@ -103,6 +110,16 @@ class Listed:
             for i in lacking:
                 if text_of(cells[i]) in EMPTY:
                     self.table.fault(i, field.name, f"must hold a number{hint}")
+
+    def origin(self, name: str, field: str, t: int | None) -> Origin:
+        """The cell that gave a record's field in a period; or else the cell with its name."""
+        assert self.table is not None
+        if self._exceptions is not None:
+            table, names, periods = self._exceptions
+            for i, cell in enumerate(table.cells(field)):
+                if (names[i], periods[i]) == (name, t) and text_of(cell) not in EMPTY:
+                    return Origin(table, i, field)
+        return Origin(self.table, self._row_of[name], field if field in self.table else self.layout.key or "")
 
     def fault(self, name: str, cause: str, column: str | None = None) -> None:
         """Notes a fault in the row of the record of that name."""

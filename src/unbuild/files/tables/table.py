@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Container, Iterable, Sequence
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from unbuild.files.cells.dates import Moment, date_orders, moment_of
 from unbuild.files.cells.numbers import Unreadable, decimal_marks, number_of
@@ -15,9 +15,20 @@ from unbuild.files.tables.layouts import Layout
 from unbuild.problem import limits
 from unbuild.problem.faults import Fault, InputError, quoted, suggestion
 from unbuild.problem.fields import Field
-from unbuild.problem.values import MOST_FAULTS, number_fault
+from unbuild.problem.values import MOST_FAULTS, Path, number_fault
 
 T = TypeVar("T")
+
+
+_TEXT_COLUMNS = ("product", "part", "work_centre", "id", "order", "period", "date", "label", "start", "end", "started")
+
+
+class Origin(NamedTuple):
+    """The cell that a value came from."""
+
+    table: "Table"
+    row: int
+    column: str
 
 
 class Log:
@@ -26,6 +37,8 @@ class Log:
     def __init__(self) -> None:
         self.faults: list[Fault] = []
         self.notes: list[str] = []
+        self.origins: dict[Path, dict[Path, Origin]] = {}
+        """By list, record's name and field, then by the path within: values from outside their record's row."""
 
     def add(self, fault: Fault) -> None:
         self.faults.append(fault)
@@ -125,10 +138,24 @@ class Table:
     def complain(self, cause: str) -> None:
         self.log.add(Fault(self.sheet.place, cause, self.sheet.file))
 
+    def row_number(self, i: int) -> int:
+        """As a spreadsheet shows it."""
+        return self.numbers_of_rows[i] + 1
+
+    def mark(self, path: Path, i: int, column: str) -> None:
+        """Remembers where a value came from, in case the problem's checks refuse it."""
+        self.log.origins.setdefault(path[:3], {}).setdefault(path[3:], Origin(self, i, column))
+
+    def place(self, i: int, column: str) -> str:
+        return self._place(self.numbers_of_rows[i], self.index(column), self.title(column))
+
+    def _place(self, r: int, c: int, title: str) -> str:
+        cell = f"cell {cell_name(r, c)}" + (f" ({quoted(title)[1:-1]})" if title else "")
+        return ", ".join(filter(None, (self.sheet.place, cell)))
+
     def _at(self, r: int, c: int, cell: Any, title: str, cause: str) -> None:
-        place = f"cell {cell_name(r, c)}" + (f" ({quoted(title)[1:-1]})" if title else "")
         value = quoted(text_of(cell)) if text_of(cell) else "an empty cell"
-        self.log.add(Fault(", ".join(filter(None, (self.sheet.place, place))), f"{value} {cause}", self.sheet.file))
+        self.log.add(Fault(self._place(r, c, title), f"{value} {cause}", self.sheet.file))
 
     def header_fault(self, column: str | int, cause: str) -> None:
         self._at(self.header_row, self.index(column), self.title(column), "", cause)
@@ -161,7 +188,7 @@ class Table:
         def meaning(cell: Any) -> str | None:
             name = name_of(cell)
             if is_broken(cell) or (required and not name.strip()):
-                raise Unreadable(f"must name a {column}")
+                raise Unreadable(f"must name {'an order' if column == 'id' else 'a ' + column.replace('_', ' ')}")
             if len(name) > limits.NAME_LENGTH:
                 raise Unreadable(f"is past the limit of {limits.NAME_LENGTH} characters")
             return resolve(name) if name else None
@@ -171,7 +198,7 @@ class Table:
     @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks that the table's numbers show."""
-        text = {self.columns.get(name) for name in ("product", "part", "period", "label", "start", "end", "started")}
+        text = {self.columns.get(name) for name in _TEXT_COLUMNS}
         return set().union(*(decimal_marks(self.cells(c)) for c in self.used - text))
 
     def numbers(self, column: str | int, field: Field, required: bool = False, percent: bool = False) -> list[Any]:

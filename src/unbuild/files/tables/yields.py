@@ -1,11 +1,15 @@
 """The yields table, which may be a bill of materials as a system exports it."""
 
 from unbuild.files.cells.text import is_total, key_of, name_of, text_of
+from unbuild.files.tables.chances import read_chances
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.layouts import BOM_LINES
 from unbuild.files.tables.table import Table
 from unbuild.problem import fields
 from unbuild.problem.fields import Field
+
+ByPair = dict[str, dict[str, float]]
+"""By product and part."""
 
 BASE = Field("base_quantity", "", least=1e-9)
 
@@ -21,8 +25,11 @@ def drop_totals(table: Table) -> set[str]:
     return {name_of(cell) for pair, keep in zip(pairs, wanted, strict=True) if keep for cell in pair}
 
 
-def read_yields(table: Table, products: Items, parts: Items) -> dict[str, dict[str, float]]:
-    """A product and its base quantity hold until the next product. Rows of the same part add up."""
+def read_yields(table: Table, products: Items, parts: Items) -> tuple[ByPair, ByPair]:
+    """The yields and the recovery chances.
+
+    A product and its base quantity hold until the next product. Rows of the same part add up.
+    """
     has_part = [bool(text_of(cell)) for cell in table.cells("part")]
     has_product = [bool(text_of(cell)) for cell in table.cells("product")]
     parents = table.names("product", required=False, resolve=products.resolve)
@@ -31,7 +38,8 @@ def read_yields(table: Table, products: Items, parts: Items) -> dict[str, dict[s
     exported = key_of(table.title("part")) in BOM_LINES.split()
     parts.check_units(table, "line_unit" if exported else "unit", children)
     in_percent = "%" in table.title("quantity")
-    found: dict[str, dict[str, float]] = {}
+    found: ByPair = {}
+    pairs: dict[int, tuple[str, str]] = {}
     product, base = None, None
     for i, (parent, part, quantity, cell) in enumerate(
         zip(parents, children, quantities, table.cells("quantity"), strict=True)
@@ -53,4 +61,23 @@ def read_yields(table: Table, products: Items, parts: Items) -> dict[str, dict[s
             yields = found.setdefault(product, {})
             if part is not None:
                 yields[part] = yields.get(part, 0) + ((quantity or 0) / base if base and base != 1 else quantity or 0)
+                pairs[i] = product, part
+    return found, _recovery(table, pairs) if "recovery" in table else {}
+
+
+def _recovery(table: Table, pairs: dict[int, tuple[str, str]]) -> ByPair:
+    """`pairs` holds the product and part of each row that has them."""
+    chances = read_chances(table, "recovery")
+    found: ByPair = {}
+    first: dict[tuple[str, str], int] = {}
+    for i, (chance, cell) in enumerate(zip(chances, table.cells("part"), strict=True)):
+        if i not in pairs:
+            if chance is not None and not text_of(cell):
+                table.fault(i, "recovery", "is in a row without a part; give each part its own")
+        elif chance != chances[other := first.setdefault(pairs[i], i)]:
+            table.fault(i, "recovery", f"differs from row {table.row_number(other)}; a product's part has one recovery")
+        elif chance is not None:
+            product, part = pairs[i]
+            found.setdefault(product, {})[part] = chance
+            table.mark(("products", product, "recovery", part), i, "recovery")
     return found

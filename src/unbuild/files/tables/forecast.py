@@ -1,0 +1,190 @@
+"""Laws of uncertain demand or supply, from a forecast that is long or wide."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from unbuild.files.cells.numbers import EMPTY, Unreadable
+from unbuild.files.cells.text import key_of, text_of
+from unbuild.files.tables.chances import PROBABILITY, distribution, in_per_cent
+from unbuild.files.tables.demand import QUANTITY, wide_columns
+from unbuild.files.tables.headers import time_unit
+from unbuild.files.tables.horizon import Horizon, period_columns
+from unbuild.files.tables.records import Listed
+from unbuild.files.tables.table import Table
+from unbuild.problem.faults import counted, suggestion
+from unbuild.problem.laws import PARAMETERS
+
+_OTHER_NAMES = {
+    "normal": "gauss gaussian",
+    "negative_binomial": "negbin negbinom negbinomial nbinom nb nbd",
+    "table": "discrete empirical",
+}
+_LAWS = {word: law for law in PARAMETERS for word in (law.replace("_", ""), *_OTHER_NAMES.get(law, "").split())}
+_ONE_OF = f"one of {', '.join(PARAMETERS)}"
+
+
+class Entry(NamedTuple):
+    row: int
+    period: int | None
+    """None for every period."""
+    quantity: float | None
+    sd: float | None
+
+
+def _law_of(cell: Any) -> str | None:
+    if text_of(cell) in EMPTY:
+        return None
+    if (law := _LAWS.get(key_of(cell).replace("_", ""))) is None:
+        raise Unreadable(f"must be {_ONE_OF}{suggestion(text_of(cell), PARAMETERS)}")
+    return law
+
+
+class Forecast:
+    """Fills in the law called `field` of each record that the table names."""
+
+    def __init__(self, table: Table, horizon: Horizon, listed: Listed, field: str) -> None:
+        self.table, self.horizon, self.listed, self.field = table, horizon, listed, field
+        self.key = listed.layout.field.noun
+
+    def read(self) -> None:
+        table, items, before = self.table, self.listed.items, len(self.table.log.faults)
+        table.drop_totals(self.key, items)
+        if "law" not in table:
+            table.complain(f"needs a law column, with {_ONE_OF}; or leave it out with --table {table.layout.name}=")
+            return
+        names = table.names(self.key, resolve=items.resolve)
+        items.check_units(table, "unit", names)
+        self.is_wide = "period" not in table and bool(period_columns(table, self.horizon))
+        entries = self._wide_entries() if self.is_wide else self._long_entries()
+        self.laws, self.chances = table.read("law", _law_of), table.numbers("probability", PROBABILITY, percent=True)
+        self._check_headers(entries)
+        if len(table.log.faults) > before:
+            return
+        by_name: dict[str, list[Entry]] = {}
+        for entry in entries:
+            by_name.setdefault(names[entry.row] or "", []).append(entry)
+        for name, own in by_name.items():
+            if name in self.listed.records and (law := self._law(name, own)):
+                self.listed.records[name][self.field] = law
+        self._note_outside(entries)
+
+    def _long_entries(self) -> list[Entry]:
+        table = self.table
+        table.require("quantity")
+        periods = self.horizon.indices(table, "period", required=False, inside=False)
+        self.quantities = table.numbers("quantity", QUANTITY)
+        return list(map(Entry, range(len(table)), periods, self.quantities, table.numbers("sd", QUANTITY)))
+
+    def _wide_entries(self) -> list[Entry]:
+        table, found = self.table, []
+        columns = [(t, table.numbers(c, QUANTITY)) for c, t in list(wide_columns(table, self.horizon))]
+        for i, (usual, sd) in enumerate(zip(*(table.numbers(c, QUANTITY) for c in ("quantity", "sd")), strict=True)):
+            if usual is None:
+                found += [Entry(i, t, cells[i] or 0, sd) for t, cells in columns]
+            elif any(cells[i] is not None for _, cells in columns):
+                table.fault(
+                    i, "quantity", "is for every period, but single periods have one too; keep one or the other"
+                )
+            else:
+                found.append(Entry(i, None, usual, sd))
+        return found
+
+    def _check_headers(self, entries: list[Entry]) -> None:
+        table, period = self.table, self.horizon.unit
+        if "sd" in table and in_per_cent(table.title("sd")):
+            table.header_fault("sd", "is in per cent, but an sd is a quantity; convert the values, and the header")
+        if "quantity" in table and any(entry.period is None for entry in entries):
+            unit = time_unit(table.title("quantity"))
+            if unit and period and unit != period:
+                table.header_fault("quantity", f"is for a {unit}, but a period is a {period}; convert the values")
+
+    def _note_outside(self, entries: list[Entry]) -> None:
+        """What was forecast for the past is not owed, so unlike demand it does not move to period 1."""
+        dated = [entry.period for entry in entries if entry.period is not None and entry.quantity]
+        counts = sum(t < 0 for t in dated), sum(t >= self.horizon.count for t in dated)
+        for count, side in zip(counts, ("before the first", "after the last"), strict=True):
+            if count:
+                name, size = self.table.layout.name, counted(count, "cell" if self.is_wide else "row")
+                self.table.log.notes.append(f"The {name} {side} period is left out: {size}.")
+
+    def _law(self, name: str, entries: list[Entry]) -> dict[str, Any] | None:
+        table, rows = self.table, list(dict.fromkeys(entry.row for entry in entries))
+        first = next((i for i in rows if self.laws[i]), rows[0])
+        law, before = self.laws[first], len(table.log.faults)
+        if law is None:
+            table.fault(first, "law", f"must be {_ONE_OF}")
+            return None
+        for i in rows:
+            if self.laws[i] not in (None, law):
+                table.fault(i, "law", f"is not the {law} of row {table.row_number(first)}; a {self.key} has one law")
+            elif law != "table" and self.chances[i] is not None:
+                table.fault(i, "probability", f"has no place in a {law} law; leave it empty, or use a table law")
+        if "sd" not in PARAMETERS[law]:
+            for i in dict.fromkeys(entry.row for entry in entries if entry.sd is not None):
+                table.fault(i, "sd", f"has no place in a {law} law; leave it empty, or use normal or negative_binomial")
+        if len(table.log.faults) > before:
+            return None
+        path = self.listed.layout.field.name, name, self.field
+        table.mark(path, first, "law")
+        if law == "table":
+            return {"law": law, "chances": self._chances(entries)}
+        if all(entry.period is None and entry.quantity is None for entry in entries):
+            table.fault(first, "quantity", "must hold a number: the mean in every period")
+        found = {"law": law, "mean": self._values(entries, "quantity", math.fsum)}
+        if "sd" in PARAMETERS[law] and table.require("sd"):
+            found["sd"] = self._sd(entries, law, found["mean"])
+            for entry in (entry for entry in entries if entry.sd is not None and law == "negative_binomial"):
+                table.mark((*path, "sd", *([] if entry.period is None else [entry.period])), entry.row, "sd")
+        return found
+
+    def _values(self, entries: list[Entry], column: str, add: Callable[[list[float]], float]) -> Any:
+        """One value if a row without a period gives it, or else one for each period."""
+        given = [entry for entry in entries if getattr(entry, column) is not None]
+        usual = next((entry for entry in given if entry.period is None), None)
+        if usual is not None:
+            if (other := next((entry for entry in given if entry is not usual), None)) is not None:
+                cause = f"has no period, so it is for every period, but row {self.table.row_number(other.row)} has one"
+                self.table.fault(usual.row, column, f"{cause} for this {self.key} too; give each row its period")
+            return getattr(usual, column)
+        each: list[list[float]] = [[] for _ in range(self.horizon.count)]
+        for entry in given:
+            if entry.period is not None and 0 <= entry.period < len(each):
+                each[entry.period].append(getattr(entry, column))
+        return [add(values) if len(values) > 1 else sum(values) for values in each]
+
+    def _sd(self, entries: list[Entry], law: str, mean: Any) -> Any:
+        """Rows of one period are independent, so their variances add up."""
+        sd = self._values(entries, "sd", lambda values: math.hypot(*values))
+        if not isinstance(sd, list):
+            return sd
+        lacking = [entry for entry in entries if entry.quantity and entry.sd is None]
+        if not isinstance(mean, list) and {entry.period for entry in entries if entry.sd is not None} >= {
+            *range(len(sd))
+        }:
+            lacking = []
+        for i in dict.fromkeys(entry.row for entry in lacking):
+            self.table.fault(i, "sd", f"must hold a number: a {law} law needs an sd")
+        return sd[0] if self.is_wide and len(set(sd)) == 1 else sd
+
+    def _chances(self, entries: list[Entry]) -> Any:
+        """Rows without a period hold for all other periods."""
+        table, before = self.table, len(self.table.log.faults)
+        if self.is_wide or "probability" not in table:
+            table.fault(entries[0].row, "law", "needs a row for each quantity, with its probability and any period")
+            return None
+        rows: dict[int | None, list[int]] = {}
+        for i, t, quantity, _ in entries:
+            if quantity is None or quantity != int(quantity):
+                table.fault(i, "quantity", "must be a whole number in a table law")
+            elif self.chances[i] is None:
+                table.fault(i, "probability", "must hold a number in a table law")
+            elif t is None or 0 <= t < self.horizon.count:
+                rows.setdefault(t, []).append(i)
+        if len(table.log.faults) > before:
+            return None
+        each = {
+            t: distribution(table, own, "quantity", self.quantities, self.chances, self.key) for t, own in rows.items()
+        }
+        usual = each.get(None, {0: 1})
+        return usual if list(each) == [None] else [each.get(t, usual) for t in range(self.horizon.count)]

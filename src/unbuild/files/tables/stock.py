@@ -1,0 +1,61 @@
+"""A stock count: parts in stock, and products on hand."""
+
+import math
+
+from unbuild.files.cells.numbers import Unreadable
+from unbuild.files.cells.text import text_of
+from unbuild.files.tables.items import Items
+from unbuild.files.tables.records import Listed
+from unbuild.files.tables.table import Table
+from unbuild.problem import limits
+from unbuild.problem.faults import quoted, some, suggestion
+from unbuild.problem.fields import Field
+
+_COUNT = Field("quantity", "", least=-limits.QUANTITY)
+
+
+def read_stock(table: Table, products: Listed, parts: Listed) -> None:
+    """Rows add up. What is on hand of a sub-assembly is its stock as a part, which its lots come out of."""
+    columns = [column for column in ("part", "product") if column in table]
+    if not columns and not table.require("part"):
+        return
+    for column in columns:
+        table.drop_totals(column, {*products.records, *parts.records})
+    names = _names(table, columns, products.items, parts.items)
+    parts.items.check_units(table, "unit", names)
+    quantities = table.numbers("quantity", _COUNT)
+    rows: dict[str | None, list[int]] = {}
+    for i, name in enumerate(names):
+        rows.setdefault(name, []).append(i)
+    limited = []
+    for name, lines in rows.items():
+        listed, field = (parts, "initial_stock") if name in parts.records else (products, "initial_supply")
+        if name not in listed.records:
+            continue
+        record, total = listed.records[name], math.fsum(quantities[i] or 0 for i in lines)
+        if not math.isclose(record.setdefault(field, int(total) if total.is_integer() else total), total):
+            listed.fault(name, f"is not the {total:,.10g} that the stock table has; keep one of them", field)
+        table.mark((listed.layout.field.name, name, field), lines[0], "quantity")
+        if listed is products and not {"supply", "uncertain_supply"} & set(record):
+            limited.append(quoted(name))
+    if limited:
+        table.log.notes.append(f"No more of {some(limited)} can be taken apart than the stock table has: none come in.")
+
+
+def _names(table: Table, columns: list[str], products: Items, parts: Items) -> list[str | None]:
+    """An export has one column for all its items, so either column may name either kind."""
+
+    def resolve(name: str) -> str:
+        found = name if name in products else parts.find(name) or products.find(name)
+        if found is None:
+            hint = parts.hint(name) or suggestion(name, products.names or ())
+            raise Unreadable(f"is not in the parts or the products table{hint or '; add it there, or correct it here'}")
+        return found
+
+    each = [table.names(column, len(columns) == 1, resolve) for column in columns]
+    for i, cells in enumerate(zip(*map(table.cells, columns), strict=True) if len(columns) > 1 else ()):
+        if not any(map(text_of, cells)):
+            table.fault(i, "part", "must name a part, unless the row names a product")
+        elif each[0][i] and each[1][i] and each[0][i] != each[1][i]:
+            table.fault(i, "product", "stands beside a part; a row counts one or the other")
+    return [next(filter(None, names), None) for names in zip(*each, strict=True)]
