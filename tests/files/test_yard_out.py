@@ -14,7 +14,7 @@ from unbuild.problem.model import Order
 OLD = ROOT / "tests/data/format-1"
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", [*range(48), 80])
 def test_any_yard_survives(seed, tmp_path):
     problem = unbuild.Problem.from_dict(any_yard(seed))
     for name in ("p.xlsx", "p"):

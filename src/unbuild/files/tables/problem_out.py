@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from unbuild.files.cells.text import cell_for
+from unbuild.files.cells.text import cell_for, text_of
 from unbuild.files.tables import layouts
 from unbuild.files.tables.by_period import FREE
 from unbuild.files.tables.headers import match_columns
@@ -203,6 +203,10 @@ def _demand(problem: Problem, periods: list[Any]) -> Rows:
     """Wide, unless a period's label could be taken for another header."""
     rows = [[cell_for(part.name), *part.demand] for part in problem.parts if isinstance(part.demand, tuple)]
     if not match_columns(periods, layouts.DEMAND, {}):
+        for row in rows:
+            # It would be taken for a repeated header, as a part called "part" that wants 1, 2, 3 would.
+            if row[0] == "part" and list(map(text_of, row[1:])) == list(map(text_of, periods)):
+                row[1] = f"{row[1]:.17e}"
         return [["part", *periods], *rows]
     return [
         ["part", "period", "quantity"],
