@@ -32,6 +32,7 @@ SAME = {
     "file names": {"lead_times": None, "Lead Times.CSV": CLEAN["lead_times"]},
     "semicolons and decimal commas": {"products": "product;time_per_unit;setup_cost\r\ncore;5;1.250,5\r\n"},
     "tabs and CR": {"yields": CLEAN["yields"].replace(",", "\t").replace("\n", "\r")},
+    "a code fence": {"products": f"```csv\n{CLEAN['products']}```\n"},
     "a sep line": {"yields": "sep=;\n" + CLEAN["yields"].replace(",", ";")},
     "titles and empty rows": {"products": "Cores, 2027\n\n,product,,time_per_unit,setup_cost\n,,\n,core,,5,1250.5\n"},
     "a totals row": {"demand": CLEAN["demand"] + "Total,,1260\n", "parts": CLEAN["parts"] + "TOTAL:,3.5,200,5\n"},

@@ -47,7 +47,7 @@ def test_columns_of_parts_and_products(read):
 def test_work_centres_and_a_routing(read):
     problem = read(
         work_centers=CENTRES,
-        work_center_periods="resource,date,capacity\nWash,2027-02-15,0\n",
+        work_center_periods="resource,date,capacity\nWash,2027-02-15,0\nTotal,,0\n",
         routing="Item,Workstation,Run time,Setup\ncore,wash,1,5\ncore,bench,2,\ncore,wash,0.5,\nTotal,,3.5,5\n",
     )
     assert [(centre.name, centre.capacity) for centre in problem.work_centres] == [
@@ -193,6 +193,7 @@ FAULTY = {
     "an idle probability": (forecast("poisson,1,4,,0.5"), "F2.*has no place in a poisson law"),
     "no sd": (forecast("normal,1,4,2", "normal,2,4"), "E3.*a normal law needs an sd"),
     "an sd for some periods": (forecast("normal,,4", "normal,2,,1"), "E2.*a normal law needs an sd"),
+    "an sd without its mean": (forecast("normal,1,4,2", "normal,2,,2"), "D3.*since its row has an sd"),
     "no mean": (forecast("normal,,,2"), "D2.*must hold a number"),
     "an sd in per cent": ({"forecast": "part,law,mean,SD (%)\n00123,normal,4,20\n"}, "D1.*is in per cent"),
     "a forgotten date": (forecast("poisson,1,4", "poisson,,4"), "D3.*is for every period, but row 2"),

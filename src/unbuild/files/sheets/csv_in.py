@@ -64,6 +64,9 @@ def read_csv(path: Path, encoding: str | None, judge: Judge) -> Grid:
         rows.extend(tuple(map(known.setdefault, row, row)) for row in reader)
     except csv.Error as error:
         raise refusal(f"row {len(rows) + 1}", f"is not valid CSV ({error}); is a quote left open?", str(path)) from None
+    if any(cell.startswith("```") for cell in known):
+        # The fence around a pasted table would otherwise be read as a name.
+        rows = [() if len(row) == 1 and re.fullmatch(r"```\w*", row[0]) else row for row in rows]
     if any(cell.startswith("'") for cell in known):
         rows = [tuple(map(unguarded, row)) for row in rows]
     return Grid(rows, delimiter, notes)

@@ -63,8 +63,6 @@ class Book:
                     return table if table.header else None
                 if table.complete:
                     table.complain("is empty")
-                elif layout in layouts.YARD:
-                    table.complain(f"if this is not the {layout.name} table, leave it out with --table {layout.name}=")
         elif found:
             names = " and ".join(quoted(sheet.name if sheet.in_workbook else Path(sheet.file).name) for sheet in found)
             self._fault(f"{names} could both be the {layout.name} table; choose with --table {layout.name}=NAME")

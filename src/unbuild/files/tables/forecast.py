@@ -156,6 +156,9 @@ class Forecast:
     def _sd(self, entries: list[Entry], law: str, mean: Any) -> Any:
         """Rows of one period are independent, so their variances add up."""
         sd = self._values(entries, "sd", lambda values: math.hypot(*values))
+        for entry in entries if isinstance(mean, list) else ():
+            if entry.sd and entry.quantity is None and entry.period is not None:
+                self.table.fault(entry.row, "quantity", "must hold a number, since its row has an sd")
         if not isinstance(sd, list):
             return sd
         lacking = [entry for entry in entries if entry.quantity and entry.sd is None]

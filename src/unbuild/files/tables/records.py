@@ -94,6 +94,7 @@ class Listed:
                     self._put(field, _past_periods(table, field, horizon))
         exceptions = None if layout.periods is None else book.table(layout.periods)
         if exceptions is not None and layout.key:
+            exceptions.drop_totals(layout.key, self.items)
             names = exceptions.names(layout.key, True, self.items.resolve)
             periods = horizon.indices(exceptions, "period")
             override(exceptions, [self.records.get(name or "") for name in names], periods, layout.by_period, horizon)

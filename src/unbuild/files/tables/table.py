@@ -11,7 +11,7 @@ from unbuild.files.options import TableOptions
 from unbuild.files.sheets.csv_in import HEADER_ROWS
 from unbuild.files.sheets.sheet import Row, Sheet, cell_name
 from unbuild.files.tables.headers import match_columns
-from unbuild.files.tables.layouts import Layout
+from unbuild.files.tables.layouts import YARD, Layout
 from unbuild.problem import limits
 from unbuild.problem.faults import Fault, InputError, quoted, suggestion
 from unbuild.problem.fields import Field
@@ -97,7 +97,10 @@ class Table:
             spare = [text for c, cell in enumerate(self.header) if c not in self.used and (text := text_of(cell))]
             cause = f"has no column {quoted(wanted)}{suggestion(wanted, spare) or '.'} "
             cause += f"Row {self.header_row + 1} has {', '.join(map(quoted, headers[:12]))}. Rename the right one, "
-            self.complain(cause + f"or give --column {self.layout.name}.{field}=HEADER")
+            cause += f"or give --column {self.layout.name}.{field}=HEADER"
+            if self.layout in YARD:
+                cause += f". If this is some other table, leave it out with --table {self.layout.name}="
+            self.complain(cause)
         return field in self.columns
 
     def __len__(self) -> int:
