@@ -80,6 +80,16 @@ def test_what_cannot_be_placed_is_refused(name, content, words, tmp_path):
         read(tmp_path / name, content)
 
 
+def test_the_totals_are_not_added_to_a_period_called_total(tmp_path):
+    problem = unbuild.Problem(
+        periods=["Total"],
+        products=[unbuild.Product("product", yields={"gear": 1}, lead_time={0: 1})],
+        parts=PROBLEM.parts,
+    )
+    unbuild.write(unbuild.evaluate(problem, [3]), tmp_path / "p.xlsx")
+    assert unbuild.read_plan(tmp_path / "p.xlsx", problem) == {"product": [3]}
+
+
 def test_a_saved_result_keeps_its_new_keys():
     old = json.loads((ROOT / "tests/data/format-1/result.json").read_text())
     assert (result_in(old).purchases, result_in(old).orders, result_in(old).costs.scrap) == ({}, [], 0)

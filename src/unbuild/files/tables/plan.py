@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from unbuild.files.cells.numbers import EMPTY, Unreadable
-from unbuild.files.cells.text import is_total, key_of, name_of, text_of
+from unbuild.files.cells.text import cell_for, is_total, key_of, name_of, text_of
 from unbuild.files.tables import layouts
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.demand import wide_columns
@@ -81,7 +81,9 @@ class _PlanTable:
     def columns(self) -> Iterator[Column]:
         table, key, horizon = self.table, self.key, self.horizon
         if "period" in table:
-            table.drop_totals("period", horizon.labels)
+            # Where a period called "Total" stands in its quotes, a bare one is the row of totals.
+            cells = set(table.cells("period"))
+            table.drop_totals("period", {label for label in horizon.labels if cell_for(label) not in cells})
         table.drop_totals(key, {*(self.items.names or ()), *(self.parts.names or ())})
         if "period" not in table:
             if key in table or table.require("period"):
