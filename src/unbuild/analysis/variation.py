@@ -6,21 +6,51 @@ from typing import Any
 
 import numpy as np
 
-from unbuild.problem.faults import one_of, quoted, refusal
+from unbuild.analysis.demand_laws import larger, plus, with_spread
+from unbuild.problem.faults import InputError, one_of, quoted, refusal
+from unbuild.problem.laws import Law
 from unbuild.problem.lead_times import Distribution, LeadTime, distributions, mean_of, nearest_period, rescaled
-from unbuild.problem.model import EVERY_VALUE, LISTS, Problem
+from unbuild.problem.model import EVERY_VALUE, LISTS, Part, Problem, Product
 
-SCALABLE = (*dict.fromkeys(field.name for field in EVERY_VALUE if field.scalable), "lead_time_spread")
+SCALABLE = (
+    *dict.fromkeys(field.name for field in EVERY_VALUE if field.scalable),
+    "lead_time_spread",
+    "recovery",
+    "demand_spread",
+)
+PRICES = frozenset(field.name for field in EVERY_VALUE if field.scalable and field.unit == "money")
 
 
 def scaled(problem: Problem, what: str, factor: float) -> Problem:
-    """The problem with the field `what` times `factor`, wherever it is set."""
-    if one_of(what, SCALABLE, "what") == "lead_time_spread":
-        return problem if factor == 1 else with_lead_times(problem, lambda lead_time: _spread(lead_time, factor))
+    """The problem with `what` times `factor`, wherever it is set."""
+    factor = float(factor)
+    match one_of(what, SCALABLE, "what"):
+        case "lead_time_spread":
+            return problem if factor == 1 else with_lead_times(problem, lambda lead_time: _spread(lead_time, factor))
+        case "recovery":
+            return _recovery_times(problem, factor)
+        case "demand":
+            return _demand_times(problem, factor)
+        case "demand_spread":
+            if not any(part.uncertain_demand for part in problem.parts):
+                raise refusal(what, "cannot be scaled, since no part of this problem has uncertain_demand")
+            return replace(problem, parts=[with_spread(part, factor, len(problem.labels)) for part in problem.parts])
+        case "backlog_cost":
+            parts = [replace(part, backlog_cost=np.multiply(part.backlog_cost, factor)) for part in problem.parts]
+            return replace(problem, parts=list(map(_within_backlog_cost, parts)))
+        case "safety_cost":
+            return _safety_cost_times(problem, factor)
+    return _field_times(problem, what, factor)
 
+
+def _not_set(what: str) -> InputError:
+    return refusal(what, "is not set in this problem, so it cannot be scaled")
+
+
+def _field_times(problem: Problem, what: str, factor: float) -> Problem:
     def times(item: Any) -> dict[str, Any]:
         value = getattr(item, what, None)
-        return {} if value is None else {what: np.multiply(value, float(factor))}
+        return {} if value is None else {what: np.multiply(value, factor)}
 
     changes = times(problem)
     for name, listed in LISTS.items():
@@ -28,8 +58,43 @@ def scaled(problem: Problem, what: str, factor: float) -> Problem:
         if any(member.name == what and member.scalable for member in listed.members) and any(map(times, items)):
             changes[name] = [replace(item, **times(item)) for item in items]
     if not changes:
-        raise refusal(what, "is not set in this problem, so it cannot be scaled")
+        raise _not_set(what)
     return replace(problem, **changes)
+
+
+def _demand_times(problem: Problem, factor: float) -> Problem:
+    def changed(part: Part) -> Part:
+        law = part.uncertain_demand
+        return replace(part, demand=np.multiply(part.demand, factor), uncertain_demand=law and larger(law, factor))
+
+    orders = [replace(order, quantity=order.quantity * factor) for order in problem.orders]
+    return replace(problem, parts=list(map(changed, problem.parts)), orders=orders)
+
+
+def _recovery_times(problem: Problem, factor: float) -> Problem:
+    if not any(product.recovery for product in problem.products):
+        raise _not_set("recovery")
+    products = [
+        replace(product, recovery={part: min(chance * factor, 1) for part, chance in product.recovery.items()})
+        for product in problem.products
+    ]
+    return replace(problem, products=products)
+
+
+def _safety_cost_times(problem: Problem, factor: float) -> Problem:
+    def changed(part: Part) -> Part:
+        price = part.backlog_cost if part.safety_cost is None else part.safety_cost
+        return _within_backlog_cost(replace(part, safety_cost=np.multiply(price, factor)))
+
+    if not any(np.any(part.safety_stock) for part in problem.parts):
+        raise refusal("safety_cost", "cannot be scaled, since no part of this problem has a safety_stock")
+    return replace(problem, parts=[changed(part) if np.any(part.safety_stock) else part for part in problem.parts])
+
+
+def _within_backlog_cost(part: Part) -> Part:
+    if part.safety_cost is None:
+        return part
+    return replace(part, safety_cost=np.minimum(part.safety_cost, part.backlog_cost))
 
 
 def pinned(problem: Problem, pins: Mapping[tuple[int, int], int]) -> Problem:
@@ -64,6 +129,36 @@ def with_lead_times(problem: Problem, change: Callable[[Distribution], Distribut
 def at_mean_lead_times(problem: Problem, safety: int = 0) -> Problem:
     """Every lead time made certain: its mean to the nearest period, plus a safety lead time."""
     return with_lead_times(problem, lambda given: {int(nearest_period(mean_of(rescaled(given)))) + safety: 1.0})
+
+
+def at_mean_recovery(problem: Problem) -> Problem:
+    """Every recovery chance turned into a fractional yield."""
+
+    def changed(product: Product) -> Product:
+        # Rounding keeps 3 × 0.79 the plain fraction that a planner would type.
+        usable = {part: round(product.yields[part] * chance, 12) for part, chance in product.recovery.items()}
+        return replace(product, yields={**product.yields, **usable}, recovery={})
+
+    return replace(problem, products=list(map(changed, problem.products)))
+
+
+def at_mean_demand(problem: Problem) -> Problem:
+    return replace(problem, parts=[with_spread(part, 0, len(problem.labels)) for part in problem.parts])
+
+
+def at_mean_supply(problem: Problem) -> Problem:
+    def changed(product: Product) -> Product:
+        if product.uncertain_supply is None:
+            return product
+        mean = Law(product.uncertain_supply, len(problem.labels)).mean
+        return replace(product, supply=plus(product.supply, mean), uncertain_supply=None)
+
+    return replace(problem, products=list(map(changed, problem.products)))
+
+
+def at_means(problem: Problem) -> Problem:
+    """The problem with nothing left to chance: lead times, recovery, demand and supply are all at their means."""
+    return at_mean_lead_times(at_mean_supply(at_mean_recovery(at_mean_demand(problem))))
 
 
 def _spread(distribution: Distribution, factor: float) -> Distribution:
