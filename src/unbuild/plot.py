@@ -1,6 +1,18 @@
 """The report's plots. Each draws on a Matplotlib `ax`, or on a new pyplot figure, and returns the axes."""
 
-from unbuild.report.charts.results import costs, lead_time, load, position, risk
+from unbuild.report.charts.results import costs, lead_time, load, position, purchases_and_scrap
+from unbuild.report.charts.risks import orders, risk
 from unbuild.report.charts.what_if import comparison, sweep_cost, sweep_service
 
-__all__ = ["comparison", "costs", "lead_time", "load", "position", "risk", "sweep_cost", "sweep_service"]
+__all__ = [
+    "comparison",
+    "costs",
+    "lead_time",
+    "load",
+    "orders",
+    "position",
+    "purchases_and_scrap",
+    "risk",
+    "sweep_cost",
+    "sweep_service",
+]

@@ -1,11 +1,13 @@
 import json
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
 import unbuild
 from tests.support import names, tables
 from tests.support.cases import CASES
+from tests.support.small_yard import ORDER, small_yard
 
 
 def solved(page, path=None):
@@ -13,6 +15,10 @@ def solved(page, path=None):
         page.click("[data-example=paper]")
     else:
         page.set_input_files("#file", path)
+    return solved_again(page)
+
+
+def solved_again(page):
     page.click("#solve")
     expect(page.locator("#verdict")).to_contain_text("Proven")
     expect(page.locator("#solve")).to_be_enabled()
@@ -39,6 +45,25 @@ def test_upload_solve_edit_and_download(tab, paper, tmp_path, cli):
     assert cli("evaluate", "shop.xlsx", book, "--json").json()["expected_cost"] == cost
     report = downloaded(page, "html", tmp_path / "report.html")
     expect(tab(report.as_uri()).locator("#cost")).to_have_text(f"{cost:,.2f}")
+
+
+def test_purchases_and_scrap_are_edited_solved_from_and_downloaded(tab, tmp_path):
+    unbuild.write(small_yard(), tmp_path / "yard.json")
+    best = unbuild.solve(small_yard(), gap=0)
+    page = solved(tab(), tmp_path / "yard.json")
+    expect(page.locator("#cost")).to_have_text(f"{best.expected_cost:.2f}")
+    expect(page.locator("#orders")).to_contain_text(ORDER)
+    page.get_by_label("Buy housing, period 2027-01-18").fill("9")
+    bought = {"housing": [*best.purchases["housing"][:2], 9]}
+    edited = unbuild.evaluate(small_yard(), {"plan": best.plan, "purchases": bought, "scrapped": best.scrapped})
+    expect(page.locator("#cost")).to_have_text(f"{edited.expected_cost:.2f}")
+    expect(page.locator("#lot-1-2")).to_have_class("broken")
+    expect(page.locator("#rules")).to_contain_text("max_buy")
+    book = openpyxl.load_workbook(downloaded(page, "xlsx", tmp_path / "plan.xlsx"))
+    assert [row[1] for row in book["purchases"].values][4:7] == bought["housing"]
+    assert [row[1] for row in book["scrapped"].values][4:7] == best.scrapped["seal"]
+    expect(page.locator("#solve")).to_have_text("Solve again")
+    expect(solved_again(page).locator("#cost")).to_have_text(f"{best.expected_cost:.2f}")
 
 
 def test_a_bad_workbook_shows_its_fault_by_cell(tab, tmp_path):

@@ -4,12 +4,14 @@ import math
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-from unbuild.analysis.variation import at_mean_lead_times
+from unbuild.analysis.records import optional_costs, usual_costs
+from unbuild.analysis.stand_ins import STAND_INS, uncertainties
 from unbuild.api import Limits, checked_limits, evaluate, shop_of, solve
 from unbuild.interrupts import catching
+from unbuild.problem.faults import InputError
 from unbuild.problem.fields import FORMAT
 from unbuild.problem.model import Problem
 from unbuild.problem.plans import Plan, lots_of, plan_of
@@ -18,23 +20,30 @@ from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
 from unbuild.solvers.run import Progress, Run, Stopped
 
-# Of the time limit: by then the safety lead time is chosen, and the problem with mean lead times is solved.
-SAFETY_BY, MEAN_BY = 0.15, 0.4
+# Of the time limit: by then the safety lead time is chosen, and one problem with mean values is solved, or several.
+SAFETY_BY, MEAN_BY, MEANS_BY = 0.15, 0.4, 0.6
 MOST_EARLIER = 12
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Comparison:
-    """Plans for one problem, each at its exact cost under the true lead times.
+    """Plans for one problem, each at its exact cost in that problem as it really is.
+
+    A plan for mean values is None where the problem has no such uncertainty, except that for lead times. It is also
+    None, with a warning, where the problem at those means has no best plan.
 
     Attributes:
         best: The plan with the least expected cost, and its proof.
-        lot_for_lot: Reverse MRP on the mean lead time.
+        lot_for_lot: Reverse MRP on mean values.
         safety_lead_time: The same, started `safety_periods` earlier.
         safety_periods: The cheapest safety lead time, in periods.
         mean_lead_time: The plan that would be best if every lot took its mean lead time.
         own: The planner's plan, if one was given.
         warnings: Sentences on what to know before relying on these figures.
+        mean_recovery: The plan that would be best if every lot gave its mean number of usable parts.
+        mean_demand: The plan that would be best if demand were always its mean.
+        mean_supply: The plan that would be best if products always came in at their mean rate.
+        mean_values: The plan that would be best if all four were at their means. None if only lead times vary.
         plans: Those plans by the names of their fields, the best first.
     """
 
@@ -42,14 +51,19 @@ class Comparison:
     lot_for_lot: Evaluation
     safety_lead_time: Evaluation
     safety_periods: int
-    mean_lead_time: Evaluation
+    mean_lead_time: Evaluation | None
     own: Evaluation | None
     warnings: list[str]
+    mean_recovery: Evaluation | None = None
+    mean_demand: Evaluation | None = None
+    mean_supply: Evaluation | None = None
+    mean_values: Evaluation | None = None
 
     @property
     def plans(self) -> dict[str, Evaluation]:
-        """By the names of the fields, the best first."""
-        return {name: plan for name, plan in vars(self).items() if isinstance(plan, Evaluation)}
+        """By the names of the fields, the best first and the planner's own last."""
+        names = "best", "lot_for_lot", "safety_lead_time", *STAND_INS, "own"
+        return {name: plan for name in names if (plan := getattr(self, name)) is not None}
 
     def rows(self) -> list[dict[str, Any]]:
         """One flat record for each plan."""
@@ -60,7 +74,8 @@ class Comparison:
                 "extra_cost": plan.expected_cost - self.best.expected_cost,
                 "on_time": plan.on_time,
                 "rules_broken": len(plan.violations),
-                **asdict(plan.costs),
+                **usual_costs(plan),
+                **optional_costs(plan),
             }
             for name, plan in self.plans.items()
         ]
@@ -80,7 +95,7 @@ def compare(
     seed: int = 0,
     progress: Callable[[Progress], object] | None = None,
 ) -> Comparison:
-    """Solves the problem, and costs the usual rules and your own `plan` beside it.
+    """Solves the problem, and costs the usual rules, the plans for mean values and your own `plan` beside it.
 
     Ctrl-C or SIGTERM ends the searches early, and the comparison is of the best plans so far.
 
@@ -121,20 +136,46 @@ def _compare(
     with watching(run.pause, run.resume):
         own = None if given is None else evaluate(problem, given)
         plain, safety, cushioned = _reverse_mrp(shop, run)
-        naive = solved(at_mean_lead_times(problem), MEAN_BY)
-        mean = evaluate(problem, naive)
-        allowed = [other for other in (plain, cushioned, mean, own) if other is not None and not other.violations]
+        varying = uncertainties(problem)
+        means, doubts = _for_mean_values(problem, varying, solved)
+        allowed = [other for other in (plain, cushioned, *means.values(), own) if other and not other.violations]
         best = solved(problem, 1, min(allowed, key=lambda other: other.expected_cost, default=None))
-    unproven = f"The plan for mean lead times is only proven within {naive.gap or 0:.2%} of that problem's optimum."
+        if varying and "mean_lead_time" not in varying:
+            # With sure lead times, the problem at their mean is the problem itself.
+            means["mean_lead_time"] = evaluate(problem, best)
     return Comparison(
         best=best,
         lot_for_lot=plain,
         safety_lead_time=cushioned,
         safety_periods=safety,
-        mean_lead_time=mean,
         own=own,
-        warnings=best.warnings + [unproven] * (naive.status != "optimal"),
+        warnings=best.warnings + doubts,
+        **(dict.fromkeys(STAND_INS) | means),
     )
+
+
+def _for_mean_values(
+    problem: Problem, varying: list[str], solved: Callable[[Problem, float], Result]
+) -> tuple[dict[str, Evaluation], list[str]]:
+    """The best plan of each stand-in at its true cost, and warnings. `solved` takes a share of the time limit."""
+    names = [*varying, "mean_values"] if len(varying) > 1 else varying or ["mean_lead_time"]
+    step = ((MEAN_BY if len(names) == 1 else MEANS_BY) - SAFETY_BY) / len(names)
+    plans, doubts = {}, []
+    for n, name in enumerate(names, 1):
+        subject, make = STAND_INS[name]
+        try:
+            naive = solved(make(problem), SAFETY_BY + n * step)
+            plans[name] = evaluate(problem, naive)
+        except InputError as error:
+            doubts.append(f"The plan for {subject} is left out, as it cannot be made or costed: {error.faults[0]}.")
+            continue
+        if naive.status != "optimal":
+            doubts.append(
+                f"The plan for {subject} is only proven within {naive.gap or 0:.2%} of that problem's optimum."
+            )
+    if len(names) == 1 and names != ["mean_lead_time"] and plans:
+        plans["mean_values"] = plans[names[0]]
+    return plans, doubts
 
 
 def _reverse_mrp(shop: Shop, run: Run) -> tuple[Evaluation, int, Evaluation]:

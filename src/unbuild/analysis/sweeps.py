@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from unbuild.analysis.variation import scaled
+from unbuild.analysis.records import optional_costs, usual_figures, with_same_columns
+from unbuild.analysis.variation import PRICES, scaled
 from unbuild.api import Limits, checked_limits, evaluate, shop_of, solve
 from unbuild.interrupts import catching
 from unbuild.problem.faults import InputError, quoted, refusal
 from unbuild.problem.fields import FORMAT, Field
 from unbuild.problem.model import Problem
-from unbuild.problem.results import FIGURES, Result, figures, summary
+from unbuild.problem.results import Result, summary
 from unbuild.solvers.methods import Method, checked, method_of
 from unbuild.solvers.run import Run
 from unbuild.solvers.workers import as_done, failure, why_failed
@@ -24,6 +25,8 @@ USUAL_FACTORS = {
     "capacity": (0.6, 0.8, 1, 1.2, 1.5),
     "demand": (0.6, 0.8, 1, 1.2, 1.5),
     "lead_time_spread": (0, 0.5, 1, 1.5, 2),
+    "demand_spread": (0, 0.5, 1, 1.5, 2),
+    "recovery": (0.8, 0.9, 1, 1.1, 1.2),
 }
 COST_FACTORS = (0.25, 0.5, 1, 2, 4)
 
@@ -70,12 +73,14 @@ class Sweep:
 
     def rows(self) -> list[dict[str, Any]]:
         """One flat record for each step."""
-        return [
+        rows = [
             {"factor": step.factor}
-            | (dict.fromkeys(FIGURES) if step.result is None else figures(step.result))
+            | usual_figures(step.result)
             | {"unscaled_cost": step.unscaled_cost, "error": step.error}
+            | optional_costs(step.result)
             for step in self.steps
         ]
+        return with_same_columns(rows)
 
     def to_dict(self) -> dict[str, Any]:
         """The sweep as strict JSON data."""
@@ -105,7 +110,8 @@ def sweep(
 
     Args:
         problem: The problem as it is.
-        what: "capacity", "demand", "lead_time_spread", or the name of a cost, such as "setup_cost".
+        what: "capacity", "demand", "recovery", "lead_time_spread", "demand_spread", or the name of a price, such as
+            "setup_cost" or "scrap_value".
         factors: What to multiply by; 1 leaves it as it is. None takes five steps around 1.
         method: "exact", "milp", "saa", "ga" or "hybrid"; or `Milp`, `Saa`, `Ga` or `Hybrid` with settings.
         gap: Stop once the plan is proven within this share of its cost; 0 proves it outright.
@@ -142,4 +148,4 @@ def sweep(
 
 def _step(problem: Problem, what: str, factor: float, method: Method, limits: Limits) -> SweepStep:
     result = solve(scaled(problem, what, factor), method=method, **limits._asdict())
-    return SweepStep(factor, result, evaluate(problem, result).expected_cost if what.endswith("_cost") else None)
+    return SweepStep(factor, result, evaluate(problem, result).expected_cost if what in PRICES else None)

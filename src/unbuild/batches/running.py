@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from unbuild.analysis.records import optional_costs, usual_figures, with_same_columns
 from unbuild.api import Limits, checked_limits, solve
 from unbuild.batches.folder import FORMATS, Folder
 from unbuild.batches.listing import Problems, listed
@@ -19,7 +20,7 @@ from unbuild.files.reading import NO_OPTIONS, read
 from unbuild.interrupts import catching
 from unbuild.problem.faults import InputError, one_of
 from unbuild.problem.model import Problem
-from unbuild.problem.results import FIGURES, Result, figures
+from unbuild.problem.results import Result
 from unbuild.solvers.methods import Method, method_of
 from unbuild.solvers.run import Run
 from unbuild.solvers.workers import as_done, failure, why_failed
@@ -69,8 +70,9 @@ def batch(
         with suppress(KeyboardInterrupt):
             work.solve_all(executor)
             work.list_earlier_results()
-        store.summarise(list(work.rows.values()))
-    return list(work.rows.values())
+        rows = with_same_columns(list(work.rows.values()))
+        store.summarise(rows)
+    return rows
 
 
 @dataclass
@@ -143,7 +145,10 @@ class _Batch:
 
     def _save(self, name: str, result: Result, mark: str, *, skipped: bool) -> None:
         self.rows[name] = (
-            _row(name, result.status, None) | figures(result) | {"warnings": len(result.warnings), "skipped": skipped}
+            _row(name, result.status, None)
+            | usual_figures(result)
+            | {"warnings": len(result.warnings), "skipped": skipped}
+            | optional_costs(result)
         )
         with self._noting_errors(name):
             kinds = self.store.copies_due(name, result)
@@ -175,7 +180,7 @@ def _fingerprint(problem: Problem, method: Method, limits: Limits) -> str:
 def _row(name: str, status: str, error: str | None) -> Row:
     return {
         "name": name,
-        **dict.fromkeys(FIGURES),
+        **usual_figures(None),
         "status": status,
         "warnings": None,
         "skipped": False,

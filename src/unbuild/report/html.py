@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.axes import Axes
@@ -14,11 +15,13 @@ from unbuild.problem.faults import counted, printable
 from unbuild.problem.results import Evaluation, Result
 from unbuild.report import palette, tables, wording
 from unbuild.report.charts import results as plots
+from unbuild.report.charts import risks
 from unbuild.report.charts.pictures import inline, picture, what_if_picture
 from unbuild.report.plan_grid import PlanGrid, risk_style
 from unbuild.report.what_if import comparison_summary, sweep_summary
 
 MOST_BANDS = 12
+MOST_LOADS = 12
 MOST_LEAD_TIMES = 12
 COLUMNS = 3
 
@@ -62,10 +65,19 @@ def charts(result: Evaluation, check: Callable[[], None] = lambda: None) -> dict
         return Markup(inline(picture([plot], height)))
 
     parts = [row.part for row in tables.service(result)]
+    loads, banded = tables.loads(result), set(parts[:MOST_BANDS])
+    busiest = loads if len(loads) <= MOST_LOADS else sorted(loads, key=lambda used: -used.peak)[:MOST_LOADS]
+    traded = any(any(row.amounts) for row in tables.trades(result))
     return {
-        "loads": [one(partial(plots.centre_load, used, result.periods), 2.5) for used in tables.loads(result)],
-        "risk": one(partial(plots.risk, result), 1.0 + 0.22 * min(len(parts), plots.MOST_NAMED)),
-        "costs": one(partial(plots.costs, result), 1.7),
+        "loads": [
+            (used.centre.heading("Load against capacity"), one(partial(plots.centre_load, used, result.periods), 2.5))
+            for used in busiest
+        ],
+        "loads_left_out": len(loads) - len(busiest),
+        "trades": one(partial(plots.purchases_and_scrap, result), 2.2) if traded else None,
+        "has_safety_stock": any(np.any(part.safety_stock) for part in result.problem.parts if part.name in banded),
+        "risk": one(partial(risks.risk, result), 1.0 + 0.22 * min(len(parts), risks.MOST_NAMED)),
+        "costs": one(partial(plots.costs, result), 0.7 + 0.2 * len(tables.costs(result)[0])),
         "bands": _rows_of([partial(plots.position, result, part) for part in parts[:MOST_BANDS]], 1.9),
         "most_bands": MOST_BANDS,
     }
@@ -83,6 +95,8 @@ def lead_time_charts(result: Evaluation) -> dict[str, Any]:
 def document(item: Evaluation | Comparison | Sweep) -> str:
     result = item if isinstance(item, Evaluation) else item.best if isinstance(item, Comparison) else None
     given: dict[str, Any] = {"result": result, "summary": None, "warnings": item.warnings}
+    results = [step.result for step in item.steps] if isinstance(item, Sweep) else [result]
+    given["other_chances"] = any(wording.has_other_chances(one.problem) for one in results if one)
     if not isinstance(item, Evaluation):
         given["summary"] = comparison_summary(item) if isinstance(item, Comparison) else sweep_summary(item)
         given["picture"] = Markup(inline(what_if_picture(item)))

@@ -1,10 +1,11 @@
-"""A plan as a grid of products by periods, cut into blocks that fit a page."""
+"""A plan as a grid of decisions by periods, cut into blocks that fit a page."""
 
 import bisect
 import math
 from typing import NamedTuple
 
 from unbuild.problem.results import Evaluation
+from unbuild.problem.trades import LIMIT
 from unbuild.report import tables
 from unbuild.report.palette import RISK_STEPS
 from unbuild.report.wording import figure, percent
@@ -12,6 +13,8 @@ from unbuild.report.wording import figure, percent
 MOST_COLUMNS = 13
 # The letters that fit across a block, beside the names.
 LETTERS = 110
+# Past this many rows of products, or of purchases and scrap, those that hold nothing are left out.
+FEW_ROWS = 12
 
 
 class Cell(NamedTuple):
@@ -27,10 +30,13 @@ class PlanGrid:
         letters = max(len(f"{most_demand:,.0f}"), min(max(map(len, result.periods)), 12) // 2) + 2
         self.columns = math.ceil(periods / math.ceil(periods / min(MOST_COLUMNS, LETTERS // letters)))
         self.blocks = [range(t, min(t + self.columns, periods)) for t in range(0, periods, self.columns)]
-        self.broken = {(violation.product, violation.period - 1) for violation in result.violations}
+        self.decisions, loads = tables.decisions(result), tables.loads(result)
+        self.hides_trades = len(self.decisions) - len(result.plan) > FEW_ROWS
+        self.broken = self._broken_cells(loads)
+        """Each as the numbers, from 0, of its decision and period."""
         self.below: dict[str, list[Cell]] = {}
         """The rows under the lots."""
-        for used in tables.loads(result):
+        for used in loads:
             for measure, values in used.measures.items():
                 marked = used.overloaded if measure == "Load" else frozenset()
                 cells = [Cell(figure(value), "broken" if t in marked else "") for t, value in enumerate(values)]
@@ -41,9 +47,28 @@ class PlanGrid:
         ]
         self.below["Top shortage risk"] = [Cell(percent(chance) if chance else "-") for _, chance in service]
 
-    def is_broken(self, product: str, t: int) -> bool:
-        """A rule of the whole line marks every lot of its period."""
-        return (product, t) in self.broken or ((None, t) in self.broken and self.result.plan[product][t] > 0)
+    def rows(self, block: range, editable: bool) -> list[tuple[int, tables.Decision]]:
+        """The decisions that a block shows, with their numbers. Where they can be edited, all blocks show the same."""
+        all_lots, all_trades = editable or len(self.result.plan) <= FEW_ROWS, not self.hides_trades
+        periods = slice(None) if editable else slice(block.start, block.stop)
+        return [
+            (d, row)
+            for d, row in enumerate(self.decisions)
+            if (all_trades if row.kind else all_lots) or any(row.amounts[periods])
+        ]
+
+    def _broken_cells(self, loads: list[tables.CentreLoad]) -> set[tuple[int, int]]:
+        """An overloaded work centre marks every lot that it has in that period."""
+        result, cells = self.result, set()
+        # A purchase and a scrap of one part are told apart by the rule that limits each.
+        rows = {(row.name, row.kind and LIMIT[row.kind]): d for d, row in enumerate(self.decisions)}
+        for broken in result.violations:
+            key = (broken.product, None) if broken.product else (broken.part or "", broken.rule)
+            if key in rows:
+                cells.add((rows[key], broken.period - 1))
+        for used in loads:
+            cells |= {(rows[name, None], t) for name in used.products for t in used.overloaded if result.plan[name][t]}
+        return cells
 
 
 def risk_style(chance: float) -> str:

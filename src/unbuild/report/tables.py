@@ -1,16 +1,48 @@
 """The tables of a result, worked out once for the terminal, the workbook, the HTML report and the page."""
 
+import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
+from unbuild.analysis.records import applying_costs
 from unbuild.problem.arrays import Floats
+from unbuild.problem.centres import WorkCentres
 from unbuild.problem.model import ByPeriod, Problem
 from unbuild.problem.results import Evaluation
+from unbuild.problem.trades import TradeKind
 from unbuild.report.wording import amount, money, percent, share_text
 
 Measure = Literal["Load", "Capacity", "Overtime"]
+VERBS: dict[TradeKind, str] = {"purchases": "buy", "scrapped": "scrap"}
+
+
+class Decision(NamedTuple):
+    """A row of the plan: the lots of a product, or how many of a part are bought or scrapped."""
+
+    name: str
+    amounts: list[int]
+    kind: TradeKind | None = None
+    """None for a product."""
+
+    @property
+    def action(self) -> str:
+        return "take apart" if self.kind is None else VERBS[self.kind]
+
+    @property
+    def heading(self) -> str:
+        return self.name if self.kind is None else f"{self.action.capitalize()} {self.name}"
+
+
+def trades(result: Evaluation) -> list[Decision]:
+    """A row for each part that can be bought, and then for each that can be scrapped."""
+    return [Decision(name, amounts, kind) for kind in VERBS for name, amounts in getattr(result, kind).items()]
+
+
+def decisions(result: Evaluation) -> list[Decision]:
+    """The products, and then the trades."""
+    return [*(Decision(name, lots) for name, lots in result.plan.items()), *trades(result)]
 
 
 @dataclass(frozen=True)
@@ -39,6 +71,14 @@ class CentreLoad:
     overtime: list[float]
     overloaded: frozenset[int]
     """The periods, from 0, in which a rule of this work centre is broken."""
+    products: frozenset[str]
+    """Those whose lots count against it."""
+
+    @property
+    def peak(self) -> float:
+        """The highest share of its capacity that any period uses; 0 where capacity is unlimited."""
+        pairs = zip(self.load, self.centre.capacity or (), strict=False)
+        return max((load / most if most else math.inf for load, most in pairs if load), default=0)
 
     @property
     def measures(self) -> dict[Measure, list[float]]:
@@ -52,7 +92,12 @@ class CentreLoad:
 
 
 def work_centres(problem: Problem) -> list[WorkCentre]:
-    return [_work_centre(None, problem.capacity, problem.overtime_cost, problem.max_overtime, len(problem.labels))]
+    """The line, and then those with names."""
+    periods = len(problem.labels)
+    return [
+        _work_centre(None, problem.capacity, problem.overtime_cost, problem.max_overtime, periods),
+        *(_work_centre(c.name, c.capacity, c.overtime_cost, c.max_overtime, periods) for c in problem.work_centres),
+    ]
 
 
 def _work_centre(
@@ -67,10 +112,23 @@ def _work_centre(
 
 
 def loads(result: Evaluation) -> list[CentreLoad]:
-    """One for each work centre, the line first."""
-    (line,) = work_centres(result.problem)
-    overloaded = frozenset(violation.period - 1 for violation in result.violations if violation.product is None)
-    return [CentreLoad(line, result.load, result.overtime, overloaded)]
+    """One for each work centre, the line first. Beside others, a line with no capacity and no work is left out."""
+    problem = result.problem
+    line, *named = work_centres(problem)
+    table = WorkCentres.of(problem, len(problem.products))
+    names = np.array(list(result.plan), dtype=object)
+
+    def used(c: int, centre: WorkCentre, load: list[float], overtime: list[float]) -> CentreLoad:
+        overloaded = np.flatnonzero(np.array(load) > table.available[c]).tolist()
+        there = names[table.time_per_unit[c] + table.setup_time[c] > 0] if c else names
+        return CentreLoad(centre, load, overtime, frozenset(overloaded), frozenset(there))
+
+    found = [
+        used(c, centre, own.load, own.overtime)
+        for c, (centre, own) in enumerate(zip(named, result.work_centres.values(), strict=True), 1)
+    ]
+    is_idle = line.capacity is None and not (table.time_per_unit[0].any() or table.setup_time[0].any())
+    return found if named and is_idle else [used(0, line, result.load, result.overtime), *found]
 
 
 class Cost(NamedTuple):
@@ -85,7 +143,7 @@ COST_HEADER = ("Kind", "Cost", "Share")
 
 def costs(result: Evaluation) -> tuple[list[Cost], Cost]:
     """The expected cost of each kind, and their total."""
-    kinds, total = vars(result.costs), result.expected_cost
+    kinds, total = applying_costs(result), result.expected_cost
     has_shares = total > 0 and min(kinds.values()) >= 0
     rows = [Cost(kind.capitalize(), cost, cost / total if has_shares else None) for kind, cost in kinds.items()]
     return rows, Cost("Total", total, 1.0 if has_shares else None)
@@ -126,6 +184,48 @@ def service(result: Evaluation) -> list[Service]:
 def service_cells(row: Service) -> tuple[str, ...]:
     risk = percent(row.worst_chance), row.worst_period or "-"
     return row.part, amount(row.demand), percent(row.on_time), *risk, f"{row.stock:,.1f}", f"{row.short_at_end:,.1f}"
+
+
+class OrderLine(NamedTuple):
+    id: str
+    part: str
+    due: str
+    quantity: float
+    on_time_chance: float
+    sure_by: str | None
+    """None where it is not sure by the last period."""
+
+
+ORDER_HEADER = ("Order", "Part", "Due", "Quantity", "Chance on time", "90 % sure by")
+NOT_SURE = "not by the end"
+
+
+def orders(result: Evaluation) -> list[OrderLine]:
+    """Each line of the problem's orders: the least likely to be on time first, and then the earliest."""
+    labels = result.periods
+    pairs = sorted(
+        zip(result.problem.orders, result.orders, strict=False),
+        key=lambda pair: (round(pair[1].on_time_chance, 9), pair[0].period),
+    )
+    return [
+        OrderLine(
+            order.id,
+            order.part,
+            labels[cast(int, order.period) - 1],
+            order.quantity,
+            ahead.on_time_chance,
+            None if ahead.sure_by is None else labels[ahead.sure_by - 1],
+        )
+        for order, ahead in pairs
+    ]
+
+
+def order_cells(row: OrderLine) -> tuple[str, ...]:
+    return row.id, row.part, row.due, amount(row.quantity), percent(row.on_time_chance), row.sure_by or NOT_SURE
+
+
+def orders_text(rows: list[OrderLine]) -> str:
+    return f"{sum(row.sure_by == row.due for row in rows):,} of {len(rows):,} are at least 90 % sure to be on time"
 
 
 class PeriodService(NamedTuple):

@@ -1,25 +1,24 @@
 """A result as a planner reads it in a terminal."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from rich.console import Console
 
-from unbuild.problem.faults import counted, some
+from unbuild.problem.faults import counted
 from unbuild.problem.results import Evaluation, Result
 from unbuild.report import tables, wording
-from unbuild.report.console import LONGEST_WORD, say, table
-from unbuild.report.wording import figure, money, percent
+from unbuild.report.console import say, table
+from unbuild.report.terminal_plan import show_plan
+from unbuild.report.wording import money, percent
 
-MOST_PERIODS = 120
 MOST_PARTS = 15
 MOST_LINES = 20
-MOST_LISTED = 12
 
 
 def show_result(out: Console, result: Evaluation) -> None:
     show_plan(out, result)
     _service(out, result)
+    _orders(out, result)
     kinds, total = tables.costs(result)
     rows = [tables.cost_cells(row) for row in kinds if row.cost]
     table(out, "Expected cost", tables.COST_HEADER, [*rows, tables.cost_cells(total)])
@@ -40,26 +39,15 @@ def show_result(out: Console, result: Evaluation) -> None:
         say(out, wording.settings(result), "dim")
 
 
-def show_plan(out: Console, result: Evaluation) -> None:
-    labels = result.periods
-    line = {
-        used.centre.heading(measure): values
-        for used in tables.loads(result)
-        for measure, values in used.measures.items()
-    }
-    shown = range(min(len(labels), MOST_PERIODS))
-    widths = [max(6, *(min(len(word), LONGEST_WORD) for word in name.split())) + 2 for name in result.plan]
-    if sum(widths) + 10 * len(line) + max(map(len, labels)) + 6 <= out.width:
-        columns: list[Sequence[float]] = [*result.plan.values(), *line.values()]
-        header = ["Period", *result.plan, *line]
-        rows = [[labels[t], *(figure(values[t]) for values in columns)] for t in shown]
-        rows.append(["Total", *(figure(sum(values)) for values in columns)])
-        table(out, "Lots to start", header, rows)
-    else:
-        rows = [[labels[t], _listed(result, t), *(figure(values[t]) for values in line.values())] for t in shown]
-        table(out, "Lots to start", ["Period", "Start", *line], rows, names=2)
-    if len(labels) > MOST_PERIODS:
-        say(out, f"These are the first {MOST_PERIODS} of {len(labels):,} periods; -o saves them all.", "dim")
+def _orders(out: Console, result: Evaluation) -> None:
+    orders = tables.orders(result)
+    shown = orders if len(orders) <= MOST_LINES else orders[:MOST_PARTS]
+    if orders:
+        title = f"Orders: {tables.orders_text(orders)}"
+        table(out, title, tables.ORDER_HEADER, map(tables.order_cells, shown), names=2)
+    if len(shown) < len(orders):
+        rest, least = counted(len(orders) - len(shown), "other order"), percent(orders[len(shown)].on_time_chance)
+        say(out, f"The {rest} have a chance of {least} or more; -o saves them all.", "dim")
 
 
 def _replications(out: Console, rows: list[dict[str, Any]]) -> None:
@@ -71,11 +59,6 @@ def _replications(out: Console, rows: list[dict[str, Any]]) -> None:
         for row in rows[-MOST_LINES:]
     ]
     table(out, "Replications (the bounds are estimates)", header, cells, names=0)
-
-
-def _listed(result: Evaluation, t: int) -> str:
-    lots = [f"{lots[t]:,} × {name}" for name, lots in result.plan.items() if lots[t]]
-    return some(lots, MOST_LISTED) or "-"
 
 
 def _service(out: Console, result: Evaluation) -> None:

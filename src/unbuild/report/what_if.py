@@ -6,13 +6,23 @@ from rich.console import Console
 
 from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
+from unbuild.analysis.variation import PRICES
 from unbuild.problem.faults import counted, some
 from unbuild.report.console import say, table
-from unbuild.report.terminal import show_plan
-from unbuild.report.wording import change_text, gap_percent, money, percent, verdict
+from unbuild.report.terminal_plan import show_plan
+from unbuild.report.wording import change_text, gap_percent, has_other_chances, money, percent, verdict
 
 BAR = 12
 MOST_RULES = 2
+SWEEP_REMARKS = {
+    "lead_time_spread": (
+        "Lead times lie this many times as far from their mean; 0 is as steady as can be. "
+        "None can go below 0 periods, so a factor above 1 may raise the mean too."
+    ),
+    "demand_spread": "The standard deviation of demand is this many times as large, about the same mean; 0 is certain.",
+    "recovery": "Each recovery chance is this many times as large, up to 100 %.",
+    "safety_cost": "No safety cost goes above its part's backlog cost.",
+}
 
 
 class Summary(NamedTuple):
@@ -28,6 +38,10 @@ def plan_names(comparison: Comparison) -> dict[str, str]:
         "lot_for_lot": "Lot-for-lot MRP",
         "safety_lead_time": f"MRP, safety lead time {comparison.safety_periods}",
         "mean_lead_time": "Optimum for mean lead time",
+        "mean_recovery": "Optimum for mean recovery",
+        "mean_demand": "Optimum for mean demand",
+        "mean_supply": "Optimum for mean supply",
+        "mean_values": "Optimum for all mean values",
         "own": "Your plan",
     }
 
@@ -56,11 +70,14 @@ def comparison_summary(comparison: Comparison) -> Summary:
     if any(plan.violations for plan in comparison.plans.values()):
         remarks.append("A plan that breaks a rule cannot be run as it stands, so its cost flatters it.")
     header = ["Plan", "Expected cost", "Extra", "On time", "Rules broken"]
-    return Summary("Beside the usual rules, at the true lead times", header, rows, remarks)
+    if not has_other_chances(best.problem):
+        return Summary("Beside the usual rules, at the true lead times", header, rows, remarks)
+    remarks.append("The optimum for one mean ignores that uncertainty alone, so its extra is the price of ignoring it.")
+    return Summary("Beside the usual rules, under the true uncertainty", header, rows, remarks)
 
 
 def sweep_summary(sweep: Sweep) -> Summary:
-    priced = sweep.what.endswith("_cost")
+    priced = sweep.what in PRICES
     base = next((step.result.expected_cost for step in sweep.steps if step.factor == 1 and step.result), 0.0)
     header = ["Factor", "Expected cost", "Change", *(["At today's prices"] if priced else []), "On time", "Gap"]
     rows, remarks = [], []
@@ -76,11 +93,11 @@ def sweep_summary(sweep: Sweep) -> Summary:
         rows.append([f"× {step.factor:g}", *cells])
     if priced:
         remarks.append(f"The cost at today's prices is what each plan costs with the {subject(sweep)} as it is now.")
-    if sweep.what == "lead_time_spread":
-        remarks.append(
-            "Lead times lie this many times as far from their mean; 0 is as steady as can be. "
-            "None can go below 0 periods, so a factor above 1 may raise the mean too."
-        )
+    if sweep.what in SWEEP_REMARKS:
+        remarks.append(SWEEP_REMARKS[sweep.what])
+    parts = (part for step in sweep.steps if step.result for part in step.result.problem.parts)
+    if sweep.what == "backlog_cost" and any(part.safety_cost is not None for part in parts):
+        remarks.append(SWEEP_REMARKS["safety_cost"])
     return Summary(f"What if the {subject(sweep)} changes", header, rows, remarks)
 
 

@@ -3,6 +3,7 @@
 import math
 
 from unbuild.problem.faults import counted
+from unbuild.problem.model import Problem
 from unbuild.problem.results import NO_GAP, Evaluation, Result, Simulation
 from unbuild.solvers.run import Progress
 
@@ -64,6 +65,12 @@ def verdict(result: Evaluation) -> str:
         # Across zero, a gap in per cent says nothing of how close the plan is.
         return f"{opening}Proven only this far: no plan costs less than {floor}."
     return f"{opening}Proven within {gap_percent(result.gap)} of the best: no plan costs less than {floor}."
+
+
+def has_other_chances(problem: Problem) -> bool:
+    """Whether "lead times" falls short as a name for all that is left to chance."""
+    products, parts = problem.products, problem.parts
+    return any(p.recovery or p.uncertain_supply for p in products) or any(p.uncertain_demand for p in parts)
 
 
 def settings(result: Result) -> str:

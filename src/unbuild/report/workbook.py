@@ -6,10 +6,14 @@ from typing import Any
 from unbuild.files.cells.text import cell_for
 from unbuild.files.sheets.xlsx_out import DECIMAL, MONEY, MOST_ROWS, PERCENT, PLAIN, WHOLE, Page, Sum, workbook_bytes
 from unbuild.files.tables.problem_out import period_cells
+from unbuild.problem.faults import refusal
 from unbuild.problem.results import Evaluation, Result
 from unbuild.report import tables, wording
 
 MOST_OUTLOOK_ROWS = MOST_ROWS // 10
+MOST_COLUMNS = 16_384
+GRIDS = {"plan": "Lots to start", "purchases": "Parts to buy, by the period of ordering", "scrapped": "Parts to scrap"}
+"""Each sheet has the name of the result's key."""
 OUTLOOK = {
     "demand": "Demand",
     "arrivals": "Expected arrivals",
@@ -23,20 +27,19 @@ OUTLOOK = {
 
 
 def plan_rows(result: Evaluation) -> Iterator[list[Any]]:
-    """One row for each lot that is started."""
-    yield ["product", "period", "quantity"]
+    """One row for each lot, purchase and scrap. A column tells them apart, where a problem has more than lots."""
+    decisions = tables.decisions(result)
+    columns = 3 if len(decisions) == len(result.plan) else 4
+    yield ["product", "period", "quantity", "action"][:columns]
     for t, period in enumerate(period_cells(result.problem)):
-        yield from ([cell_for(name), period, lots[t]] for name, lots in result.plan.items() if lots[t])
+        for row in decisions:
+            if row.amounts[t]:
+                yield [cell_for(row.name), period, row.amounts[t], row.action][:columns]
 
 
 def result_workbook(result: Evaluation) -> bytes:
     periods, service = period_cells(result.problem), tables.service(result)
     summary = f"Expected cost {wording.money(result.expected_cost)}. {wording.verdict(result)}"
-    plan = [
-        ["Period", *map(cell_for, result.plan)],
-        *map(list, zip(periods, *result.plan.values(), strict=True)),
-        ["Total", *(Sum(sum(lots)) for lots in result.plan.values())],
-    ]
     by_label = dict(zip(result.periods, periods, strict=True))
     parts = [row._replace(worst_period=by_label.get(row.worst_period)) for row in service]  # type: ignore[arg-type]
     shown = service[: MOST_OUTLOOK_ROWS // len(periods)]
@@ -50,7 +53,7 @@ def result_workbook(result: Evaluation) -> bytes:
         notes.append(f"The outlook sheet has the {len(shown):,} riskiest parts. The JSON result has all of them.")
     return workbook_bytes(
         [
-            Page("plan", plan, ("Lots to start", summary), (PLAIN, WHOLE)),
+            *(_grid(name, getattr(result, name), periods, summary) for name in GRIDS if getattr(result, name)),
             _load(result, periods),
             Page(
                 "service",
@@ -59,6 +62,7 @@ def result_workbook(result: Evaluation) -> bytes:
                 (PLAIN, DECIMAL, PERCENT, PERCENT, PLAIN, DECIMAL),
                 filtered=True,
             ),
+            *([_orders(result, by_label)] if result.orders else []),
             Page(
                 "outlook",
                 [["Part", "Period", *OUTLOOK.values()], *outlook],
@@ -71,6 +75,25 @@ def result_workbook(result: Evaluation) -> bytes:
             Page("warnings", [["Warning"], *([note] for note in notes or ["None."])], frozen_columns=0),
         ]
     )
+
+
+def _grid(name: str, amounts: dict[str, list[int]], periods: list[Any], summary: str) -> Page:
+    if len(amounts) >= MOST_COLUMNS:
+        raise refusal("", f"the {name} table has more columns than a sheet holds; use JSON or CSV")
+    rows = [
+        ["Period", *map(cell_for, amounts)],
+        *map(list, zip(periods, *amounts.values(), strict=True)),
+        ["Total", *(Sum(sum(lots)) for lots in amounts.values())],
+    ]
+    return Page(name, rows, (GRIDS[name], summary), (PLAIN, WHOLE))
+
+
+def _orders(result: Evaluation, by_label: dict[str, Any]) -> Page:
+    rows = [
+        [*row[:2], by_label[row.due], *row[3:5], by_label[row.sure_by] if row.sure_by else tables.NOT_SURE]
+        for row in tables.orders(result)
+    ]
+    return Page("orders", [tables.ORDER_HEADER, *rows], (), (*[PLAIN] * 4, PERCENT, PLAIN), filtered=True)
 
 
 def _load(result: Evaluation, periods: list[Any]) -> Page:

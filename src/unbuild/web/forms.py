@@ -7,6 +7,8 @@ from unbuild.files.options import TableOptions
 from unbuild.files.sheets.sources import TEXTS
 from unbuild.problem.faults import printable, quoted, refusal
 from unbuild.problem.model import Problem
+from unbuild.problem.plans import FullPlan
+from unbuild.problem.trades import trades_of
 
 OPTIONS = ("start", "period", "decimal", "date_order", "as_of")
 
@@ -31,12 +33,18 @@ def table_options(query: dict[str, str]) -> TableOptions:
     return TableOptions(**given)
 
 
-def plan(problem: Problem, data: dict[str, Any]) -> dict[str, Any]:
-    """Lots travel as rows in the order of the products, as JavaScript reorders names that look like numbers."""
-    lots = data.get("lots")
-    if not isinstance(lots, list) or len(lots) != len(problem.products):
-        raise refusal("lots", "must be a list with a row for each product")
-    return {product.name: row for product, row in zip(problem.products, lots, strict=True)}
+def plan(problem: Problem, data: dict[str, Any]) -> FullPlan:
+    """Lots travel as rows, as JavaScript reorders names that look like numbers.
+
+    The products come first, then the parts that can be bought, then those that can be scrapped.
+    """
+    rows, products, trades = data.get("lots"), problem.products, trades_of(problem)
+    if not isinstance(rows, list) or len(rows) != len(products) + len(trades):
+        raise refusal("lots", "must be a list with a row for each product" + ", purchase and scrap" * bool(trades))
+    found = FullPlan((product.name, row) for product, row in zip(products, rows, strict=False))
+    for trade, row in zip(trades, rows[len(products) :], strict=True):
+        getattr(found, trade.kind)[problem.parts[trade.part].name] = row
+    return found
 
 
 def pins(data: dict[str, Any], lots: list[list[int]]) -> dict[tuple[int, int], int]:

@@ -22,6 +22,7 @@ from unbuild.problem.faults import InputError, counted, one_of, refusal
 from unbuild.problem.model import Problem
 from unbuild.problem.plans import lots_of, plan_of
 from unbuild.problem.results import Evaluation, Result
+from unbuild.problem.trades import trades_of
 from unbuild.report import html
 from unbuild.report.wording import progress_text
 from unbuild.solvers.workers import why_failed
@@ -85,6 +86,7 @@ class Page:
     def _open(self, name: str, problem: Problem) -> dict[str, Any]:
         for count, most, noun in (
             (len(problem.products), MOST_LOTS, "products"),
+            (len(problem.products) + len(trades_of(problem)), MOST_LOTS, "products, purchases and scraps"),
             (len(problem.parts), MOST_PART_PERIODS, "parts"),
         ):
             if count * len(problem.labels) > most:
@@ -106,7 +108,7 @@ class Page:
             return {"progress": progress_text(job.progress) if job.progress else "Starting the engine"}
         if job.pins and isinstance(error := job.outcome.exception(), InputError):
             raise InputError(replace(fault, place="No plan keeps the pinned lots") for fault in error.faults)
-        return {"lots": list(job.outcome.result().plan.values())}
+        return {"lots": views.rows(job.outcome.result())}
 
     def stop(self, asked: Asked) -> dict[str, Any]:
         self.solves[asked.path["id"]].stop.set()
@@ -117,7 +119,7 @@ class Page:
         problem, data = self.problems[asked.path["id"]].problem, asked.json()
         plan, job = forms.plan(problem, data), self.solves.find(data.get("solve"))
         solved: Result | None = job.result if job and job.problem is problem else None
-        if job and solved and solved.plan == plan:
+        if job and solved and views.rows(solved) == data["lots"]:
             return solved, f"That is with {counted(job.pins, 'pinned lot')} kept." * (job.pins > 0)
         found = evaluate(problem, plan)
         return found, views.beside(found, solved) if solved else ""

@@ -12,6 +12,7 @@ from unbuild.api import checked_limits, solve
 from unbuild.examples import example
 from unbuild.problem.faults import counted
 from unbuild.problem.model import Problem
+from unbuild.problem.plans import FullPlan
 from unbuild.problem.results import Result
 from unbuild.report.html import charts
 from unbuild.solvers.run import Progress
@@ -44,7 +45,7 @@ class Solves(Store[Solve]):
     def start(
         self,
         problem: Problem,
-        plan: dict[str, list[int]] | None,
+        plan: FullPlan | None,
         pins: dict[tuple[int, int], int],
         gap: float,
         time_limit: float,

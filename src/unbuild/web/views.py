@@ -4,12 +4,13 @@ from typing import Any
 
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Evaluation
+from unbuild.report import tables
 from unbuild.report.html import templates, view
 from unbuild.report.plan_grid import PlanGrid
 from unbuild.report.wording import money
 
 # The page is drawn again at every keystroke.
-MOST_PARTS = 100
+MOST_PARTS = MOST_ORDERS = 100
 
 
 def home(examples: dict[str, str], most_bytes: int) -> str:
@@ -18,6 +19,11 @@ def home(examples: dict[str, str], most_bytes: int) -> str:
 
 def opened(problem: Problem) -> dict[str, Any]:
     return {"html": {"size": view("size", problem), "warnings": view("warnings", problem.warnings)}}
+
+
+def rows(result: Evaluation) -> list[list[int]]:
+    """The plan as the page keeps it, and as `forms.plan` reads it back."""
+    return [row.amounts for row in tables.decisions(result)]
 
 
 def beside(edited: Evaluation, solved: Evaluation) -> str:
@@ -33,15 +39,15 @@ def figures(result: Evaluation, remark: str, whole: bool) -> dict[str, Any]:
     pieces = {
         "headline": view("headline", result, remark),
         "rules": view("rules", result),
+        "orders": view("orders", result, MOST_ORDERS),
         "service": view("service", result, MOST_PARTS),
         "warnings": view("warnings", result.warnings),
     }
     if whole:
         pieces["plan"] = view("plan", grid, True)
-    cells = ((p, name, t) for p, name in enumerate(result.plan) for t in range(len(result.periods)))
     return {
         "html": pieces,
         "expected_cost": result.expected_cost,
         "below": [view("below", grid, block) for block in grid.blocks],
-        "broken": [f"{p}-{t}" for p, name, t in cells if grid.is_broken(name, t)] if grid.broken else [],
+        "broken": [f"{d}-{t}" for d, t in sorted(grid.broken)],
     }

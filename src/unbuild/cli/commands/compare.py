@@ -1,4 +1,4 @@
-"""Set the best plan beside reverse MRP, the plan for mean lead times, and your own."""
+"""Set the best plan beside reverse MRP, the plans for mean values, and your own."""
 
 import time
 from argparse import ArgumentParser, Namespace

@@ -1,4 +1,4 @@
-"""Scale capacity, demand, a cost or the spread of the lead time, and solve again at each step."""
+"""Scale capacity, demand, recovery, a price or a spread, and solve again at each step."""
 
 from argparse import ArgumentParser, Namespace
 

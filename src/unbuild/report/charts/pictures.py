@@ -55,5 +55,5 @@ def inline(svg: bytes) -> str:
 
 def what_if_picture(item: Comparison | Sweep, kind: str = "svg") -> bytes:
     if isinstance(item, Comparison):
-        return picture([partial(what_if.comparison, item)], 3.2, kind=kind)
+        return picture([partial(what_if.comparison, item)], 3.2 + 0.45 * max(len(item.plans) - 5, 0), kind=kind)
     return picture([partial(what_if.sweep_cost, item), partial(what_if.sweep_service, item)], 3.6, 2, kind)

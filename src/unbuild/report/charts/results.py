@@ -1,10 +1,9 @@
 """Plots of one plan. Each draws on `ax`, or on a new pyplot figure, and returns the axes."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from unbuild.problem.arrays import Floats
@@ -13,15 +12,11 @@ from unbuild.problem.lead_times import distributions, mean_of, rescaled
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Evaluation
 from unbuild.report import tables
-from unbuild.report.charts.axes import LITERAL, cost_axis, legend_above, period_axis, quantity_axis, ready, short
-from unbuild.report.palette import BLUE, GREY, INK, ORANGE, RISK_COLOURS, RISK_STEPS, SKY
+from unbuild.report.charts.axes import cost_axis, legend_above, period_axis, quantity_axis, ready, short
+from unbuild.report.palette import BLUE, COST_COLOURS, GREY, INK, ORANGE, SKY, VERMILION
 from unbuild.report.wording import money, percent
 
 MOST_BARS = 120
-MOST_NUMBERED = 26
-MOST_NAMED = 30
-# More cells than this are drawn as an image, which keeps a file small.
-MOST_CELLS = 1500
 
 
 def _bars(ax: Axes, x: Floats, low: Floats, high: Floats, colour: str, label: str = "") -> None:
@@ -33,19 +28,30 @@ def _bars(ax: Axes, x: Floats, low: Floats, high: Floats, colour: str, label: st
         ax.fill_between(x, low, high, step="mid", color=colour, label=label, linewidth=0)
 
 
-def load(result: Evaluation, ax: Axes | None = None) -> Axes:
+def _refuse_unknown_part(result: Evaluation, part: str) -> None:
+    if part not in result.parts:
+        raise refusal("part", f"{quoted(part)} is not a part of this problem{suggestion(part, result.parts)}")
+
+
+def load(result: Evaluation, ax: Axes | None = None, *, work_centre: str | None = None) -> Axes:
     """The time that the plan uses in each period, against capacity.
 
     Args:
         result: What `solve` or `evaluate` gave.
         ax: The axes to draw on; by default, those of a new pyplot figure.
+        work_centre: The name of the one to show. By default it is the line, or the first if there is no line.
     """
-    return centre_load(tables.loads(result)[0], result.periods, ax)
+    loads = tables.loads(result)
+    named = {used.centre.name: used for used in loads if used.centre.name}
+    if work_centre is not None and work_centre not in named:
+        cause = f"{quoted(work_centre)} is not a work centre of this problem{suggestion(work_centre, named)}"
+        raise refusal("work_centre", cause)
+    return centre_load(loads[0] if work_centre is None else named[work_centre], result.periods, ax)
 
 
 def centre_load(used: tables.CentreLoad, periods: list[str], ax: Axes | None = None) -> Axes:
     centre = used.centre
-    ax = ready(ax, centre.heading("Load against capacity"))
+    ax = ready(ax, replace(centre, name=centre.name and short(centre.name)).heading("Load against capacity"))
     total, over, edges = np.array(used.load), np.array(used.overtime), np.arange(len(periods) + 1) + 0.5
     _bars(ax, edges[1:] - 0.5, np.zeros(len(periods)), total - over, BLUE, "Load")
     _bars(ax, edges[1:] - 0.5, total - over, total, ORANGE, "Overtime")
@@ -66,13 +72,14 @@ def centre_load(used: tables.CentreLoad, periods: list[str], ax: Axes | None = N
 def position(result: Evaluation, part: str, ax: Axes | None = None) -> Axes:
     """A part's stock (above zero) or shortage (below): the median, in a band from the 5th to the 95th percentile.
 
+    A dashed line is its safety stock.
+
     Args:
         result: What `solve` or `evaluate` gave.
         part: The part's name.
         ax: The axes to draw on; by default, those of a new pyplot figure.
     """
-    if part not in result.parts:
-        raise refusal("part", f"{quoted(part)} is not a part of this problem{suggestion(part, result.parts)}")
+    _refuse_unknown_part(result, part)
     ahead = result.parts[part]
     ax = ready(ax, f"{short(part, 24)}: {percent(ahead.on_time)} on time")
     x = np.arange(len(result.periods) + 1) + 0.5
@@ -81,7 +88,10 @@ def position(result: Evaluation, part: str, ax: Axes | None = None) -> Axes:
         ax.stairs(clip(high, 0), x, baseline=clip(low, 0), fill=True, color=colour, alpha=0.6, lw=0, label=label)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.stairs(ahead.position_p50, x, baseline=None, color=INK, linewidth=1.3, label="Median")
-    bottom, top = min(low.min(), 0), max(high.max(), 0)
+    safety = np.full(len(low), next(item.safety_stock for item in result.problem.parts if item.name == part))
+    if safety.any():
+        ax.stairs(safety, x, baseline=None, color=VERMILION, linestyle="--", linewidth=1, label="Safety stock")
+    bottom, top = min(low.min(), 0), max(high.max(), safety.max())
     margin = 0.06 * (top - bottom) or 1
     ax.set_ylim(bottom - margin, top + margin)
     quantity_axis(ax)
@@ -89,43 +99,31 @@ def position(result: Evaluation, part: str, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def risk(result: Evaluation, ax: Axes | None = None, *, most: int = 300) -> Axes:
-    """The chance of a shortage by part and period, in per cent.
+def purchases_and_scrap(result: Evaluation, ax: Axes | None = None, *, part: str | None = None) -> Axes:
+    """How many parts are ordered new (above zero) and scrapped (below) in each period.
 
     Args:
         result: What `solve` or `evaluate` gave.
         ax: The axes to draw on; by default, those of a new pyplot figure.
-        most: How many parts to show at most, the riskiest first.
+        part: The name of the one part to count; by default, all count.
     """
-    names = [row.part for row in tables.service(result)[: max(most, 1)]]
-    which = f": the {len(names)} riskiest of {len(result.parts):,} parts" if len(names) < len(result.parts) else ""
-    ax = ready(ax, f"Chance of a shortage, %{which}")
-    chances = 100 * np.array([result.parts[name].shortage_chance for name in names])
-    steps, few = [100 * step for step in (0, *RISK_STEPS, 1.000001)], chances.size <= MOST_CELLS
-    mesh = ax.pcolormesh(
-        np.arange(chances.shape[1] + 1) + 0.5,
-        np.arange(len(names) + 1) - 0.5,
-        chances,
-        cmap=ListedColormap(list(RISK_COLOURS)),
-        norm=BoundaryNorm(steps, len(RISK_COLOURS)),
-        edgecolors="white" if few else "none",
-        linewidth=0.8,
-        rasterized=not few,
+    if part is not None:
+        _refuse_unknown_part(result, part)
+    ax = ready(ax, "Parts bought and scrapped" if part is None else f"{short(part)}: bought and scrapped")
+    x, zeros = np.arange(1.0, len(result.periods) + 1), np.zeros(len(result.periods))
+    bought, scrapped = (
+        sum((np.array(amounts) for name, amounts in traded.items() if part in (None, name)), zeros)
+        for traded in (result.purchases, result.scrapped)
     )
-    if chances.shape[1] <= MOST_NUMBERED and len(names) <= MOST_NAMED:
-        for i, t in np.argwhere(chances >= steps[1]):
-            value, colour = chances[i, t], "white" if chances[i, t] >= steps[-3] else INK
-            text = ">99" if 99 < value < 100 - 1e-9 else f"{value:.0f}"
-            ax.text(t + 1, i, text, ha="center", va="center_baseline", size="small", color=colour, in_layout=False)
-    every = math.ceil(len(names) / MOST_NAMED)
-    ax.set_yticks(range(0, len(names), every), [short(name) for name in names[::every]], **LITERAL)
-    if every > 1:
-        ax.set_ylabel(f"The riskiest first; one part in {every} is named")
-    ax.set_ylim(len(names) - 0.5, -0.5)
-    ax.spines[:].set_visible(False)
-    ax.tick_params(axis="y", length=0)
+    _bars(ax, x, zeros, bought, COST_COLOURS["purchase"], "Bought")
+    _bars(ax, x, -scrapped, zeros, COST_COLOURS["scrap"], "Scrapped")
+    ax.axhline(0, color=INK, linewidth=0.8)
+    ax.use_sticky_edges = False
+    quantity_axis(ax, "Parts")
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
     period_axis(ax, result.periods)
-    ax.figure.colorbar(mesh, ax=ax, fraction=0.025, pad=0.015, format="{x:.0f}").outline.set_visible(False)
+    if bought.any() or scrapped.any():
+        legend_above(ax)
     return ax
 
 

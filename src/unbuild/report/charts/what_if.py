@@ -1,7 +1,5 @@
 """Plots of a comparison and a sweep. Each draws on `ax`, or on a new pyplot figure, and returns the axes."""
 
-from itertools import cycle
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, PercentFormatter
@@ -10,7 +8,7 @@ from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
 from unbuild.problem.faults import counted
 from unbuild.report.charts.axes import compact, cost_axis, quantity_axis, ready
-from unbuild.report.palette import BLUE, COST_COLOURS, GREY, INK, ORANGE, PALE, SPARE_COLOURS
+from unbuild.report.palette import BLUE, COST_COLOURS, GREY, INK, ORANGE, PALE
 from unbuild.report.what_if import plan_names, subject
 from unbuild.report.wording import money
 
@@ -25,11 +23,11 @@ def comparison(compared: Comparison, ax: Axes | None = None) -> Axes:
         ax: The axes to draw on; by default, those of a new pyplot figure.
     """
     ax, plans, names = ready(ax, "Expected cost of each plan"), compared.plans, plan_names(compared)
-    rows, spare_colours = range(len(plans)), cycle(SPARE_COLOURS)
+    rows = range(len(plans))
     below, above = np.zeros(len(plans)), np.zeros(len(plans))
     for kind in vars(compared.best.costs):
         widths = np.array([getattr(plan.costs, kind) for plan in plans.values()])
-        colour = COST_COLOURS.get(kind) or next(spare_colours)
+        colour = COST_COLOURS[kind]
         if widths.any():
             starts = np.where(widths < 0, below, above)
             ax.barh(rows, widths, 0.65, starts, color=colour, edgecolor="white", label=kind.capitalize())
@@ -48,7 +46,9 @@ def comparison(compared: Comparison, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_formatter(FuncFormatter(compact))
     ax.grid(axis="x", color=PALE)
     if below.any() or above.any():
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=6, frameon=False)
+        # The legend keeps its distance from a taller plot, and takes two rows once it has many entries.
+        drop, columns = 0.6 / max(len(plans), 5), 6 if len(ax.get_legend_handles_labels()[1]) <= 6 else 5
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -drop), ncols=columns, frameon=False)
     return ax
 
 

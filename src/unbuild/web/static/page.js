@@ -192,7 +192,8 @@ function stop() {
 }
 
 function pin(cell, on = !state.pins.includes(keyOf(cell))) {
-  if (running) return;
+  // A problem can fix a lot, but not a purchase or a scrap.
+  if (running || cell.closest(".purchases, .scrapped")) return;
   state.pins = state.pins.filter((key) => key !== keyOf(cell)).concat(on ? [keyOf(cell)] : []);
   showControls();
 }
@@ -214,6 +215,15 @@ async function edit({ target: cell }) {
   await showPlan(false);
 }
 
+// Parts with nothing to buy or scrap may have no row.
+function nextCell(p, t, [down, right]) {
+  for (let row = p + down; row >= 0 && row < state.lots.length; row += down) {
+    const cell = $(`lot-${row}-${t + right}`);
+    if (cell || !down) return cell;
+  }
+  return null;
+}
+
 function onKey(event) {
   const cell = event.target;
   if (!(cell instanceof HTMLInputElement) || event.ctrlKey || event.metaKey || event.altKey || event.shiftKey) return;
@@ -223,7 +233,7 @@ function onKey(event) {
   if (cell.selectionEnd === cell.value.length) steps.ArrowRight = [0, 1];
   const step = steps[event.key];
   if (event.key.toLowerCase() === "p") pin(cell);
-  else if (step) $(`lot-${p + step[0]}-${t + step[1]}`)?.focus();
+  else if (step) nextCell(p, t, step)?.focus();
   else return;
   event.preventDefault();
 }
