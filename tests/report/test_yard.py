@@ -55,7 +55,7 @@ def test_the_terminal(result):
         "Orders: 1 of 3 are at least 90 % sure to be on time",
         f"{ORDER} housing 2027-01-04 3 50.0 % 2027-01-11",
         "lost housing 2027-01-18 1 0.0 % not by the end",
-        "Scrap -96.00 -",
+        "Scrap -96.00",
     ):
         assert line in lines
     assert "Period pump" in lines

@@ -20,8 +20,10 @@ def show_result(out: Console, result: Evaluation) -> None:
     _service(out, result)
     _orders(out, result)
     kinds, total = tables.costs(result)
-    rows = [tables.cost_cells(row) for row in kinds if row.cost]
-    table(out, "Expected cost", tables.COST_HEADER, [*rows, tables.cost_cells(total)])
+    rows = [*(tables.cost_cells(row) for row in kinds if row.cost), tables.cost_cells(total)]
+    # Beside an income there are no shares.
+    columns = 2 if any(row.cost < 0 for row in kinds) else 3
+    table(out, "Expected cost", tables.COST_HEADER[:columns], [row[:columns] for row in rows])
     if isinstance(result, Result) and result.details.get("replications"):
         _replications(out, result.details["replications"])
     if result.violations:

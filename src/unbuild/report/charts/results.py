@@ -117,8 +117,8 @@ def purchases_and_scrap(result: Evaluation, ax: Axes | None = None, *, part: str
     )
     _bars(ax, x, zeros, bought, COST_COLOURS["purchase"], "Bought")
     _bars(ax, x, -scrapped, zeros, COST_COLOURS["scrap"], "Scrapped")
-    ax.axhline(0, color=INK, linewidth=0.8)
     ax.use_sticky_edges = False
+    ax.axhline(0, color=INK, linewidth=0.8)
     quantity_axis(ax, "Parts")
     ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
     period_axis(ax, result.periods)
