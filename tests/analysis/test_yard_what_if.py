@@ -56,6 +56,13 @@ def test_a_stand_in_without_a_best_plan_is_left_out_with_its_cause():
     assert len(comparison_summary(found).rows) == 3
 
 
+def test_what_no_step_can_solve_is_refused_at_once():
+    with pytest.raises(unbuild.InputError, match="gear"):
+        unbuild.compare(one_period({"unit_cost": 1}, {"scrap_value": 2}), progress=pytest.fail)
+    with pytest.raises(unbuild.InputError, match="uncertain_demand"):
+        unbuild.sweep(newsvendor(), "demand", method="milp")
+
+
 def test_your_own_plan_keeps_its_purchases_and_scrap():
     found = unbuild.compare(small_yard(), PLAN, time_limit=0)
     assert found.own.expected_cost == pytest.approx(TOTAL) and found.best.expected_cost <= TOTAL

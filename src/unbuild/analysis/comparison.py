@@ -119,6 +119,7 @@ def _compare(
     refuse_broken_fixed_lots(shop)
     given = None if plan is None else plan_of(shop, lots_of(shop, plan))
     from unbuild.costing.jit import watching
+    from unbuild.solvers.open_lots import ranges_of
 
     def report(state: Progress) -> None:
         if progress is not None:
@@ -134,6 +135,9 @@ def _compare(
         return found
 
     with watching(run.pause, run.resume):
+        if shop.trades:
+            # Profit without a limit is refused now, before the stand-ins take their time.
+            ranges_of(shop)
         own = None if given is None else evaluate(problem, given)
         plain, safety, cushioned = _reverse_mrp(shop, run)
         varying = uncertainties(problem)

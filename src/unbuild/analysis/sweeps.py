@@ -16,6 +16,7 @@ from unbuild.problem.fields import FORMAT, Field
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Result, summary
 from unbuild.solvers.methods import Method, checked, method_of
+from unbuild.solvers.refusals import refuse_fields
 from unbuild.solvers.run import Run
 from unbuild.solvers.workers import as_done, failure, why_failed
 
@@ -121,7 +122,8 @@ def sweep(
         progress: Called with how many of how many steps are done.
     """
     limits, chosen = checked_limits(gap, time_limit, seed), method_of(method)
-    scaled(shop_of(problem).problem, what, 1)
+    refuse_fields(shop_of(problem), chosen.name)
+    scaled(problem, what, 1)
     if not isinstance(factors, Iterable | None):
         raise refusal("factors", f"must be a list of numbers, but is {quoted(factors)}")
     given = list(USUAL_FACTORS.get(what, COST_FACTORS) if factors is None else factors)

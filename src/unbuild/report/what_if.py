@@ -72,7 +72,7 @@ def comparison_summary(comparison: Comparison) -> Summary:
     header = ["Plan", "Expected cost", "Extra", "On time", "Rules broken"]
     if not has_other_chances(best.problem):
         return Summary("Beside the usual rules, at the true lead times", header, rows, remarks)
-    remarks.append("The optimum for one mean ignores that uncertainty alone, so its extra is the price of ignoring it.")
+    remarks.append("The optimum for one mean ignores that uncertainty alone, and still plans for any others.")
     return Summary("Beside the usual rules, under the true uncertainty", header, rows, remarks)
 
 
