@@ -14,11 +14,13 @@ from unbuild.problem.arrays import Floats
 from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.search import LocalSearch
+from unbuild.solvers.prices.decomposition import Decomposition
 from unbuild.solvers.run import Stopped
 from unbuild.solvers.task import Task
 
 FIRST_SWEEPS, SWEEPS_A_DECISION, MOST_SWEEPS = 16, 8, 100
 KICKS = 40
+MIX_TURN, MIX_ROUNDS = 2, 8
 HEATS = (1.0, 0.6, 1.0, 0.35)
 PACE = 0.7
 """The proof takes in the plans that were found within this share of its own work, so that it seldom has to wait."""
@@ -36,6 +38,7 @@ class Improver:
         self._own = Incumbent(cost, best.lots)
         self._local = LocalSearch(cost, task.ranges, self._tick)
         self._sweeps = Sweeps(cost, task.ranges, self._tick) if by_sweeps else None
+        self._prices: Decomposition | None = None
         self._rng = np.random.default_rng([task.seed, 1])
         self._found: deque[tuple[float, Floats]] = deque()
         self._clock, self._ended, self._unwanted = 0.0, threading.Event(), False
@@ -68,7 +71,7 @@ class Improver:
 
     @property
     def _work(self) -> float:
-        return self._local.work + (self._sweeps.work if self._sweeps else 0.0)
+        return sum(each.work for each in (self._local, self._sweeps, self._prices) if each)
 
     def _tick(self) -> None:
         self._clock = self._work
@@ -96,14 +99,32 @@ class Improver:
         if self._sweeps:
             most = min(SWEEPS_A_DECISION * len(self._own.lots), MOST_SWEEPS)
             count = min(FIRST_SWEEPS << min(turn, 10), most)
-            self._sweep(self._sweeps, count, HEATS[turn % len(HEATS)] if count == most else 1.0)
+            start = self._from_mix(self._sweeps) if turn == MIX_TURN else self._own.lots
+            self._sweep(self._sweeps, start, count, HEATS[turn % len(HEATS)] if count == most else 1.0)
         if turn % 3 == 2 or not self._sweeps:
             self._descend(self._own.lots, max(self._work - work, 1e8), 20 * size)
 
-    def _sweep(self, sweeps: Sweeps, count: int, heat: float) -> None:
-        wish, work = self._own.lots, self._work
+    def _from_mix(self, sweeps: Sweeps) -> Floats:
+        """Sweeps are slow to trade one product for another where purchases and scrap must change with both.
+
+        A few rounds of prices find how much of each is best, in a smooth mix of plans.
+        """
+        shop, lots = self.task.shop, self._own.lots.copy()
+        if not shop.trades or len(shop.products) == 1:
+            return lots
+        self._prices = prices = Decomposition(self._own.cost, self.task.ranges, lots, self._tick)
+        prices.time_price[:] = sweeps.price
+        for _ in range(MIX_ROUNDS):
+            prices.improve_prices()
+        lots[: len(shop.products)] = prices.mix[:, : shop.periods]
+        lots = self._local.repaired(lots)
+        sweeps.trader.trade(lots)
+        return lots
+
+    def _sweep(self, sweeps: Sweeps, start: Floats, count: int, heat: float) -> None:
+        wish, work = start, self._work
         try:
-            for plan in sweeps.run(self._own.lots, self._own.value, count, heat, self._rng):
+            for plan in sweeps.run(start, self._own.value, count, heat, self._rng):
                 wish = plan
         finally:
             lots = self._local.repaired(wish)

@@ -6,6 +6,7 @@ Frank-Wolfe steps over mixes of the decisions' known plans.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from unbuild.solvers.chain.needs import suits
 from unbuild.solvers.chain.planner import MOST_EFFORT
 from unbuild.solvers.prices.blocks import Block, ChainBlock, Prices, TreeBlock
 from unbuild.solvers.prices.noise import Floors
+from unbuild.solvers.prices.pauses import Pauses
 from unbuild.solvers.prices.pool import Pool
 from unbuild.solvers.prices.ranks import BANDS
 from unbuild.solvers.prices.shared import SharedParts, owners
@@ -31,6 +33,16 @@ RECENT = 5
 CAUTION = 0.3
 """Early prices keep well clear of paying for a ray, as one that does costs the bound dearly."""
 MOST_RANKED_LOTS = 3_000
+
+
+class Plane(NamedTuple):
+    """Prices on each product's row, and the height at none. A mean of planes is one too."""
+
+    prices: Floats
+    height: Floats
+    slopes: Floats
+    """With the `rewards` that are in the prices, they give the cost of pauses."""
+    rewards: Floats
 
 
 class Decomposition:
@@ -61,13 +73,15 @@ class Decomposition:
         self._stiffness = worth / periods / load**2
         self.rounds, self._steps = 0, min(max(LOTS_IN_STEPS // lots.size, LEAST_STEPS), MOST_STEPS)
         self.time_price = np.zeros(self.capacity.shape)
-        self.prices, self.constant = self._prices_at_mix()
+        self.pauses = Pauses(self.shared)
+        self._plane = self._plane_at_mix()
+        self._take_plane()
         self._smooth, self._cheapest = self.prices.copy(), self.mix.copy()
         self._bounds, self._efforts = np.full(count, -np.inf), np.zeros(count, dtype=int)
 
     @property
     def work(self) -> float:
-        return self.pool.work + self.shared.work + sum(block.work for block in self.blocks)
+        return self.pool.work + self.shared.work + self.pauses.work + sum(block.work for block in self.blocks)
 
     def learn(self, lots: Floats) -> None:
         for d, row in enumerate(lots[: len(self.blocks)]):
@@ -77,7 +91,14 @@ class Decomposition:
         self.pool.add(d, lots)
         self._cheapest[d] = self.pool.plans[d, (self.pool.plans[d] @ self.prices[d]).argmin()]
 
-    def _prices_at_mix(self) -> tuple[Floats, float]:
+    def _take_plane(self) -> None:
+        plane = self._plane
+        self.prices, self.constant = (
+            plane.prices,
+            float(plane.height) + self.pauses.constant(plane.slopes, plane.rewards),
+        )
+
+    def _plane_at_mix(self) -> Plane:
         table, centres, (count, periods) = self.shop.decisions, self.shop.centres, self.shop.shape
         lots, setups, _, means = np.split(self.mix, [periods, 2 * periods, 2 * periods + 1], axis=1)
         tangent, height = self.shared.tangent(lots)
@@ -90,8 +111,9 @@ class Decomposition:
         unit = table.unit_cost + tangent + centres.time_per_unit.T @ time
         setup = table.setup_cost + centres.setup_time.T @ time
         free_time = (time * self.capacity + np.maximum(time - centres.overtime_cost, 0) * self.overtime).sum()
-        prices = np.column_stack([unit, setup, np.ones(count), on_means.reshape(count, -1)])
-        return prices, height + rank_height - float(free_time)
+        self.pauses.follow(setups, setup)
+        prices = np.column_stack([unit, setup - self.pauses.rewards, np.ones(count), on_means.reshape(count, -1)])
+        return Plane(prices, np.array(height + rank_height - free_time), self.shared.slopes, self.pauses.rewards.copy())
 
     def prices_of(self, d: int) -> Prices:
         periods = self.shop.periods
@@ -101,18 +123,20 @@ class Decomposition:
     def improve_prices(self) -> None:
         """One round: the mix moves towards the plans that are cheapest at its prices, and new plans are sought."""
         self.rounds += 1
-        size, total, constant = MIX_STEP * self._steps / (self.rounds + 2), np.zeros_like(self.prices), 0.0
+        size, totals = MIX_STEP * self._steps / (self.rounds + 2), [np.zeros_like(each) for each in self._plane]
         for _ in range(self._steps):
             self.raise_if_stopped()
-            prices, rest = self._prices_at_mix()
+            plane = self._plane_at_mix()
+            prices = plane.prices
             self._smooth += SMOOTHING / self._steps * (prices - self._smooth)
             rays = self.pool.paying_rays(prices, CAUTION / self.rounds)
             self.mix += size * (self.pool.cheapest(self._smooth) + rays - self.mix)
-            total += prices
-            constant += rest
+            for total, each in zip(totals, plane, strict=True):
+                total += each
         share = min(1, RECENT / self.rounds)
-        self.prices += share * (total / self._steps - self.prices)
-        self.constant += share * (constant / self._steps - self.constant)
+        for mean, total in zip(self._plane, totals, strict=True):
+            mean += share * (total / self._steps - mean)
+        self._take_plane()
         self._bounds[:], self._efforts[:], self._cheapest = -np.inf, 0, self.pool.cheapest(self.prices)
         for d, block in enumerate(self.blocks):
             self.raise_if_stopped()

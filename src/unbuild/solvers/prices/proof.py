@@ -22,7 +22,12 @@ LEAST_SPARE = 0.02
 def quick_sweeps(task: Task, best: Incumbent) -> tuple[Sweeps, Floats]:
     """Offers the plan after each. Also returns the last, which may break rules."""
     sweeps, wish = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped), best.lots
-    for wish in sweeps.run(best.lots, best.value, QUICK_SWEEPS, 1.0, task.rng):
+    start, count = best.lots, QUICK_SWEEPS
+    if task.shop.trades:
+        # Reverse MRP starts too much. Once the surplus is scrapped, sweeps are slow to see that.
+        start, count = task.ranges.lower.copy(), 2 * QUICK_SWEEPS
+        sweeps.trader.trade(start)
+    for wish in sweeps.run(start, best.value, count, 1.0, task.rng):
         best.offer(task.local.repaired(wish))
     return sweeps, wish
 

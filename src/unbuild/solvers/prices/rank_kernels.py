@@ -92,7 +92,7 @@ def _term_plane(
 
 
 @inner
-def _lay_out(terms: Terms, ranked: Ranked, group: Records, t: int) -> int:
+def lay_out(terms: Terms, ranked: Ranked, group: Records, t: int) -> int:
     """Fills in the sources' amounts, and lists the open orders. Too many to list count at their mean: Jensen."""
     orders = ranked.orders
     count, exact = other_arrivals(terms, group.group * terms.layout.periods + t, int64(-1), t, ranked.idle, orders)
@@ -130,7 +130,7 @@ def probe_ranks(terms: Terms, ranked: Ranked, probes: Records, searches: Records
     for n in range(len(searches)):
         group, search = ranked.groups[n], searches[n]
         for t in range(terms.layout.periods if search.is_open else 0):
-            probe, orders = probes[n, t], _lay_out(terms, ranked, group, t)
+            probe, orders = probes[n, t], lay_out(terms, ranked, group, t)
             for way in range(0, 3, 2 if search.has_middle else 1):
                 net = probe.net + (way - MIDDLE) * search.step
                 cost, slope, effort = _plane_at(terms, ranked, group, t, orders, net)
@@ -142,19 +142,26 @@ def probe_ranks(terms: Terms, ranked: Ranked, probes: Records, searches: Records
 
 
 @kernel
-def rank_plane(terms: Terms, ranked: Ranked, probes: Records, searches: Records, prices: Floats) -> tuple[float, float]:
-    """Adds the probes' shares of planes to the `prices` on the means. Returns the height at 0, and the work."""
+def rank_plane(
+    terms: Terms, ranked: Ranked, probes: Records, searches: Records, prices: Floats, slopes: Floats
+) -> tuple[float, float]:
+    """Adds the probes' shares of planes to the `prices` on the means. Returns the height at 0, and the work.
+
+    `slopes` gets the same for each group's last source alone, by period and band, in the group's units.
+    """
     height = work = 0.0
     for n in range(len(ranked.groups)):
         group = ranked.groups[n]
         for t in range(terms.layout.periods):
-            probe, orders = probes[n, t], _lay_out(terms, ranked, group, t)
+            probe, orders = probes[n, t], lay_out(terms, ranked, group, t)
             for way in range(3):
                 if probe.share[way] == 0:
                     continue
                 net = probe.net + (way - MIDDLE) * searches[n].grain
                 at_zero, _, effort = _plane_at(terms, ranked, group, t, orders, net)
                 height, work = height + probe.share[way] * at_zero, work + effort
+                for m in range(len(ranked.bands)):
+                    slopes[n, t, m] += probe.share[way] * ranked.room[2 * MOST_SOURCES - 1, m]
                 for j in range(MOST_SOURCES):
                     d, s, weight = group.decision[j], t - group.lag[j], group.weight[j] * probe.share[way]
                     for m in range(len(ranked.bands) if s >= 0 else 0):

@@ -52,12 +52,14 @@ class SharedParts:
                 by_tangent.append(g)
         thin = cost.thinned(np.repeat(shares, shop.periods)) if cost.groups.is_noisy.any() else cost
         self.cost, self.groups = thin.coarsened(TANGENT_CELLS), np.array(list(by_rank.values()), dtype=SHARED_GROUP)
-        self._ranked_nets, self._other_nets = Nets(cost, ranges, list(by_rank)), Nets(cost, ranges, by_tangent)
-        for nets in (self._ranked_nets, self._other_nets):
+        self.ranked_nets, self._other_nets = Nets(cost, ranges, list(by_rank)), Nets(cost, ranges, by_tangent)
+        for nets in (self.ranked_nets, self._other_nets):
             nets.coarsen(GRAIN)
             nets.take(lots)
-        self._idle, self._slopes = shop.layout.point(np.zeros(shop.shape)), np.empty(cost.entry_count + 1)
+        self._idle, self._on_entries = shop.layout.point(np.zeros(shop.shape)), np.empty(cost.entry_count + 1)
         self._room = np.empty((2 * MOST_SOURCES + 1, len(BANDS))), np.empty(2 << MOST_LISTED, OUTCOME)
+        self.slopes = np.zeros((len(self.groups), shop.periods, len(BANDS)))
+        """Those of the last plane by rank, in each group's last source."""
         self.work = 0.0
 
     def tangent(self, lots: Floats) -> tuple[Floats, float]:
@@ -68,25 +70,28 @@ class SharedParts:
         given = cost.terms, nets.groups, point, nets.probes, nets.searches
 
         def probe() -> None:
-            self.work += probe_terms(*given, cost.scratch, self._slopes)
+            self.work += probe_terms(*given, cost.scratch, self._on_entries)
 
         traded = nets.least_beside_planes(probe)
-        value, work = add_term_planes(*given, cost.scratch, self._slopes, on_point)
+        value, work = add_term_planes(*given, cost.scratch, self._on_entries, on_point)
         prices = layout.on_lots(on_point)[: len(lots)]
         self.work += work
         return prices, value + traded - float((prices * lots).sum()) - cost.curve_error
 
+    def ranked(self, means: Floats) -> Ranked:
+        return Ranked(self.groups, means, BANDS, self._idle, *self._room)
+
     def by_rank(self, means: Floats) -> tuple[Floats, float]:
         """Prices on the means, which are by product, stage and band, and the height where those are 0."""
-        prices, nets = np.zeros(means.shape), self._ranked_nets
+        prices, nets = np.zeros(means.shape), self.ranked_nets
         if not len(self.groups):
             return prices, 0.0
-        ranked = Ranked(self.groups, means, BANDS, self._idle, *self._room)
+        ranked, self.slopes = self.ranked(means), np.zeros(self.slopes.shape)
 
         def probe() -> None:
             self.work += probe_ranks(self.cost.terms, ranked, nets.probes, nets.searches)
 
         traded = nets.least_beside_planes(probe)
-        height, work = rank_plane(self.cost.terms, ranked, nets.probes, nets.searches, prices)
+        height, work = rank_plane(self.cost.terms, ranked, nets.probes, nets.searches, prices, self.slopes)
         self.work += work
         return prices, height + traded
