@@ -41,10 +41,10 @@ class Block(ABC):
         stock_cost = self.cost.estimates(self.shop.layout.point(lots[None])).sum() - self._rebate(lots)
         return np.concatenate([lots, lots > 0, stock_cost, self._means(lots)], axis=None)
 
-    def rays(self, periods: list[int]) -> Floats:
-        """For each of these periods, what one more unit of a very large lot adds to a row."""
-        holding, units = self.cost.plane(self.ranges.upper)[0][0], np.eye(self.shop.periods)
-        rows = [(units[t], 0 * units[t], holding[t], self._means(units[t])) for t in periods]
+    def rays(self, directions: Floats) -> Floats:
+        """What each of these rows of lots adds to a row, on top of very large lots."""
+        holding = self.cost.plane(self.ranges.upper)[0][0]
+        rows = [(lots, 0 * lots, holding @ lots, self._means(lots)) for lots in directions]
         return np.array([np.concatenate(row, axis=None) for row in rows])
 
     def _rebate(self, lots: Floats) -> float:

@@ -25,13 +25,14 @@ from unbuild.solvers.prices.shared import SharedParts, owners
 
 MOST_STEPS, LEAST_STEPS, LOTS_IN_STEPS = 30, 10, 10_000
 """Steps a round. A large problem takes fewer: `LOTS_IN_STEPS` over its count of lots."""
-MIX_STEP = 0.014
+MIX_STEP, FLAT_MIX_STEP = 0.014, 0.007
 TIME_PRICE_STEP, SMOOTHING = 0.6, 3.0
 """Each for a whole round. The mix answers prices that follow the latest ones at the pace of the second."""
 RECENT = 5
 """The prices of the bound are a mean over about the last 1 / RECENT of the rounds."""
-CAUTION = 0.3
-"""Early prices keep well clear of paying for a ray, as one that does costs the bound dearly."""
+CAUTION, FLAT_CAUTION = 0.3, 0.02
+"""Early prices keep well clear of paying for a ray, as one that does costs the bound dearly. In a flat
+problem, all prices do."""
 MOST_RANKED_LOTS = 3_000
 
 
@@ -64,7 +65,7 @@ class Decomposition:
             if isinstance(block, ChainBlock):
                 block.give_rebate(floors.floor[d], floors.rebate[d])
         lots, ranges = lots[made], ranges.subset(made)
-        self.pool = Pool(self.blocks, ranges, most_totals(shop), lots)
+        self.pool = Pool(self.blocks, ranges, most_totals(shop), lots, bool(shop.trades))
         self.mix = self.pool.plans[:, 0].copy()
         most = shop.centres.load(ranges.upper)
         self.capacity = np.minimum(shop.centres.free_time, most)
@@ -123,13 +124,14 @@ class Decomposition:
     def improve_prices(self) -> None:
         """One round: the mix moves towards the plans that are cheapest at its prices, and new plans are sought."""
         self.rounds += 1
-        size, totals = MIX_STEP * self._steps / (self.rounds + 2), [np.zeros_like(each) for each in self._plane]
+        size = (FLAT_MIX_STEP if self.shop.trades else MIX_STEP) * self._steps / (self.rounds + 2)
+        totals = [np.zeros_like(each) for each in self._plane]
         for _ in range(self._steps):
             self.raise_if_stopped()
             plane = self._plane_at_mix()
             prices = plane.prices
             self._smooth += SMOOTHING / self._steps * (prices - self._smooth)
-            rays = self.pool.paying_rays(prices, CAUTION / self.rounds)
+            rays = self.pool.paying_rays(prices, max(CAUTION / self.rounds, FLAT_CAUTION * bool(self.shop.trades)))
             self.mix += size * (self.pool.cheapest(self._smooth) + rays - self.mix)
             for total, each in zip(totals, plane, strict=True):
                 total += each
@@ -137,6 +139,8 @@ class Decomposition:
         for mean, total in zip(self._plane, totals, strict=True):
             mean += share * (total / self._steps - mean)
         self._take_plane()
+        if self.shop.trades:
+            self.pool.aim(totals[0] / self._steps, FLAT_CAUTION)
         self._bounds[:], self._efforts[:], self._cheapest = -np.inf, 0, self.pool.cheapest(self.prices)
         for d, block in enumerate(self.blocks):
             self.raise_if_stopped()

@@ -11,6 +11,8 @@ from unbuild.solvers.task import Task
 
 QUICK_SWEEPS = 7
 FIRST_ROUNDS, GROWTH, SETTLED_ROUNDS = 1, 4, 60
+TRADING_ROUNDS, TRADING_TIMES = 7, 1.3
+"""With trades a round takes far longer, so turns grow by half, or by so many rounds, and bounds get less of them."""
 STALLED = 0.02
 """Settled prices are given up once a turn closes less than this share of the gap."""
 LONGEST_TURN = 16
@@ -51,7 +53,8 @@ class ProofByPrices:
         prices, best, rounds = self.prices, self.best, FIRST_ROUNDS
         while True:
             bound = best.bound
-            while prices.rounds < rounds or (prices.rounds < 2 * rounds and self._has_dear_rays()):
+            most = rounds if self.task.shop.trades else 2 * rounds
+            while prices.rounds < rounds or (prices.rounds < most and self._has_dear_rays()):
                 prices.improve_prices()
                 if self._is_proven():
                     return True
@@ -60,7 +63,9 @@ class ProofByPrices:
             is_stalled = best.bound - bound <= STALLED * (best.value - best.bound)
             if rounds >= SETTLED_ROUNDS * (1 if is_stalled else LONGEST_TURN):
                 return False
-            rounds *= GROWTH
+            rounds = (
+                prices.rounds + max(prices.rounds // 2, TRADING_ROUNDS) if self.task.shop.trades else rounds * GROWTH
+            )
 
     def _has_dear_rays(self) -> bool:
         prices = self.prices
@@ -79,7 +84,9 @@ class ProofByPrices:
             share = max(1 / prices.rounds, LEAST_SPARE)
             spare = 0.9 * room if room > 0 else share * max(best.value - prices.estimate, 0)
             d = prices.loosest(spare)
-            times = 8 if prices.rounds >= SETTLED_ROUNDS else 3 if room > 0 else 2
+            times: float = 8 if prices.rounds >= SETTLED_ROUNDS else 3 if room > 0 else 2
+            if self.task.shop.trades and room <= 0:
+                times = TRADING_TIMES
             if d is None or (prices.bound > -math.inf and prices.work > times * before):
                 return False
             prices.tighten(d, spare)

@@ -17,9 +17,9 @@ from unbuild.solvers.trading.trade_kernels import add_term_planes, probe_terms
 
 SHARED = -1
 TANGENT_CELLS = float(1 << 13)
-GRAIN = 0.2
+GRAIN = 0.4
 """See `Nets.coarsen`."""
-THINNING = (0.003, 0.003, 0.02, 0.06)
+THINNING = (0.01, 0.01, 0.04, 0.15)
 """By the count of products that feed a group, which its plane's work grows with: see `CostModel.thinned`."""
 
 
