@@ -4,20 +4,23 @@ import argparse
 import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from tests.support.random_problems import mixed_rules
+from tests.support.random_yards import check_yard, mixed_fields
 from tests.support.shortcuts import SHORTCUTS, check_against_brute_force
 
 ENDLESS = 60
 """A solve that takes so many seconds is a fault."""
 
 
-def fault(seed):
+def fault(seed, yard):
     """Each shortcut is forced in turn, with and without the help of local search."""
     turn, index = divmod(seed, len(SHORTCUTS))
     shortcuts = list(SHORTCUTS)[index], "no_heuristics" if turn % 2 else "none"
     try:
-        check_against_brute_force(seed, mixed_rules(seed), *shortcuts, time_limit=ENDLESS)
+        check, fields = (check_yard, mixed_fields) if yard else (check_against_brute_force, mixed_rules)
+        check(seed, fields(seed), *shortcuts, time_limit=ENDLESS)
     except BaseException:
         return f"Seed {seed}, with {shortcuts}:\n{traceback.format_exc(-2)}"
     return None
@@ -26,11 +29,17 @@ def fault(seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int, help="how many problems")
+    parser.add_argument("--yard", action="store_true", help="with the fields of the whole yard")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int, help="how many processes; by default, one for each core")
     options, faults = parser.parse_args(), 0
     with ProcessPoolExecutor(options.workers) as pool:
-        for found in filter(None, pool.map(fault, range(options.first, options.first + options.count), chunksize=20)):
+        for found in filter(
+            None,
+            pool.map(
+                partial(fault, yard=options.yard), range(options.first, options.first + options.count), chunksize=20
+            ),
+        ):
             faults += 1
             print(found, flush=True)
     print(f"{options.count:,} problems, {faults:,} faults")

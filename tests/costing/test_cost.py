@@ -36,7 +36,7 @@ def test_table_4_of_the_paper(paper):
 @pytest.mark.parametrize("name", [name for name, answer in ANSWERS.items() if "plan" in answer])
 def test_reference_plans(name):
     answer = ANSWERS[name]
-    found = unbuild.evaluate(unbuild.read(CASES / f"{name}.json"), answer["plan"])
+    found = unbuild.evaluate(unbuild.read(CASES / f"{name}.json"), answer)
     assert found.expected_cost == pytest.approx(answer.get("optimum") or answer["best_known"], rel=1e-8)
     assert found.violations == []
     assert sum(vars(found.costs).values()) == pytest.approx(found.expected_cost)

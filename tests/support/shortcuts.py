@@ -9,7 +9,7 @@ import pytest
 import unbuild
 from tests.support import brute
 from tests.support.random_problems import small_problem
-from unbuild.costing import pools, terms
+from unbuild.costing import kinks, pools, terms
 from unbuild.solvers.chain import planner
 from unbuild.solvers.chain import proof as chain
 from unbuild.solvers.chain.planner import Planner
@@ -37,6 +37,7 @@ SHORTCUTS = {
     "coarse_costs": (("odd_yields",), [(terms, "EXACT_CELLS", 40.0)]),
     "pools": (("many_orders",), [(pools, "MOST_LOOSE_ORDERS", 0)]),
     "blurred_pools": (("many_orders",), [(pools, "MOST_LOOSE_ORDERS", 0), (pools, "MOST_CELLS", 3)]),
+    "coarse_normal": ((), [(kinks, "MOST_NORMAL_CELLS", 5)]),
     "shared_cost_columns": ((), [(master, "MOST_COST_COLUMNS", 2)]),
     "depth_first": ((), [(tree, "MOST_BYTES", 0)]),
     "highs": ((), [(program, "MOST_DENSE_COLUMNS", 0)]),

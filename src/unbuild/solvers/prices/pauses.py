@@ -56,5 +56,4 @@ def _idle(arrival: Arrival) -> Floats:
     out = np.ones((periods, arrival.longest - lag))
     for age in range(min(out.shape[1], periods - lag)):
         out[age:, age] = 1 - arrival.arrived[: periods - age, lag + age]
-    idle: Floats = np.cumprod(out, axis=1)
-    return idle
+    return np.cumprod(out, axis=1, dtype=float)
