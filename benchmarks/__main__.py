@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import classic, loading, methods, page, peers, proofs, shops, simplex, start
+from benchmarks import classic, loading, methods, page, peers, proofs, shops, simplex, start, yards
 from benchmarks.common import machine, markdown
 
 SECTIONS = {
@@ -13,6 +13,8 @@ SECTIONS = {
     "hard": proofs.hard,
     "shops": shops.shops,
     "lines": proofs.lines,
+    "yard_cases": yards.yard_cases,
+    "yards": yards.yards,
     "classic": classic.classic,
     "simplex": simplex.simplex,
     "growth": proofs.growth,
@@ -29,7 +31,9 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--seed", type=int, default=2001, help="the first of the five seeds (default 2001)")
     parser.add_argument("--cap", type=float, default=240, help="most seconds for a MILP (default 240)")
-    parser.add_argument("--also", nargs="+", type=Path, default=[], metavar="PROBLEM", help="more for hard and classic")
+    parser.add_argument(
+        "--also", nargs="+", type=Path, default=[], metavar="PROBLEM", help="more for hard, yards and classic"
+    )
     parser.add_argument("--longer", type=float, default=0, help="seconds for a second run of each shop (default: none)")
     parser.add_argument("--plot", type=Path, metavar="PICTURE", help="where the shops section draws cost and bound")
     args = parser.parse_args()

@@ -1,11 +1,14 @@
 """Invented shops: many products on one line, of which some yield the same parts."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import unbuild
 
 SHARED_PARTS = 1 / 3
 LEAD_TIMES = (1, 2, 3, 4)
+FIRM_PERIODS = 4
 
 
 def shop(products: int, parts: int, periods: int, seed: int) -> unbuild.Problem:
@@ -43,3 +46,38 @@ def shop(products: int, parts: int, periods: int, seed: int) -> unbuild.Problem:
             for i, (h, b, d) in enumerate(zip(holding, backlog, demand, strict=True))
         ],
     )
+
+
+def remanufacturer(products: int, parts: int, periods: int, seed: int) -> unbuild.Problem:
+    """A `shop` with a wash. Of its parts, half have a recovery chance, half a forecast, and half a scrap value.
+
+    Three in ten can be bought. Each of these is drawn apart from the others.
+    """
+    plain, rng = shop(products, parts, periods, seed), np.random.default_rng([seed, 1])
+    chances, varied = {}, []
+    for part in plain.parts:
+        demand, (recovered, forecast, bought, scrapped) = np.array(part.demand), rng.random(4) < (0.5, 0.5, 0.3, 0.5)
+        if recovered:
+            chances[part.name] = round(rng.uniform(0.6, 0.95), 2)
+            demand = (demand * chances[part.name]).astype(int)
+        unsure = demand * (np.arange(periods) >= FIRM_PERIODS) * forecast
+        varied.append(
+            replace(
+                part,
+                demand=demand - unsure,
+                uncertain_demand={"law": "poisson", "mean": unsure} if forecast else None,
+                buy_cost=round(part.backlog_cost * rng.uniform(0.8, 2), 2) if bought else None,
+                buy_lead_time=rng.integers(1, 4) if bought else 0,
+                scrap_value=round(part.holding_cost * rng.uniform(0, 0.5), 2) if scrapped else None,
+            )
+        )
+    cores = [
+        replace(
+            core,
+            recovery={name: chances[name] for name in core.yields if name in chances},
+            uses={"wash": {"time_per_unit": round(core.time_per_unit * rng.uniform(0.3, 0.7), 1), "setup_time": 10}},
+        )
+        for core in plain.products
+    ]
+    wash = unbuild.WorkCentre("wash", capacity=plain.capacity // 2, overtime_cost=3)
+    return replace(plain, products=cores, parts=varied, work_centres=[wash])

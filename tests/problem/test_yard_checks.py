@@ -121,7 +121,7 @@ def test_an_order_may_name_its_period_by_label():
 
 def test_a_plan_may_not_trade_a_part_that_has_no_price_and_names_a_broken_limit():
     problem = unbuild.Problem.from_dict(yard(part={"buy_cost": 1, "max_buy": 2}))
-    with pytest.raises(unbuild.InputError, match='scrapped.a: must be all 0, since "a" has no scrap_value'):
+    with pytest.raises(unbuild.InputError, match=r'scrapped\.a: must be all 0, since "a" has no scrap_value'):
         unbuild.evaluate(problem, {"plan": [0, 0, 0], "scrapped": {"a": [1, 0, 0]}})
     [broken] = unbuild.evaluate(problem, {"plan": [0, 0, 0], "purchases": {"a": [0, 3, 0]}}).violations
     assert (broken.rule, broken.part, broken.product, broken.period) == ("max_buy", "a", None, 2)

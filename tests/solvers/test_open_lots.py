@@ -74,3 +74,13 @@ def test_the_caps_lose_no_plan(seed):
     data["parts"].append({"name": "b", "holding_cost": 1, "backlog_cost": 15, "demand": rng.integers(0, 3, 2).tolist()})
     result = solved(data)
     assert (result.expected_cost, result.status) == (pytest.approx(brute_yard.optimum(data, 7, 6)), "optimal")
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_caps_lose_no_plan_where_selling_just_breaks_even(seed):
+    rng = np.random.default_rng(seed)
+    values, lead = rng.choice([-1, 0, 1, 2], 2).tolist(), {str(seed % 2): 1}
+    data = yard({"lead_time": lead, "unit_cost": 2 * max(*values, 0), "yields": {"a": 2}}, {"scrap_value": values})
+    data["parts"][0] |= {"demand": rng.integers(0, 4, 2).tolist(), "initial_stock": int(rng.integers(-1, 3))}
+    result = solved(data)
+    assert (result.expected_cost, result.status) == (pytest.approx(brute_yard.optimum(data, 12, 24)), "optimal")

@@ -107,7 +107,7 @@ def test_no_plan_costs_less_than_it_is_priced_with_its_pauses(seed, monkeypatch)
     plane, room = prices._plane, (np.empty(periods), np.empty((2, periods + 2)))
     for turn in range(20):
         lots[:made] = np.clip(prices.lots + task.rng.integers(-2, 3, prices.lots.shape) * (turn % 2), 0, 30)
-        lots[:made] *= task.rng.random(prices.lots.shape) > 0.1 * (turn % 4)
+        lots[:made] *= (task.rng.random(prices.lots.shape) > 0.1 * (turn % 4)) * (task.ranges.upper[:made] > 0)
         trader.trade(lots)
         rows = np.array([block.row(row) for block, row in zip(prices.blocks, lots, strict=False)])
         linear = plane.height + (rows * plane.prices).sum()

@@ -23,6 +23,7 @@ from unbuild.problem.shop import Shop
 
 MOST_NORMAL_CELLS, ALL_NORMAL_CELLS = 1 << 18, 1 << 22
 MOST_CELLS_A_PIECE = 256
+MOST_TRIALS_WORK = 1e5
 Noise: TypeAlias = dict[tuple[int, int], list[tuple[float, float]]]
 """By uneven part and period, numbers of pieces with their recovery chance, whose spread its curve is to hold."""
 
@@ -113,8 +114,21 @@ def _trials(needed: Spread, chance: float) -> tuple[Floats, Floats]:
     rest, least = needed.odds[met:], max(needed.first, 0.0)
     if not rest.any():
         return values, odds
-    trials, room = np.zeros((2, math.ceil(pieces_for(len(rest) - 1, chance)) + 1))
-    add_trials(np.ascontiguousarray(rest), chance, trials, room)
-    failures = least * (1 - chance) / chance
-    spread = Spread(least, 1.0, trials / trials.sum()).trimmed().plus(negative_binomial(failures, failures / chance))
+    spread = _trials_from(least, rest, chance)
     return np.append(values, spread.values), np.append(odds, spread.odds * rest.sum())
+
+
+def _trials_from(least: float, odds: Floats, chance: float) -> Spread:
+    """Where `least` or more usable pieces are needed, with these odds. A long run of them is done half by half."""
+    if len(odds) ** 1.5 / chance <= MOST_TRIALS_WORK or len(odds) == 1:
+        trials, room = np.zeros((2, math.ceil(pieces_for(len(odds) - 1, chance)) + 1))
+        add_trials(np.ascontiguousarray(odds), chance, trials, room)
+    else:
+        half = len(odds) // 2
+        sides = [(first, side) for first, side in ((0, odds[:half]), (half, odds[half:])) if side.any()]
+        found = [(_trials_from(first, side, chance), side.sum()) for first, side in sides]
+        trials = np.zeros(int(max(spread.last for spread, _ in found)) + 1)
+        for spread, share in found:
+            trials[int(spread.first) : int(spread.last) + 1] += share * spread.odds
+    failures = least * (1 - chance) / chance
+    return Spread(least, 1.0, trials / trials.sum()).trimmed().plus(negative_binomial(failures, failures / chance))

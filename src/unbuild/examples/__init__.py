@@ -9,6 +9,7 @@ from unbuild.problem.model import Problem
 EXAMPLES = {
     "paper": "the worked example of Slama et al. (2021)",
     "engines": "an engine remanufacturer, with invented data",
+    "yard": "a gearbox yard with uncertain recovery, demand and cores, with invented data",
 }
 
 
@@ -20,6 +21,6 @@ def example(name: str = "paper") -> Problem:
     """A problem that comes with unbuild.
 
     Args:
-        name: "paper" or "engines".
+        name: "paper", "engines" or "yard".
     """
     return Problem.from_dict(json_text.parse(example_bytes(name)))

@@ -10,6 +10,7 @@ from unbuild.problem import limits
 from unbuild.problem.arrays import Flags, Floats
 from unbuild.problem.fractions import as_fraction
 from unbuild.problem.recovery import pieces_for
+from unbuild.problem.resale import certain_caps, span_of
 from unbuild.problem.rules import RULES, sub_assemblies
 from unbuild.problem.rules.forms import LotRanges, Rule
 from unbuild.problem.rules.lot_sizes import rounded_down
@@ -57,6 +58,8 @@ def _useful_lots(shop: Shop) -> Floats:
         idle = (table.setup_cost[d] >= 0) & (table.unit_cost[d] >= 0)
         for stream in streams:
             idle &= stream.arrival.earliest >= shop.periods
+        if shop.trades and d < len(shop.products) and useful[d, 0] >= limits.QUANTITY:
+            useful[d] = np.minimum(useful[d], certain_caps(shop, d))
         useful[d, idle] = 0
     # Taking a sub-assembly apart can pay just to be rid of it, so only its stock limits the lot.
     useful[list(shop.sub_assemblies)] = np.inf
@@ -114,9 +117,7 @@ def _useful_trades(shop: Shop, upper: Floats) -> Floats:
     """
     upper, is_free = upper.copy(), shop.decisions.max_lot >= limits.QUANTITY
     for part in {trade.part for trade in shop.trades.values()}:
-        law = shop.laws.get(part)
-        least = (shop.net_sure_demand[part] + (law.least_so_far() if law else 0)).min()
-        width, trades = max(shop.most_needed[part], 0) + max(-least, 0) + 2, []
+        width, trades = span_of(shop, part) + 2, []
         for k, amount in shop.flows[part]:
             d = shop.streams[k].decision
             total = min(

@@ -178,6 +178,12 @@ class Shop:
         )
         return np.array([kind.sum(axis=(-2, -1)) for kind in kinds])
 
+    @cached_property
+    def price_scale(self) -> float:
+        """Where income can cancel costs, a plan's cost says nothing of their size. Then this does; else it is 0."""
+        prices = (self.decisions.unit_cost, self.holding_cost, self.decisions.setup_cost)
+        return float(sum(np.abs(each).sum() for each in prices)) if self.trades else 0.0
+
     def least_sure_cost(self, lower: Floats, upper: Floats) -> float:
         """No plan between two others has lower sure costs than this. Overtime never pays."""
         setup, unit = self.decisions.setup_cost, self.decisions.unit_cost

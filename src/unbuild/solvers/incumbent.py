@@ -8,6 +8,9 @@ from unbuild.problem.arrays import Floats
 from unbuild.problem.results import NO_GAP
 from unbuild.problem.rules import violations
 
+NO_COST = 1e-11
+"""As a share of the `price_scale`, a difference this small is rounding error."""
+
 
 class Incumbent:
     """`value` is never under the plan's true cost. `changed` is told of each better plan or bound."""
@@ -36,7 +39,8 @@ class Incumbent:
 
     def cutoff(self, gap: float, margin: float = 0.0) -> float:
         """A bound of this or more proves the plan to within `gap` of its cost, or `margin`. It falls with the cost."""
-        return self.value - max(min(max(0.999 * gap, NO_GAP / 2), 1) * abs(self.value), margin)
+        rounding = NO_COST / 2 * self.cost.shop.price_scale
+        return self.value - max(min(max(0.999 * gap, NO_GAP / 2), 1) * abs(self.value), margin, rounding)
 
     def is_within(self, gap: float) -> bool:
         return self.bound >= self.cutoff(gap)

@@ -11,6 +11,7 @@ from unbuild.problem.shop import Shop
 from unbuild.solvers.exact.method import solve_exactly
 from unbuild.solvers.first_plan import least_plan
 from unbuild.solvers.genetic.method import refuse_what_cannot_be_bred, solve_genetic
+from unbuild.solvers.incumbent import NO_COST
 from unbuild.solvers.methods import Exact, Ga, Hybrid, Method, Milp, Saa
 from unbuild.solvers.milp.method import solve_milp
 from unbuild.solvers.milp.model import refuse_too_large
@@ -67,7 +68,10 @@ def _checked_bound(task: Task, bound: float | None, cost: float) -> tuple[float 
             f"No bound is claimed: the search arrived at {bound:.10g}, but a plan costs {least_seen:.10g}. "
             "This is a fault in unbuild. The plan and its cost are right."
         ]
-    return min(max(bound, task.floor - task.cost.curve_error), least_seen), []
+    bound, rounding = max(bound, task.floor - task.cost.curve_error), NO_COST * task.shop.price_scale
+    # No share of a cost of about 0 covers even rounding error.
+    is_closed = NO_GAP * abs(least_seen) < least_seen - bound <= rounding
+    return least_seen if is_closed else min(bound, least_seen), []
 
 
 def _first_plan(task: Task, start: Floats | None) -> tuple[Floats, list[str]]:

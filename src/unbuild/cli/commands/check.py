@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from unbuild.cli import inputs, outputs
 from unbuild.files.reading import assembly_at
 from unbuild.files.sheets.sources import is_tables
+from unbuild.problem.lot_ranges import open_lots
 from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
 from unbuild.problem.warnings import problem_warnings
@@ -39,5 +40,9 @@ def run(args: Namespace) -> int:
         from unbuild.solvers.first_plan import refuse_unfed_lots
 
         refuse_unfed_lots(shop)
+    if shop.trades and open_lots(shop).any():
+        from unbuild.solvers.open_lots import ranges_of
+
+        ranges_of(shop)
     say(out, "No faults.", "bold")
     return 0

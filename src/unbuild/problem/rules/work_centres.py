@@ -49,13 +49,13 @@ def rows(shop: Shop, ranges: LotRanges) -> Iterator[Rows]:
     That is kept for problems with trades. The others have Newton's method and arrival inequalities to do as much.
     """
     centres, layout = shop.centres, shop.layout
-    overtime, most = layout.overtime_columns(len(centres)), np.minimum(centres.free_time, centres.load(ranges.upper))
+    overtime, most = layout.overtime_columns(len(centres)), np.minimum(centres.capacity, centres.load(ranges.upper))
     for c in np.flatnonzero(np.isfinite(centres.capacity).all(axis=1)):
         users = centres.time_per_unit[c] + centres.setup_time[c] > 0
         is_own = bool(shop.trades and users.sum() == 1 and shop.decisions.setup_cost[users].any())
         yield Rows.of(
             f"capacity_{c + 1}" if c else "capacity",
-            -centres.free_time[c] * (not is_own),
+            centres.capacity[c] * is_own - centres.free_time[c],
             (layout.columns(layout.lots), -centres.time_per_unit[c, :, None]),
             (layout.columns(layout.setups), np.outer(users * is_own, most[c]) - centres.setup_time[c, :, None]),
             (overtime[c], 1),

@@ -42,7 +42,7 @@ class Master:
         self.chunk = max(-(-cost.term_count // MOST_COST_COLUMNS), 1)
         """The terms in one cost column. A sum of tangents is a tangent of the sum, so any number is valid."""
         stock_cost = float(cost.estimates(layout.point(lots)).sum())
-        self.cost_scale = max(abs(stock_cost) + float(np.abs(shop.sure_costs(lots)).sum()), 1e-30)
+        self.cost_scale = max(abs(stock_cost) + float(np.abs(shop.sure_costs(lots)).sum()), shop.price_scale, 1e-30)
         self.program = self._program(cost, ranges, lots, known, raise_if_stopped)
         self.point = self.program.value[: layout.point_size]
         self.lots, self.setups = self.program.value[layout.lots], self.program.value[layout.setups]

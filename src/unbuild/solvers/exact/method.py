@@ -11,11 +11,13 @@ from unbuild.solvers.exact.search import BranchAndCut
 from unbuild.solvers.exact.twins import Twins
 from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.improver import Improver
+from unbuild.solvers.lp.dense import Dense
 from unbuild.solvers.prices.proof import ProofByPrices, quick_sweeps
 from unbuild.solvers.task import Outcome, Task
 
 LARGE_LINE = 60
 """With more free lots than this, over several products, the tree alone is too slow."""
+LOOSE_ROOT = 0.025
 FEW_LOTS = 12
 """So few are not worth compiling another search for."""
 NODES_ALONE = NODES_A_TURN = 50
@@ -66,7 +68,10 @@ class ExactSolver:
             if self.task.shop.trades and self._free_lots > LARGE_LINE:
                 quick_sweeps(self.task, self.best)
             self._improve(self.best.lots, FIRST_WORK)
-            if self._start() or self.search.prepare() or self.search.grow(NODES_ALONE):
+            if self._start():
+                return
+            is_large = self._has_loose_root()
+            if not is_large and (self.search.prepare() or self.search.grow(NODES_ALONE)):
                 return
         improver, work = Improver(self.task, self.best, by_sweeps=True), 0.0
         with improver.running():
@@ -108,6 +113,11 @@ class ExactSolver:
         free = (self.task.ranges.lower < self.task.ranges.upper)[: len(shop.products)]
         large = len(shop.products) > 1 and free.sum() > LARGE_LINE
         return bool(large and (setups > self.task.gap * abs(self.best.value) or not self._can_polish()))
+
+    def _has_loose_root(self) -> bool:
+        """Trades make the program large. Where it also pays little of each setup, prices bound far better."""
+        is_slow = bool(self.task.shop.trades) and not isinstance(self.search.master.program.solver, Dense)
+        return is_slow and not self.best.is_within(max(LOOSE_ROOT, 2 * self.task.gap))
 
     def _can_polish(self) -> bool:
         return self.task.cost.entry_count <= MOST_POLISHED_ENTRIES
