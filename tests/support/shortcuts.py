@@ -40,7 +40,8 @@ SHORTCUTS = {
     "coarse_normal": ((), [(kinks, "MOST_NORMAL_CELLS", 5)]),
     "shared_cost_columns": ((), [(master, "MOST_COST_COLUMNS", 2)]),
     "depth_first": ((), [(tree, "MOST_BYTES", 0)]),
-    "highs": ((), [(program, "MOST_DENSE_COLUMNS", 0)]),
+    "highs": ((), [(program, "MOST_DENSE_COLUMNS", 0), (method, "LOOSE_ROOT", 1)]),
+    "loose_root": ((), [(program, "MOST_DENSE_COLUMNS", 0), (method, "LOOSE_ROOT", 0), (prices, "SETTLED_ROUNDS", 1)]),
     "newton": ((), [(newton, "LEAST_SPREAD", 0)]),
     "suffixes": (
         (),

@@ -70,7 +70,9 @@ class Decomposition:
         most = shop.centres.load(ranges.upper)
         self.capacity = np.minimum(shop.centres.free_time, most)
         self.overtime = np.minimum(shop.centres.available, most) - self.capacity
-        load = np.maximum(shop.centres.load(lots).mean(axis=1, keepdims=True), 1e-30)
+        # A centre that the plan leaves idle goes by the time of the smallest lot that could use it.
+        least = (shop.centres.time_per_unit * shop.decisions.smallest + shop.centres.setup_time).max(axis=1) / periods
+        load = np.maximum(np.maximum(shop.centres.load(lots).mean(axis=1), least), 1e-30)[:, None]
         self._stiffness = worth / periods / load**2
         self.rounds, self._steps = 0, min(max(LOTS_IN_STEPS // lots.size, LEAST_STEPS), MOST_STEPS)
         self.time_price = np.zeros(self.capacity.shape)

@@ -81,8 +81,8 @@ class Pool:
 
     def aim(self, prices: Floats, caution: float) -> None:
         """Rays are taken where prices dip, which leaves their mean too high. This aims that mean at the `caution`."""
-        costs = (self._rays @ prices[:, :, None])[:, :, 0] / np.maximum(self._ray_costs, 1e-300)
-        least = np.where(self._ray_costs > 0, costs, np.inf).min(axis=1, keepdims=True)
+        costs, own = (self._rays @ prices[:, :, None])[:, :, 0], self._ray_costs
+        least = np.divide(costs, own, out=np.full(own.shape, np.inf), where=own > 0).min(axis=1, keepdims=True)
         self._bias = np.where(
             self._stretch > LEAST_STRETCH * 2, self._bias + AIMING * np.clip(least - caution, -1, 1), 0
         )
