@@ -9,6 +9,7 @@ from tests.support.cases import ANSWERS, CASES
 from tests.support.random_problems import narrow_problem
 from tests.support.random_yards import FIELDS, MOST_TRADED, check_yard, mixed_fields, small_yard
 from tests.support.shortcuts import SHORTCUTS
+from unbuild.analysis.variation import scaled
 from unbuild.problem.shop import Shop
 from unbuild.solvers.exact import search
 from unbuild.solvers.prices import noise, shared
@@ -49,6 +50,15 @@ def test_a_loose_gap_still_gives_a_valid_bound(seed, monkeypatch):
     result = unbuild.solve(unbuild.Problem.from_dict(data), gap=0.1)
     assert result.lower_bound <= brute_yard.optimum(data, most, MOST_TRADED) + 1e-9
     assert result.gap <= 0.1
+
+
+def test_a_part_whose_cost_is_all_in_the_spread_of_its_recovery():
+    check_yard(4205, [*mixed_fields(4205), "many_orders"], "no_heuristics", time_limit=None)
+
+
+def test_a_best_cost_of_nothing_is_proven():
+    result = unbuild.solve(scaled(unbuild.read(CASES / "uneven-buy.json"), "demand", 0), time_limit=None)
+    assert (result.expected_cost, result.lower_bound, result.status) == (0, 0, "optimal")
 
 
 def task_of(data):

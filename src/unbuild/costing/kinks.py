@@ -22,7 +22,8 @@ from unbuild.problem.recovery import pieces_for
 from unbuild.problem.shop import Shop
 
 MOST_NORMAL_CELLS, ALL_NORMAL_CELLS = 1 << 18, 1 << 22
-MOST_CELLS_A_PIECE = 256
+MOST_NOISE_CELLS = 1 << 16
+"""Noise that would add more kinks than this is left out, which only lowers a curve."""
 MOST_TRIALS_WORK = 1e5
 Noise: TypeAlias = dict[tuple[int, int], list[tuple[float, float]]]
 """By uneven part and period, numbers of pieces with their recovery chance, whose spread its curve is to hold."""
@@ -61,7 +62,7 @@ class PartKinks:
         sd, unit = float(law.normal_sd[t]), self._unit(part)
         step = max(2 * NORMAL_REACH * sd / self._cells, unit or 0)
         if part in self.shop.recovered:
-            step = 1 / min(math.ceil(1 / step - 1e-9) or 1, MOST_CELLS_A_PIECE)
+            step = 1 / max(math.ceil(1 / step - 1e-9), 1)
         if unit is None or step > unit * (1 + 1e-12):
             # Between two cells the curve is a chord, which the normal's greatest density keeps near.
             self.error += weight * step**2 / 8 / (sd * math.sqrt(2 * math.pi))
@@ -82,6 +83,8 @@ class PartKinks:
             return _trials(_on_whole_numbers(needed), chance)
         for count, usable in self.noise.get((part, t), ()):
             found = binomial(count, usable)
+            if len(found.odds) > MOST_NOISE_CELLS * min(needed.step, 1):
+                continue
             needed = _on_step(needed, min(needed.step, 1.0))
             lost = Spread(count * usable - found.last, 1.0, found.odds[::-1])
             needed = needed.plus(_on_step(lost, needed.step))

@@ -41,7 +41,9 @@ class Master:
         """The overtime columns that are kept, by centre and period in one number."""
         self.chunk = max(-(-cost.term_count // MOST_COST_COLUMNS), 1)
         """The terms in one cost column. A sum of tangents is a tangent of the sum, so any number is valid."""
-        stock_cost = float(cost.estimates(layout.point(lots)).sum())
+        by_term = cost.estimates(layout.point(lots))
+        cost.uneven_costs(layout.point(np.rint(lots)), by_term)
+        stock_cost = float(by_term[np.isfinite(by_term)].sum())
         self.cost_scale = max(abs(stock_cost) + float(np.abs(shop.sure_costs(lots)).sum()), shop.price_scale, 1e-30)
         self.program = self._program(cost, ranges, lots, known, raise_if_stopped)
         self.point = self.program.value[: layout.point_size]
