@@ -38,6 +38,7 @@ OPEN = {"product": "core", "quantity": 1, "started": 0}
         (yard({"recovery": {"a": 1.2}}), 'recovery.a (product "core"): must be at most 1, but is 1.2'),
         (yard({"recovery": {"aa": 0.5}}), 'unknown part of this product "aa"; did you mean "a"?'),
         (yard({"recovery": {"a": 0.5}, "yields": {"a": 1.5}}), 'the yield of "a" must be whole'),
+        (yard({"recovery": {"a": 1e-300}}), "must be 0, or at least 0.000001"),
         (yard({"recovery": 0.5}), "must be an object from part name"),
         (with_sub_assembly({"recovery": {"a": 0.5}}), "a sub-assembly must be there in every outcome"),
         (with_sub_assembly(part={"uncertain_demand": {"law": "poisson", "mean": 1}}), "cannot have uncertain_demand"),
@@ -125,3 +126,9 @@ def test_a_plan_may_not_trade_a_part_that_has_no_price_and_names_a_broken_limit(
         unbuild.evaluate(problem, {"plan": [0, 0, 0], "scrapped": {"a": [1, 0, 0]}})
     [broken] = unbuild.evaluate(problem, {"plan": [0, 0, 0], "purchases": {"a": [0, 3, 0]}}).violations
     assert (broken.rule, broken.part, broken.product, broken.period) == ("max_buy", "a", None, 2)
+
+
+def test_a_poor_source_beside_a_good_one_is_within_the_limit_on_pieces():
+    data = yard({"recovery": {"a": 0.9}}, {"demand": 7000})
+    data["products"].append(data["products"][0] | {"name": "poor", "recovery": {"a": 0.001}, "max_lot": 10})
+    assert Shop(unbuild.Problem.from_dict(data)).recovered == {0}

@@ -3,6 +3,12 @@ import pytest
 
 import unbuild
 from tests.support import brute_yard
+from unbuild.problem.shop import Shop
+from unbuild.solvers.incumbent import Incumbent
+from unbuild.solvers.open_lots import ranges_of
+from unbuild.solvers.run import Run
+from unbuild.solvers.task import Task
+from unbuild.solvers.trading.ties import without_ties
 
 NO_LIMIT = r'scrap_value \(part "a"\): profit has no limit: it pays to take apart any number of "core"'
 
@@ -84,3 +90,24 @@ def test_the_caps_lose_no_plan_where_selling_just_breaks_even(seed):
     data["parts"][0] |= {"demand": rng.integers(0, 4, 2).tolist(), "initial_stock": int(rng.integers(-1, 3))}
     result = solved(data)
     assert (result.expected_cost, result.status) == (pytest.approx(brute_yard.optimum(data, 12, 24)), "optimal")
+
+
+def test_a_dear_backlog_leaves_the_cap_on_open_lots_near_the_demand():
+    product = {"recovery": {"a": 0.8}, "lead_time": {"0": 0.5, "1": 0.5}}
+    data = yard(product, {"scrap_value": 0.3, "backlog_cost": [1, *[999999] * 5], "demand": [0, *[20] * 5]}, periods=6)
+    assert 125 < ranges_of(Shop(unbuild.Problem.from_dict(data))).upper[0, 0] < 5000
+
+
+def test_a_stop_while_open_lots_are_capped_still_gives_a_plan():
+    problem = unbuild.Problem.from_dict(yard({"recovery": {"a": 0.6}}))
+    result = unbuild.solve(problem, time_limit=0)
+    assert result.status == "time_limit"
+    assert result.lower_bound <= unbuild.solve(problem).expected_cost <= result.expected_cost
+
+
+def test_of_plans_that_tie_a_small_one_is_given():
+    shop = Shop(
+        unbuild.Problem.from_dict(yard({"unit_cost": 0, "recovery": {"a": 0.5}}, {"scrap_value": 0, "backlog_cost": 0}))
+    )
+    task, huge = Task(shop, Run(), 0.0, 0), np.array([[0.0, 0], [1e12, 1e12]])
+    assert without_ties(task, Incumbent(task.cost, huge)).max() < 10

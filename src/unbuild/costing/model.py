@@ -25,6 +25,7 @@ from unbuild.problem.shop import Shop
 
 NO_SLOPES = np.zeros(0)
 FEW_SEGMENTS = 24
+QUICK_CELLS = float(1 << 13)
 STEERING_SHARE = 0.01
 """Of its least value, how far a curve may be thinned for a search that only steers."""
 
@@ -226,6 +227,11 @@ class CostModel:
         if rounded and high < math.inf:
             low, high = self.stock_cost(point, Figures(self, point, in_full=False))
         return Bracket(low + sure, high + sure)
+
+    def convex_total(self, lots: Floats) -> float:
+        """At most the plan's cost, and quick however many pieces it has."""
+        costs = self.coarsened(QUICK_CELLS).cut(self.shop.layout.point(lots), np.empty(self.entry_count))
+        return float(costs.sum() + self.shop.sure_costs(lots).sum())
 
     def total(self, lots: Floats) -> float:
         """The plan's cost: exact wherever that can be had, and never too low."""

@@ -13,7 +13,7 @@ DECISIONS = 2_000_000
 LAW_VALUES = 1_000_000
 ALL_LAW_VALUES = 20_000_000
 # What a normal law counts as, in one period.
-LEAST_NORMAL_VALUES = 1_024
+LEAST_NORMAL_VALUES = 256
 # For one part with a recovery chance: its pieces over the horizon, its open orders, and the lots of fractional
 # yields that are under way beside them.
 RECOVERED_PIECES = 2_000_000
@@ -32,3 +32,4 @@ UNPACKED_BYTES = 500_000_000
 # In one sheet or CSV file.
 CELLS = 30_000_000
 NESTING = 20
+LEAST_RECOVERY = 1e-6

@@ -17,14 +17,13 @@ from unbuild.problem.rules.lot_sizes import rounded_down
 from unbuild.problem.shop import Shop
 
 
-def lot_ranges(shop: Shop, most_open: float = math.inf) -> LotRanges:
+def lot_ranges(shop: Shop, most: Floats | None = None) -> LotRanges:
     """The rules' caps cut off no plan, and the caps on useless lots none that is better than all that are left.
 
-    `most_open` caps the lots that `open_lots` names.
+    Where `most` is finite, it takes the place of the latter.
     """
-    ranges = _within(shop, _useful_lots(shop), RULES)
-    if most_open < math.inf:
-        ranges = _within(shop, np.where(open_lots(shop), np.minimum(ranges.upper, most_open), ranges.upper), RULES)
+    useful = _useful_lots(shop)
+    ranges = _within(shop, useful if most is None else np.where(np.isfinite(most), most, useful), RULES)
     return _within(shop, _useful_trades(shop, ranges.upper), RULES) if shop.trades else ranges
 
 

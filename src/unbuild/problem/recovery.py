@@ -46,7 +46,7 @@ def _too_many(shop: "Shop", part: int, volumes: list[float]) -> str | None:
     sources = [(shop.streams[k], amount, shop.recovery(k, part)) for k, amount in shop.sources[part]]
     law = shop.laws.get(part)
     pieces = max(
-        pieces_for(float(shop.most_needed[part]), min(chance for _, _, chance in sources)),
+        pieces_for(float(shop.most_needed[part]), max(chance for _, _, chance in sources)),
         float((law.most_so_far() - law.least_so_far()).max()) if law else 0,
         *(amount * (volumes[stream.decision] + sum(stream.ordered.values())) for stream, amount, _ in sources),
     )

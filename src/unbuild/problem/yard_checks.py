@@ -44,6 +44,8 @@ def _check_recovery(check: Checker, p: int, product: Record, taken_apart: set[st
     for name, chance in product.get("recovery", {}).items():
         if name not in yields:
             check.unknown(path, "part of this product", name, yields)
+        elif 0 < chance < limits.LEAST_RECOVERY:
+            check.fault((*path, name), f"must be 0, or at least {limits.LEAST_RECOVERY:f}, but is {chance:g}")
         elif chance < 1 and name in taken_apart:
             check.fault((*path, name), f"{SURE} a recovery chance under 1")
         elif chance < 1 and yields[name] != int(yields[name]):

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,89 +20,113 @@ from unbuild.solvers.exact.master import Master
 from unbuild.solvers.exact.relaxation import Relaxation
 from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.local.search import LocalSearch
+from unbuild.solvers.run import Stopped
+from unbuild.solvers.trading.nets import Trader
 
 RAY = 1024.0
 """The open lots of a ray add up to this. Any size would do, since its cost is in proportion."""
-GROWTH = 4.0
+GROWTH = 3.0
+CELLS, WORK_A_LOT, MOST_WORK = float(1 << 13), 3e5, 3e8
+Check: TypeAlias = Callable[[], None]
 MOST_ROUNDS = 60
 
 
-def _go_on() -> None:
-    """A plan cannot be sought before its lots have ranges, so this is not stopped."""
-
-
-def ranges_of(shop: Shop, cost: CostModel | None = None) -> LotRanges:
-    """Raises InputError where profit has no limit."""
+def ranges_of(shop: Shop, cost: CostModel | None = None, raise_if_stopped: Check = lambda: None) -> LotRanges:
+    """Raises InputError where profit has no limit. A stop leaves the open lots at the limit on quantities."""
     is_open = open_lots(shop) if shop.trades else np.zeros(0, bool)
-    if not is_open.any():
-        return lot_ranges(shop)
-    return lot_ranges(shop, _most_open(cost or CostModel(shop), is_open) if _has_dear_rays(shop, is_open) else math.inf)
+    with suppress(Stopped):
+        if is_open.any() and _has_dear_rays(shop, is_open, raise_if_stopped):
+            return _capped(shop, is_open, _most_open(cost or CostModel(shop), is_open, raise_if_stopped))
+    return lot_ranges(shop)
 
 
-def _has_dear_rays(shop: Shop, is_open: Flags) -> bool:
+def refuse_endless_profit(shop: Shop) -> None:
+    _has_dear_rays(shop, open_lots(shop), lambda: None)
+
+
+def _capped(shop: Shop, is_open: Flags, size: float) -> LotRanges:
+    return lot_ranges(shop, np.where(is_open, size, math.inf))
+
+
+def _convex(shop: Shop) -> Shop:
+    """Without setups, and with recovery and demand at their means. No plan costs more than it did."""
+    table, ones = shop.decisions, np.ones(len(shop.decisions))
+    streams = [
+        replace(s, yields={i: y * s.recovery.get(i, 1) for i, y in s.yields.items()}, recovery={}) for s in shop.streams
+    ]
+    return shop.varied(
+        decisions=replace(table, setup_cost=0 * table.setup_cost, min_lot=ones, multiple=ones),
+        centres=replace(shop.centres, setup_time=0 * shop.centres.setup_time),
+        streams=streams,
+        laws={},
+        net_sure_demand=shop.net_cumulative_demand,
+    )
+
+
+def _has_dear_rays(shop: Shop, is_open: Flags, raise_if_stopped: Check) -> bool:
     """Whether ever larger lots cost ever more. Far out, demand, stock, limits and setups no longer count."""
     table, centres, nothing = shop.decisions, shop.centres, np.zeros(shop.demand.shape)
     is_free = is_open.copy()
     is_free[list(shop.trades)] = table.max_lot[list(shop.trades)] >= limits.QUANTITY
     overtime = centres.time_per_unit.T @ (centres.overtime_cost * np.isfinite(centres.capacity))
-    streams = [
-        replace(s, yields={i: y * s.recovery.get(i, 1) for i, y in s.yields.items()}, recovery={}, orders=())
-        for s in shop.streams
-    ]
-    ray = _without_setups(shop).varied(
-        streams=streams,
-        laws={},
+    convex = _convex(shop)
+    ray = convex.varied(
+        streams=[replace(stream, orders=()) for stream in convex.streams],
         centres=centres.unlimited_for(np.arange(len(table))),
         **dict.fromkeys(("net_sure_demand", "net_cumulative_demand", "safety_stock", "safety_cost"), nothing),
     )
     unlimited, free = np.where(is_free, math.inf, 0), np.full(shop.shape, math.nan)
     changes = {"unit_cost": table.unit_cost + overtime, "max_lot": unlimited, "fixed": free}
-    cost = CostModel(ray.varied(decisions=replace(ray.decisions, **changes)))
+    cost = CostModel(ray.varied(decisions=replace(ray.decisions, **changes))).coarsened(CELLS)
     noise = 1e-9 * RAY * float(np.abs(changes["unit_cost"]).max() + shop.holding_cost.max())
 
     def refuse_if_it_pays(lots: Floats) -> None:
+        raise_if_stopped()
         if cost.total(lots) < -noise:
             raise _no_limit(shop, lots, is_open)
 
-    return _reaches(cost, is_open, RAY, noise, refuse_if_it_pays)
+    return _reaches(cost, _capped(cost.shop, is_open, RAY), is_open, RAY, noise, refuse_if_it_pays)
 
 
-def _without_setups(shop: Shop) -> Shop:
-    """A convex problem, in which no plan costs more than it did."""
-    table, ones = shop.decisions, np.ones(len(shop.decisions))
-    return shop.varied(
-        decisions=replace(table, setup_cost=0 * table.setup_cost, min_lot=ones, multiple=ones),
-        centres=replace(shop.centres, setup_time=0 * shop.centres.setup_time),
-    )
+def _most_open(cost: CostModel, is_open: Flags, raise_if_stopped: Check) -> float:
+    """The least convex cost is itself convex in the sum of the open lots.
 
-
-def _most_open(cost: CostModel, is_open: Flags) -> float:
-    """The least convex cost is itself convex in the sum of the open lots. So once a sum that is above a known plan's
-    must cost more than that plan, every larger sum must too.
+    So once a sum that is above a known plan's must cost more than that plan, every larger sum must too.
     """
-    shop = cost.shop
-    wish = lot_for_lot(shop)
+    shop, wish = cost.shop, lot_for_lot(cost.shop)
     size = max(float(wish.sum()), float(shop.decisions.smallest.max()), 16.0)
-    ranges = lot_ranges(shop, size)
-    plans = [ranges.lower, LocalSearch(cost, ranges, _go_on).repaired(wish)]
-    known, best = min(
-        ((cost.total(lots), n) for n, lots in enumerate(plans) if not violations(shop, lots)), default=(math.inf, 0)
-    )
-    size, convex = max(size, float(plans[best][is_open].sum())), cost.of_varied(_without_setups(shop))
+    local = LocalSearch(cost, _capped(shop, is_open, GROWTH * size), raise_if_stopped)
+    lots = local.repaired(wish)
+    if violations(shop, lots):
+        return math.inf
+    Trader(cost, local.ranges, raise_if_stopped).trade(traded := lots.copy())
+    plans = [lots, local.improve(lots if violations(shop, traded) else traded, min(WORK_A_LOT * lots.size, MOST_WORK))]
+    known, best = min((cost.total(plan), n) for n, plan in enumerate(plans) if not violations(shop, plan))
+    size, convex = max(float(plans[best][is_open].sum()), 1.0), CostModel(_convex(shop))
+    upper = lot_ranges(shop).upper
+    target = known + convex.curve_error + 1e-6 * abs(known)
     while known < math.inf and (size := size * GROWTH) < limits.QUANTITY:
-        if _reaches(convex, is_open, size, known + cost.curve_error + 1e-6 * abs(known), lambda _: None):
+        if _reaches(
+            convex,
+            lot_ranges(convex.shop, np.where(is_open, size, upper)),
+            is_open,
+            size,
+            target,
+            lambda _: raise_if_stopped(),
+        ):
             return size
     return math.inf
 
 
-def _reaches(cost: CostModel, is_open: Flags, size: float, target: float, seen: Callable[[Floats], None]) -> bool:
+def _reaches(
+    cost: CostModel, ranges: LotRanges, is_open: Flags, size: float, target: float, seen: Callable[[Floats], None]
+) -> bool:
     """Whether every plan whose open lots add up to `size` is proven to cost over the target."""
     shop, layout = cost.shop, cost.shop.layout
-    ranges = lot_ranges(shop, size)
     even = np.where(is_open, size / is_open.sum(), ranges.lower)
-    cutoff = 2 * abs(target) + abs(cost.total(even)) + 1e-30
-    free = cost.of_varied(shop.varied(sub_assemblies={}))
-    master = Master(free, ranges, even, cutoff, _go_on)
+    free = cost.of_varied(shop.varied(sub_assemblies={})).coarsened(CELLS)
+    cutoff = 2 * abs(target) + abs(free.total(even)) + 1e-30
+    master = Master(free, ranges, even, cutoff, lambda: None)
     lots = np.flatnonzero(is_open)
     for sign in (1.0, -1.0):
         master.program.add(0 * lots, lots, np.full(len(lots), sign), np.array([sign * size]))
@@ -111,7 +137,7 @@ def _reaches(cost: CostModel, is_open: Flags, size: float, target: float, seen: 
         master.program.add(
             rows.row[kept], rows.column[kept], rows.value[kept], np.full(shop.periods, min(rows.lower.min(), 0))
         )
-    relaxation = Relaxation(free, master, _go_on)
+    relaxation = Relaxation(free, master, lambda: None)
     for _ in range(MOST_ROUNDS):
         bound = relaxation.bound(master.box, cutoff, 0.0, most=1)
         if bound > target or not master.program.solved:

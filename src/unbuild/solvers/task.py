@@ -20,7 +20,7 @@ class Task:
         self.shop, self.run, self.gap, self.seed = shop, run, gap, seed
         self.rng = np.random.default_rng(seed)
         self.cost = CostModel(shop)
-        self.ranges = ranges_of(shop, self.cost)
+        self.ranges = ranges_of(shop, self.cost, run.raise_if_stopped)
         self.least_seen = np.inf
         """The exact cost of the cheapest plan that was shown."""
         # The result's figures for each part and period take time that grows with the problem.

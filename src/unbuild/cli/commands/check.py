@@ -41,8 +41,8 @@ def run(args: Namespace) -> int:
 
         refuse_unfed_lots(shop)
     if shop.trades and open_lots(shop).any():
-        from unbuild.solvers.open_lots import ranges_of
+        from unbuild.solvers.open_lots import refuse_endless_profit
 
-        ranges_of(shop)
+        refuse_endless_profit(shop)
     say(out, "No faults.", "bold")
     return 0

@@ -14,6 +14,7 @@ from unbuild.solvers.improver import Improver
 from unbuild.solvers.lp.dense import Dense
 from unbuild.solvers.prices.proof import ProofByPrices, quick_sweeps
 from unbuild.solvers.task import Outcome, Task
+from unbuild.solvers.trading.ties import without_ties
 
 LARGE_LINE = 60
 """With more free lots than this, over several products, the tree alone is too slow."""
@@ -140,4 +141,4 @@ def solve_exactly(task: Task, first: Floats) -> Outcome:
         solver.run()
         if "search" in vars(solver) and solver.best.value - solver.best.bound > NO_GAP * abs(solver.best.value):
             solver.polish()
-    return Outcome(solver.best.lots, solver.best.bound - task.cost.curve_error)
+    return Outcome(without_ties(task, solver.best), solver.best.bound - task.cost.curve_error)

@@ -7,6 +7,7 @@ cut is lowered by as much as the fewest pieces in the present box can save. Its 
 import numpy as np
 
 from unbuild.costing.model import CostModel
+from unbuild.problem import limits
 from unbuild.problem.arrays import Flags, Floats, Ints, least_from_here
 from unbuild.solvers.exact.master import Master
 from unbuild.solvers.lp.row_kernels import CUT
@@ -32,6 +33,14 @@ class NoiseCuts:
         self._cuts = np.zeros(0, fields)
         self.fewest = self.reference = self.losses = np.zeros(master.layout.point_size)
         """By column: its least value in the box, the last cuts' plan, and what they lose by the difference."""
+        shop, uneven = cost.shop, set(cost.groups.uneven)
+        pieces = [(s.decision, s.yields[part]) for s in shop.streams for part in uneven & s.recovery.keys()]
+        self.unsure = sorted({d for d, _ in pieces})
+        """The products with a recovery chance of an uneven part."""
+        self._most_totals = np.full(master.layout.decisions, np.inf)
+        """A cut on more pieces than a problem may need would take long, and only be of use far from any good plan."""
+        for d, count in pieces:
+            self._most_totals[d] = min(self._most_totals[d], limits.RECOVERED_PIECES / count)
         self.program.on_forget = self._keep
 
     def _keep(self, kept: Flags) -> None:
@@ -56,6 +65,8 @@ class NoiseCuts:
         lots, products = master.layout.lots_in(master.point).copy(), len(master.shop.products)
         lots[:products] = np.diff(np.floor(np.cumsum(lots[:products], axis=1) + 0.5), prepend=0)
         self.reference = master.layout.point(lots)
+        if (lots.sum(axis=1) > self._most_totals).any():
+            return 0.0
         self.cost.uneven_costs(self.reference, self._costs, self._slopes, self._noise)
         costs = self._costs[self.cost.first_uneven :]
         used = (columns != master.layout.one) & np.isfinite(costs)[:, None]

@@ -44,17 +44,14 @@ def probe(relaxation: Relaxation, lots: Floats, cutoff: float) -> bool:
     return True
 
 
-def probe_totals(relaxation: Relaxation, point: Floats, cutoff: float) -> bool:
+def probe_totals(relaxation: Relaxation, products: list[int], point: Floats, cutoff: float) -> bool:
     """Forces totals under their size in the `point`, since noise cuts gain by the fewest pieces that a plan can have.
 
     False if no plan under the cutoff is left.
     """
     master, program, shop = relaxation.master, relaxation.program, relaxation.master.shop
     box, totals = master.box, master.layout.columns(master.layout.totals)
-    unsure = sorted(
-        {stream.decision for stream in shop.streams if stream.recovery.keys() & {*relaxation.exact.groups.uneven}}
-    )
-    for j in totals[unsure, :: -(-shop.periods // MOST_TOTALS)].ravel().tolist():
+    for j in totals[products, :: -(-shop.periods // MOST_TOTALS)].ravel().tolist():
         drop = min(program.scale[j] / 2, (point[j] - box[0, j]) / 2)
         while (size := np.floor((point[j] - drop) / master.step[j]) * master.step[j]) >= box[0, j] and drop >= 0.5:
             trial = box.copy()

@@ -135,7 +135,8 @@ class BranchAndCut:
             if self.root():
                 return True
             point = master.point.copy()
-            if self.relaxation.noise and not probe_totals(self.relaxation, point, self.cutoff()):
+            noise = self.relaxation.noise
+            if noise and not probe_totals(self.relaxation, noise.unsure, point, self.cutoff()):
                 return self.prove(math.inf)
             if not probe(self.relaxation, point[master.layout.lots], self.cutoff()):
                 return self.prove(math.inf)
