@@ -5,8 +5,8 @@ import pytest
 import python_calamine
 
 import unbuild
-from unbuild.files.sheets import workbook_checks
-from unbuild.files.sheets.sources import workbook_sheets
+from unbuild.files.sheets import spans
+from unbuild.files.sheets.workbooks import workbook_sheets
 
 
 @pytest.mark.parametrize("cell", ["AC1000000", "Z1000000", "XFD900"])
@@ -40,7 +40,7 @@ def test_a_stray_cell_in_an_ods_file(tmp_path):
 
 
 def test_a_sparse_table_is_no_stray_cell(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook_checks, "MOST_IDLE_CELLS", 10)
+    monkeypatch.setattr(spans, "MOST_IDLE_CELLS", 10)
     book = openpyxl.Workbook()
     book.active.append([f"column {c}" for c in range(100)])
     for r in range(100):

@@ -9,9 +9,10 @@ from typing import TypeAlias
 
 from unbuild.files.disk import AnyPath
 from unbuild.files.options import TableOptions
-from unbuild.files.sheets.sources import WORKBOOKS, files_in
+from unbuild.files.settings import is_settings, usual_place
+from unbuild.files.sheets.sources import BUNDLES, TEXTS, files_in
 from unbuild.files.tables import layouts
-from unbuild.files.tables.book import is_named_for
+from unbuild.files.tables.choice import is_a_part_of
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.model import Problem
 
@@ -42,8 +43,9 @@ def _path(item: object) -> Path:
 
 def _is_one_problem(folder: Path, options: TableOptions) -> bool:
     named = options.tables.get("products")
-    return any(
-        is_named_for(file.stem, layouts.PRODUCTS) or named in (file.name, file.stem) for file in files_in(folder)
+    has_tables = any(file.suffix.lower() in TEXTS and not is_settings(file.stem) for file in files_in(folder))
+    return (has_tables and usual_place(folder).is_file()) or any(
+        is_a_part_of(file.stem, layouts.PRODUCTS) or named in (file.name, file.stem) for file in files_in(folder)
     )
 
 
@@ -58,7 +60,7 @@ def _inside(path: Path, output: Path, options: TableOptions) -> list[Path]:
         for child in sorted(path.iterdir())
         if not child.name.startswith((".", "~$"))
         and child.resolve() != output.resolve()
-        and (child.is_dir() or child.suffix.lower() in (".json", *WORKBOOKS))
+        and (child.is_dir() or child.suffix.lower() in (".json", *BUNDLES))
     ]
 
 

@@ -1,20 +1,20 @@
 """The arguments that name a problem, and say how to read its tables."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
-from unbuild.files.options import DATE_ORDERS, TableOptions
-from unbuild.files.reading import read, read_plan
-from unbuild.files.sheets.sources import files_in
-from unbuild.files.tables import layouts
-from unbuild.files.tables.book import is_named_for
+from unbuild.files.options import DATE_ORDERS, NUMBERINGS, TableOptions
+from unbuild.files.reading import book_at, read, read_plan
+from unbuild.files.settings import FILE_NAME, usual_place
+from unbuild.files.sheets.sources import sheets_of
+from unbuild.files.tables.choice import input_sheets
 from unbuild.problem.calendar import DAYS
 from unbuild.problem.faults import refusal
 from unbuild.problem.model import Problem
 from unbuild.problem.plans import FullPlan
 
-PROBLEM_HELP = "a JSON file, a workbook, or a folder of CSV files"
+PROBLEM_HELP = "a JSON file, a workbook, a folder or zip file of tables, or several exports"
 PLAN_HELP = "a saved result (JSON, workbook or CSV), a table of lots, or JSON with a plan key"
 
 
@@ -37,39 +37,79 @@ def add_table_options(parser: ArgumentParser) -> None:
     group.add_argument("--column", metavar="TABLE.FIELD=HEADER", help="such as demand.quantity=Menge", **pairs)
     group.add_argument("--table", metavar="TABLE=NAME", help="the sheet or file of a table; none to skip it", **pairs)
     group.add_argument("--as-of", metavar="DATE", help="the day on which the history or sales were exported")
+    group.add_argument(
+        "--status", metavar="WORD=MEANING", help="open, done, draft or cancelled; such as Z4=open", **pairs
+    )
+    group.add_argument("--unit", metavar="[ITEM.]UNIT=N", help="how many it holds, such as rotor.box=12", **pairs)
+    group.add_argument(
+        "--ignore", metavar="TABLE.HEADER", action="append", default=[], help="a column that changes nothing"
+    )
+    group.add_argument("--numbering", choices=NUMBERINGS, help="what numbers of weeks and months count")
+    group.add_argument(
+        "--settings", type=Path, metavar="FILE", help=f"saved options (default: {FILE_NAME} beside the tables)"
+    )
 
 
-def add_problem(parser: ArgumentParser) -> None:
-    parser.add_argument("problem", type=Path, metavar="PROBLEM", help=PROBLEM_HELP)
+class _Problem(Action):
+    """The first path is `problem`, and the others go with those of --with."""
+
+    def __call__(self, parser: ArgumentParser, args: Namespace, values: Any, option: str | None = None) -> None:
+        args.problem, args.more = values[0], [*args.more, *values[1:]]
+
+
+def add_problem(parser: ArgumentParser, several: bool = True) -> None:
+    """A command whose next argument is optional cannot tell it from `several` paths."""
+    if several:
+        parser.add_argument("problem", type=Path, nargs="+", action=_Problem, metavar="PROBLEM", help=PROBLEM_HELP)
+    else:
+        parser.add_argument("problem", type=Path, metavar="PROBLEM", help=PROBLEM_HELP.partition(", or several")[0])
+    more: dict[str, Any] = {"dest": "more", "action": "append", "default": [], "type": Path}
+    parser.add_argument("--with", metavar="FILE", help="a further export of the same problem", **more)
     add_table_options(parser)
 
 
 def options_of(args: Namespace) -> TableOptions:
-    names = "start", "period", "periods", "decimal", "date_order", "encoding", "as_of"
+    names = (
+        "start",
+        "period",
+        "periods",
+        "decimal",
+        "date_order",
+        "encoding",
+        "as_of",
+        "ignore",
+        "numbering",
+        "settings",
+    )
     return TableOptions(
-        **{name: getattr(args, name) for name in names}, columns=dict(args.column), tables=dict(args.table)
+        **{name: getattr(args, name) for name in names},
+        columns=dict(args.column),
+        tables=dict(args.table),
+        statuses=dict(args.status),
+        units=dict(args.unit),
     )
 
 
 def problem_of(args: Namespace) -> Problem:
-    return read(args.problem, options_of(args))
+    return read([args.problem, *args.more], options_of(args))
 
 
 def plan_of(args: Namespace, path: Path | None, problem: Problem) -> FullPlan | None:
     return None if path is None else read_plan(path, problem, options_of(args))
 
 
+def saved_options(args: Namespace, path: Path) -> TableOptions:
+    """With those that are saved for the tables at `path`."""
+    return book_at([path], options_of(args)).options
+
+
 def files_of(args: Namespace, *paths: Path | None) -> list[Path]:
     """Every file that these inputs stand for, so that none is written over."""
-    found = [path for path in paths if path is not None]
-    named = set(dict(args.table).values())
+    found = [path for path in (*paths, *getattr(args, "more", ())) if path is not None]
+    settings = [args.settings or usual_place(path) for path in found]
     for folder in [path for path in found if path.is_dir()]:
-        found += [
-            file
-            for file in files_in(folder)
-            if named & {file.name, file.stem} or any(is_named_for(file.stem, layout) for layout in layouts.PROBLEM)
-        ]
-    return found
+        found += [Path(sheet.file) for sheet in input_sheets(sheets_of([folder], None), saved_options(args, folder))]
+    return [*found, *settings]
 
 
 def refuse_to_replace(path: Path) -> None:

@@ -1,17 +1,31 @@
 """What a planner can say about tables where they do not say it themselves."""
 
 import codecs
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
+from unbuild.files import words
 from unbuild.problem import limits
 from unbuild.problem.calendar import DAYS, Unit
 from unbuild.problem.faults import one_of, quoted, refusal
 from unbuild.solvers.methods import checked, whole
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+NUMBERINGS = ("calendar", "periods")
+STATUSES = tuple(words.section("statuses", "words"))
+
+
+def _size(name: str, given: float | str) -> float:
+    try:
+        size = float(given)
+    except (TypeError, ValueError):
+        size = 0
+    if not 0 < size <= limits.QUANTITY:
+        raise refusal("unit", f"must be a number above 0, such as box=12, but {quoted(name)} is {quoted(given)}")
+    return size
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +42,12 @@ class TableOptions:
         columns: From "table.field" to the header of its column.
         tables: From a table's name to its sheet or file; or to "", to leave the table out.
         as_of: The day on which a history or a table of sales was exported.
+        statuses: From a status, or "table.status", to its meaning: "open", "firm", "planned", "done", "draft",
+            "cancelled" or "blocked".
+        units: From a unit, or "item.unit", to how many of the item's own unit it holds.
+        ignore: Columns that change nothing, each as "table.header".
+        numbering: Whether numbers of weeks and months are those of the "calendar", or count the "periods".
+        settings: A file of saved options, for whatever is not given here.
     """
 
     start: date | str | None = None
@@ -39,9 +59,19 @@ class TableOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     tables: Mapping[str, str] = field(default_factory=dict)
     as_of: date | str | None = None
+    statuses: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, float] = field(default_factory=dict)
+    ignore: Sequence[str] = ()
+    numbering: Literal["calendar", "periods"] | None = None
+    settings: str | os.PathLike[str] | None = None
 
     def __post_init__(self) -> None:
-        for name, known in (("period", DAYS), ("decimal", (".", ",")), ("date_order", DATE_ORDERS)):
+        choices = {"period": tuple(DAYS), "decimal": (".", ","), "date_order": DATE_ORDERS, "numbering": NUMBERINGS}
+        for meaning in self.statuses.values():
+            one_of(meaning, STATUSES, "status")
+        vars(self)["units"] = {name: _size(name, size) for name, size in self.units.items()}
+        vars(self)["ignore"] = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore)
+        for name, known in choices.items():
             if getattr(self, name) is not None:
                 one_of(getattr(self, name), known, name)
         if self.periods is not None:

@@ -1,11 +1,17 @@
 """Reads problems, plans, results and histories from files."""
 
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from unbuild.files import json_text, saved
 from unbuild.files.disk import AnyPath, naming, read_bytes
 from unbuild.files.options import TableOptions
-from unbuild.files.sheets.sources import TEXTS, WORKBOOKS, is_tables, sheets_of, workbook_sheets
+from unbuild.files.settings import usual_place, with_saved
+from unbuild.files.sheets.sheet import Sheet
+from unbuild.files.sheets.sources import BUNDLES, TEXTS, is_tables, sheets_in, sheets_of
 from unbuild.files.tables import layouts
 from unbuild.files.tables.assembly import Assembly
 from unbuild.files.tables.book import Book
@@ -13,7 +19,7 @@ from unbuild.files.tables.history import History, read_history
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.plan import plan_in
 from unbuild.problem.calendar import DAYS
-from unbuild.problem.faults import refusal
+from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.model import Problem
 from unbuild.problem.plans import FullPlan, lots_of, plan_of
 from unbuild.problem.results import Evaluation
@@ -22,35 +28,70 @@ from unbuild.problem.shop import Shop
 NO_OPTIONS = TableOptions()
 
 
-def book_at(path: AnyPath, options: TableOptions) -> Book:
-    return Book(sheets_of(Path(path), options.encoding), str(path), options)
+def paths_of(given: AnyPath | Iterable[AnyPath]) -> list[Path]:
+    each = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    found = []
+    for path in each:
+        if not isinstance(path, str | os.PathLike):
+            raise refusal("path", f"must be a path or a list of paths, but holds {quoted(path)}")
+        found.append(Path(path))
+    if not found:
+        raise refusal("path", "must name at least one file")
+    return list({os.path.realpath(path): path for path in found}.values())
 
 
-def assembly_at(path: AnyPath, options: TableOptions) -> Assembly:
-    if Path(path).suffix.lower() in TEXTS and not Path(path).is_dir():
-        raise refusal("", "is one table, but a problem has several; name the folder that holds them", str(path))
-    return Assembly(book_at(path, options))
+def _book(load: Callable[[str | None], list[Sheet]], source: str, options: TableOptions) -> Book:
+    """Saved settings may name the encoding that the other files are to be read in."""
+    sheets, notes = load(options.encoding), list[str]()
+    saved = with_saved(options, sheets, notes)
+    book = Book(sheets if saved.encoding == options.encoding else load(saved.encoding), source, saved)
+    book.log.notes += notes
+    return book
 
 
-def read(path: AnyPath, options: TableOptions = NO_OPTIONS) -> Problem:
-    """The problem in a JSON file, a saved result, a workbook (xlsx, xls, ods) or a folder of CSV files.
+def book_at(paths: list[Path], options: TableOptions) -> Book:
+    beside = usual_place(paths[0])
+    if options.settings is None and not paths[0].is_dir() and beside not in paths and beside.is_file():
+        options = replace(options, settings=beside)
+    return _book(partial(sheets_of, paths), ", ".join(map(str, paths)), options)
+
+
+def assembly_at(paths: list[Path], options: TableOptions) -> Assembly:
+    if len(paths) == 1 and paths[0].suffix.lower() in TEXTS and not paths[0].is_dir():
+        cause = "is one table, but a problem has several; name them all, or the folder that holds them"
+        raise refusal("", cause, str(paths[0]))
+    for path in paths:
+        if not is_tables(path):
+            raise refusal(
+                "", "is not a workbook, a CSV file, a zip file or a folder, so it cannot join others", str(path)
+            )
+        if not path.exists():
+            read_bytes(path)
+    return Assembly(book_at(paths, options))
+
+
+def read(path: AnyPath | Iterable[AnyPath], options: TableOptions = NO_OPTIONS) -> Problem:
+    """The problem in a JSON file, a saved result, a workbook (xlsx, xls, ods), or a folder or zip file of tables.
 
     Raises `InputError` with every fault. What was ignored or assumed is in the problem's `warnings`.
 
     Args:
-        path: The file or folder.
+        path: The file or folder; or a list of several, whose tables make one problem.
         options: Settles what is ambiguous in tables.
     """
-    if is_tables(Path(path)):
-        return assembly_at(path, options).problem()
-    return problem_in(read_bytes(Path(path)), str(path), options)
+    paths = paths_of(path)
+    if len(paths) > 1 or is_tables(paths[0]):
+        return assembly_at(paths, options).problem()
+    return problem_in(read_bytes(paths[0]), str(paths[0]), options)
 
 
 def problem_in(data: bytes, name: str, options: TableOptions) -> Problem:
-    """The same from the content of a JSON file or a workbook. `name` is never opened."""
-    if name.lower().endswith(WORKBOOKS):
-        return Assembly(Book(workbook_sheets(data, name), name, options)).problem()
+    """The same from the content of a JSON file, a workbook or a zip file. `name` is never opened."""
+    if name.lower().endswith(BUNDLES):
+        return Assembly(_book(partial(sheets_in, data, name), name, options)).problem()
     with naming(name):
+        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            raise refusal("", "is a workbook or a zip file, not JSON; give it the extension .xlsx, .xls, .ods or .zip")
         found = json_text.parse(data)
         return Problem.from_dict(
             found["problem"] if isinstance(found, dict) and {"plan", "problem"} <= set(found) else found
@@ -67,7 +108,7 @@ def read_plan(path: AnyPath, problem: Problem, options: TableOptions = NO_OPTION
     """
     shop = Shop(problem)
     if is_tables(Path(path)):
-        plan = plan_in(book_at(path, options), problem)
+        plan = plan_in(book_at([Path(path)], options), problem)
     with naming(path):
         if not is_tables(Path(path)):
             plan = saved.plan_in(json_text.parse(read_bytes(Path(path))), problem)
@@ -91,10 +132,11 @@ def estimate_lead_times(path: AnyPath, options: TableOptions = NO_OPTIONS) -> Hi
         path: A table of orders with their product, start and end.
         options: Settles what is ambiguous in tables. Lead times count in its `period`, or else in weeks.
     """
-    book = book_at(path, options)
+    book = book_at([Path(path)], options)
     table = book.table(layouts.HISTORY, required=True, only_sheet=True)
     book.log.finish()
     assert table is not None
+    options = book.options
     as_of = options.day("as_of") or options.day("start")
     history, _ = read_history(table, Items("product", None), DAYS[options.period or "week"], as_of)
     if not book.log.faults and not any(estimate.finished for estimate in history.products.values()):

@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 
 from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
+from unbuild.files.reconciliation import accounts_of
 from unbuild.problem.faults import counted, printable
 from unbuild.problem.results import Evaluation, Result
-from unbuild.report import palette, tables, wording
+from unbuild.report import palette, reconciliation, tables, wording
 from unbuild.report.charts import results as plots
 from unbuild.report.charts import risks
 from unbuild.report.charts.pictures import inline, picture, what_if_picture
@@ -41,7 +42,14 @@ def templates() -> Environment:
         lstrip_blocks=True,
     )
     found.globals.update(
-        words=wording, tables=tables, palette=palette, counted=counted, risk_style=risk_style, grid_of=PlanGrid
+        reconciliation=reconciliation,
+        accounts_of=accounts_of,
+        words=wording,
+        tables=tables,
+        palette=palette,
+        counted=counted,
+        risk_style=risk_style,
+        grid_of=PlanGrid,
     )
     found.tests["solved"] = lambda result: isinstance(result, Result)
     return found

@@ -1,10 +1,10 @@
 """Shows in a terminal what was understood of a problem or a history."""
 
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 
 from rich.console import Console
 
+from unbuild.files.reconciliation import Account
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.history import History
 from unbuild.problem.calendar import Calendar, dates_of
@@ -12,6 +12,7 @@ from unbuild.problem.faults import counted, some
 from unbuild.problem.lead_times import distributions, rescaled
 from unbuild.problem.model import Problem
 from unbuild.problem.shop import Shop
+from unbuild.report import reconciliation
 from unbuild.report.console import say, table
 from unbuild.report.wording import amount
 
@@ -35,12 +36,19 @@ def show_tables(out: Console, book: Book) -> None:
             if found.index(field) in found.used
         }
         columns = [field if title == field else f"{title} → {field}" for field, title in titles.items()]
-        if len(found.used) > len(titles):
-            columns.append(counted(len(found.used) - len(titles), "period"))
-        source = found.sheet.name if found.sheet.in_workbook else Path(found.sheet.file).name
-        rows.append((name, source, ", ".join(columns), f"{found.size:,}"))
+        roles = {c: role for c, role in found.roles.items() if c not in found.columns.values()}
+        columns += [f"{found.title(c)} → {role}" for c, role in roles.items()]
+        if periods := len(found.used) - len(titles) - len(roles):
+            columns.append(counted(periods, "period"))
+        rows.append((name, found.sheet.title, ", ".join(columns), f"{found.size:,}"))
     if rows:
         table(out, "Tables", ("Table", "Found in", "Columns used", "Rows"), rows, names=3)
+
+
+def show_accounts(out: Console, accounts: Sequence[Account]) -> None:
+    """The table before this one says where each was found."""
+    header, *rows = ([row[0], *row[2:]] for row in (reconciliation.HEADER, *reconciliation.as_text(accounts)))
+    table(out, reconciliation.TITLE, header, rows, names=reconciliation.TEXT_COLUMNS - 1)
 
 
 def show_problem(out: Console, problem: Problem, shop: Shop) -> None:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from unbuild.files.cells.text import cell_for
+from unbuild.files.reconciliation import accounts_of
 from unbuild.files.sheets.xlsx_out import DECIMAL, MONEY, MOST_ROWS, PERCENT, PLAIN, WHOLE, Page, Sum, workbook_bytes
 from unbuild.files.tables.problem_out import period_cells
 from unbuild.problem.faults import refusal
 from unbuild.problem.results import Evaluation, Result
-from unbuild.report import tables, wording
+from unbuild.report import reconciliation, tables, wording
 
 MOST_OUTLOOK_ROWS = MOST_ROWS // 10
 MOST_COLUMNS = 16_384
@@ -48,6 +49,7 @@ def result_workbook(result: Evaluation) -> bytes:
         for row in shown
         for cells in zip(periods, *(getattr(result.parts[row.part], key).tolist() for key in OUTLOOK), strict=True)
     ]
+    accounts = reconciliation.lines(accounts_of(result.problem))
     notes = [f"Breaks a rule: {violation}" for violation in result.violations] + result.warnings
     if len(shown) < len(service):
         notes.append(f"The outlook sheet has the {len(shown):,} riskiest parts. The JSON result has all of them.")
@@ -72,6 +74,7 @@ def result_workbook(result: Evaluation) -> bytes:
                 filtered=True,
             ),
             _costs(result, summary),
+            *([Page("reconciliation", [reconciliation.HEADER, *accounts])] if accounts else []),
             Page("warnings", [["Warning"], *([note] for note in notes or ["None."])], frozen_columns=0),
         ]
     )

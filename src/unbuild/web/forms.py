@@ -10,13 +10,13 @@ from unbuild.problem.model import Problem
 from unbuild.problem.plans import FullPlan
 from unbuild.problem.trades import trades_of
 
-OPTIONS = ("start", "period", "decimal", "date_order", "as_of")
+OPTIONS = ("start", "period", "decimal", "date_order", "as_of", "numbering")
 
 
 def file_name(query: dict[str, str]) -> str:
     name = printable(query.get("name", "upload")[-200:])
     if name.lower().endswith(TEXTS):
-        raise refusal("", "is one table, but a problem has several; unbuild convert makes a workbook of them", name)
+        raise refusal("", "is one table, but a problem has several; zip them, and open the zip file", name)
     return name
 
 
@@ -24,12 +24,13 @@ def table_options(query: dict[str, str]) -> TableOptions:
     given: dict[str, Any] = {name: query[name] for name in OPTIONS if query.get(name)}
     if periods := query.get("periods"):
         given["periods"] = int(periods) if re.fullmatch("[0-9]{1,9}", periods) else periods
-    for key in ("columns", "tables"):
+    for key in ("columns", "tables", "statuses", "units"):
         lines = [line for line in query.get(key, "").splitlines() if line.strip()]
         for line in lines:
             if "=" not in line:
                 raise refusal(key, f"{quoted(line)} has no =")
         given[key] = {left.strip(): right.strip() for left, _, right in (line.partition("=") for line in lines)}
+    given["ignore"] = [line.strip() for line in query.get("ignore", "").splitlines() if line.strip()]
     return TableOptions(**given)
 
 

@@ -18,6 +18,7 @@ from unbuild.api import evaluate, shop_of
 from unbuild.examples import EXAMPLES, example
 from unbuild.files import json_text
 from unbuild.files.reading import problem_in
+from unbuild.files.tables.template import template_bytes
 from unbuild.problem.faults import InputError, counted, one_of, refusal
 from unbuild.problem.model import Problem
 from unbuild.problem.plans import lots_of, plan_of
@@ -72,7 +73,7 @@ class Page:
         return Response(files(__package__).joinpath("static/page.js").read_bytes(), media_type="text/javascript")
 
     def template(self, _asked: Asked) -> Response:
-        return Response(content(example("engines"), ".xlsx"), media_type=DOWNLOADS["xlsx"])
+        return Response(template_bytes(example("engines")), media_type=DOWNLOADS["xlsx"])
 
     def upload(self, asked: Asked) -> dict[str, Any]:
         """The name only picks the reader and labels the faults."""

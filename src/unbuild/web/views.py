@@ -18,7 +18,8 @@ def home(examples: dict[str, str], most_bytes: int) -> str:
 
 
 def opened(problem: Problem) -> dict[str, Any]:
-    return {"html": {"size": view("size", problem), "warnings": view("warnings", problem.warnings)}}
+    pieces = {name: view(name, problem) for name in ("size", "accounts")}
+    return {"html": pieces | {"warnings": view("warnings", problem.warnings)}}
 
 
 def rows(result: Evaluation) -> list[list[int]]:

@@ -1,31 +1,59 @@
 """Show what is understood of a problem, and every fault, without solving it."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from unbuild.cli import inputs, outputs
-from unbuild.files.reading import assembly_at
+from unbuild.files.options import TableOptions
+from unbuild.files.reading import assembly_at, paths_of
+from unbuild.files.reconciliation import accounts_of
+from unbuild.files.settings import FILE_NAME, is_settings, usual_place, write_settings
 from unbuild.files.sheets.sources import is_tables
+from unbuild.problem.faults import refusal
 from unbuild.problem.lot_ranges import open_lots
 from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
 from unbuild.problem.warnings import problem_warnings
 from unbuild.report.console import console, say
-from unbuild.report.input_summary import show_problem, show_tables
+from unbuild.report.input_summary import show_accounts, show_problem, show_tables
 from unbuild.report.input_yard import show_learnt, show_yard
 
 
 def add(parser: ArgumentParser) -> None:
     inputs.add_problem(parser)
+    parser.add_argument(
+        "--save-settings",
+        nargs="?",
+        const=True,
+        type=Path,
+        metavar="FILE.csv",
+        help=f"remember the options for reading these tables (default: {FILE_NAME} beside them)",
+    )
+
+
+def _save_settings(args: Namespace, options: TableOptions) -> None:
+    path = usual_place(args.problem) if args.save_settings is True else args.save_settings
+    if path.suffix.lower() != ".csv":
+        raise refusal("", "must end in .csv to hold settings", str(path))
+    if not is_settings(path.stem) and path != args.settings:
+        inputs.refuse_to_replace(path)
+    write_settings(path, options)
+    outputs.note(f"Saved {path}", "dim")
 
 
 def run(args: Namespace) -> int:
     out, assembly = console(), None
-    if is_tables(args.problem):
-        assembly = assembly_at(args.problem, inputs.options_of(args))
+    if args.more or is_tables(args.problem):
+        assembly = assembly_at(paths_of([args.problem, *args.more]), inputs.options_of(args))
         try:
             problem = assembly.problem()
         finally:
             show_tables(out, assembly.book)
+        show_accounts(out, accounts_of(problem))
+        if args.save_settings:
+            _save_settings(args, assembly.book.options)
+    elif args.save_settings:
+        raise refusal("save_settings", "is for tables; a JSON file needs no settings")
     else:
         problem = inputs.problem_of(args)
     shop = Shop(problem)

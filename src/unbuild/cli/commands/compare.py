@@ -14,7 +14,7 @@ from unbuild.writing import WHAT_IF_FORMATS
 
 
 def add(parser: ArgumentParser) -> None:
-    inputs.add_problem(parser)
+    inputs.add_problem(parser, several=False)
     parser.add_argument("plan_file", nargs="?", type=Path, metavar="PLAN", help=f"your own plan: {inputs.PLAN_HELP}")
     settings.add_limits(parser)
     outputs.add_outputs(parser, WHAT_IF_FORMATS)

@@ -21,7 +21,10 @@ def add(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    history, unit = estimate_lead_times(args.history, inputs.options_of(args)), args.period or "week"
+    history, unit = (
+        estimate_lead_times(args.history, inputs.options_of(args)),
+        inputs.saved_options(args, args.history).period or "week",
+    )
     outputs.check_outputs(args, inputs.files_of(args, args.history))
     products = {
         name: asdict(found) | {"lead_time": {str(k): p for k, p in found.lead_time.items()}}

@@ -5,21 +5,15 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from unbuild.files import words
 from unbuild.files.cells.numbers import Unreadable
-from unbuild.files.cells.text import key_of, text_of
+from unbuild.files.cells.text import Label, key_of, text_of
 
 EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 SERIALS = 10_000, 110_000
-_NAMES = (
-    "january januar janvier janv enero ene|february februar fevrier fevr febrero|march marz mrz mars marzo|"
-    "april avril abril|may mai mayo|june juni juin junio|july juli juillet juil julio|august aout agosto|"
-    "september sept septembre septiembre|october oktober octobre octubre|november novembre noviembre|"
-    "december dezember decembre diciembre"
-)
 MONTHS = {
-    form: month
-    for month, names in enumerate(_NAMES.split("|"), 1)
-    for name in names.split()
+    form: int(month)
+    for name, month in words.meanings("cells", "months").items()
     for form in (name, name[:3])
     if form != "jui"
 }
@@ -29,7 +23,12 @@ _TIME = re.compile(
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
 _THREE_NUMBERS = re.compile(r"(\d{1,4})([./-]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
-_WEEK = re.compile(r"(\d\d|\d{4})[- ]?W(\d\d?)(?:-([1-7]))?|(?:[CK]?W|Week) ?(\d\d?)[-/ .]+(\d{4})", re.IGNORECASE)
+_WEEK_WORD = "|".join(sorted(words.known("week") | words.known("calendar_week")))
+_WEEK = re.compile(
+    rf"(\d\d|\d{{4}})[-/ ]?(?:{_WEEK_WORD})\.? ?(\d\d?)(?:-([1-7]))?"
+    rf"|(?:{_WEEK_WORD})\.? ?(\d\d?)[-/ .,']+(\d{{4}}|[2-4]\d)",
+    re.IGNORECASE,
+)
 _MONTH = re.compile(r"(\d{4})[-/M](\d\d?)|(\d\d?)[-/](\d{4})")
 
 
@@ -93,9 +92,9 @@ def _day(text: str, order: str | None) -> tuple[int | None, str | None]:
         return day.toordinal(), None if match[3] else "week"
     if match := _MONTH.fullmatch(text):
         return _ordinal(match[1] or match[4], match[2] or match[3], 1), "month"
-    words = re.findall(r"\d+|[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th)(?![a-z])", "", key_of(text)))
-    months, numbers = [MONTHS[word] for word in words if word in MONTHS], [word for word in words if word.isdigit()]
-    if len(months) == 1 and len(words) == 1 + len(numbers) and numbers and len(numbers) <= 2:
+    pieces = re.findall(r"\d+|[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th)(?![a-z])", "", key_of(text)))
+    months, numbers = [MONTHS[word] for word in pieces if word in MONTHS], [word for word in pieces if word.isdigit()]
+    if len(months) == 1 and len(pieces) == 1 + len(numbers) and numbers and len(numbers) <= 2:
         year, *day_of_month = numbers if len(numbers[0]) == 4 else numbers[::-1]
         if len(year) in (2, 4):
             return _ordinal(year, months[0], (day_of_month or [1])[0]), None if day_of_month else "month"
@@ -113,7 +112,7 @@ def moment_of(cell: Any, order: str | None) -> Moment | None:
     if isinstance(cell, date):
         return _exact(cell) if isinstance(cell, datetime) else Moment(cell.toordinal())
     text = text_of(cell)
-    if len(text) > 60:
+    if len(text) > 60 or isinstance(cell, Label):
         return None
     if re.fullmatch(r"(19|2\d)\d\d-\d\d-\d\d([T ]\d\d:\d\d:\d\d)?|(19|2\d)\d{6}", text):
         try:

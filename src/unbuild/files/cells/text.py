@@ -6,16 +6,22 @@ import unicodedata
 from datetime import date, datetime
 from typing import Any
 
-TOTALS = frozenset(
-    {"total", "totals", "grand_total", "subtotal", "sub_total", "sum", "summe", "gesamt", "totaal", "totale"}
-)
+from unbuild.files import words
+
+TOTALS = words.known("total")
 _BLANKS = " \t\r\n\xa0\u2007\u202f\u200b\ufeff"
 _BRACKETS = re.compile(r"\s*[(\[][^()\[\]]*[)\]]")
-_ERROR = re.compile(r"#(N/A|NV|REF!|DIV/0!|VALUE!|WERT!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!?)|Err:\d{3}")
+_ERROR = re.compile(
+    r"#(N/A|NV|REF!|DIV/0!|VALUE!|WERT!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!?|BEZUG!|ZAHL!|VALEUR!|NOM\?|N/D|¡[A-Z/0]+!|¿NOMBRE\?)|Err:\d{3}"
+)
 
 
 class Broken(str):
     """A cell whose formula gave an error, or has no saved value."""
+
+
+class Label(str):
+    """A period's name that only looks like a date, as 21-Dec does."""
 
 
 def is_broken(cell: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any, TypeAlias
 
 Row: TypeAlias = Sequence[Any]
@@ -10,10 +11,27 @@ Judge: TypeAlias = Callable[[Row], int]
 
 
 @dataclass
+class Looks:
+    """What a workbook knows of a sheet beside its values. Rows and columns count from 0."""
+
+    errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    """The first row and column of each range, then the last."""
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    digits: dict[tuple[int, int], int] = field(default_factory=dict)
+    """For a number shown with leading zeros, how many digits it shows."""
+    indents: dict[tuple[int, int], int] = field(default_factory=dict)
+    percent_columns: set[int] = field(default_factory=set)
+    from_1904: bool = False
+
+
+@dataclass
 class Grid:
     rows: list[Row]
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    looks: Looks = field(default_factory=Looks)
 
 
 @dataclass(frozen=True)
@@ -22,10 +40,19 @@ class Sheet:
     name: str
     load: Callable[[Judge], Grid]
     in_workbook: bool = False
+    hidden: bool = False
+    inner: Callable[[], list["Sheet"]] | None = None
+    """For a workbook among several files, its sheets."""
+    given: bool = False
+    """The user named this very file, so it is not to be passed over."""
 
     @property
     def place(self) -> str:
         return f'sheet "{self.name}"' if self.in_workbook else ""
+
+    @property
+    def title(self) -> str:
+        return self.name if self.in_workbook else PurePath(self.file).name
 
 
 def cell_name(row: int, column: int) -> str:

@@ -1,25 +1,25 @@
-"""The sheets of a workbook, a folder or a single file."""
+"""The sheets of a workbook, a folder, a zip file, a single file, or several of these."""
 
-import io
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import partial
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path, PurePath
 
-from unbuild.files.cells.text import Broken
 from unbuild.files.disk import naming, read_bytes
+from unbuild.files.sheets.archives import members
 from unbuild.files.sheets.csv_in import read_csv
-from unbuild.files.sheets.sheet import Grid, Judge, Sheet
-from unbuild.files.sheets.workbook_checks import Package, xls_errors
-from unbuild.problem.faults import InputError, refusal
+from unbuild.files.sheets.sheet import Sheet
+from unbuild.files.sheets.workbooks import BINARY, workbook_sheets
+from unbuild.problem.faults import refusal
 
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".xlsb")
 TEXTS = (".csv", ".tsv", ".txt", ".tab")
+BUNDLES = (*WORKBOOKS, ".zip")
+"""The files that can hold a whole problem."""
 
 
 def is_tables(path: Path) -> bool:
-    return path.suffix.lower() in WORKBOOKS + TEXTS or path.is_dir()
+    return path.suffix.lower() in BUNDLES + TEXTS or path.is_dir()
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -33,48 +33,36 @@ def files_in(folder: Path) -> list[Path]:
     ]
 
 
-def sheets_of(path: Path, encoding: str | None) -> list[Sheet]:
-    """In a folder, each file is one table, and a workbook stands for its first sheet."""
-    if path.is_dir():
-        return [Sheet(str(file), file.stem, partial(_first_sheet, file, encoding)) for file in files_in(path)]
-    if path.suffix.lower() in WORKBOOKS:
-        return workbook_sheets(read_bytes(path), str(path))
-    return [Sheet(str(path), path.stem, partial(read_csv, path, encoding))]
+def sheets_of(paths: Sequence[Path], encoding: str | None) -> list[Sheet]:
+    """Among several files, each is one sheet, and a workbook holds its own sheets inside it."""
+    found = []
+    for path in paths:
+        if path.is_dir():
+            found += [_file(str(file), partial(read_bytes, file), encoding) for file in files_in(path)]
+        elif path.suffix.lower() == ".zip" or (len(paths) == 1 and path.suffix.lower() in WORKBOOKS):
+            found += sheets_in(read_bytes(path), str(path), encoding)
+        else:
+            found.append(replace(_file(str(path), partial(read_bytes, path), encoding), given=True))
+    return found
 
 
-def _first_sheet(path: Path, encoding: str | None, judge: Judge) -> Grid:
-    return sheets_of(path, encoding)[0].load(judge)
-
-
-@contextmanager
-def _opening(file: str) -> Iterator[None]:
+def sheets_in(data: bytes, file: str, encoding: str | None) -> list[Sheet]:
+    """From the content of a workbook or a zip file."""
+    if file.lower().endswith(".xlsb"):
+        raise refusal("", BINARY, file)
+    if not file.lower().endswith(".zip"):
+        return workbook_sheets(data, file)
     with naming(file):
-        try:
-            yield
-        except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
-            raise
-        except BaseException as error:  # A panic of the Rust reader is not an Exception.
-            cause = f"cannot be read as a workbook ({str(error)[:100] or type(error).__name__})"
-            raise refusal("", f"{cause}; open it and save it as .xlsx, without a password") from None
+        found = members(data, WORKBOOKS + TEXTS)
+    if not found:
+        raise refusal("", "holds no workbook and no CSV file", file)
+    paths = {name: name.replace("\\", "/") for name in found}
+    return [_file(f"{file}/{paths[name]}", partial(bytes, content), encoding) for name, content in found.items()]
 
 
-def workbook_sheets(data: bytes, file: str) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
-
-    def load(name: str, _judge: Judge) -> Grid:
-        with _opening(file):
-            errors = package.errors(name) if package else xls_errors(data, name)
-            rows: list[Any] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        for (r, c), text in errors.items():
-            rows += [[] for _ in range(r + 1 - len(rows))]
-            rows[r] += [""] * (c + 1 - len(rows[r]))
-            rows[r][c] = Broken(text)
-        return Grid(rows)
-
-    with _opening(file):
-        package = None if data.startswith(b"\xd0\xcf\x11\xe0") else Package(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        if not names:
-            raise refusal("", "has no sheets")
-    return [Sheet(file, name, partial(load, name), in_workbook=True) for name in names]
+def _file(file: str, content: Callable[[], bytes], encoding: str | None) -> Sheet:
+    path = PurePath(file)
+    if path.suffix.lower() not in WORKBOOKS:
+        return Sheet(file, path.stem, lambda judge: read_csv(content(), file, encoding, judge))
+    inner = cache(lambda: sheets_in(content(), file, encoding))
+    return Sheet(file, path.stem, lambda judge: inner()[0].load(judge), inner=inner)

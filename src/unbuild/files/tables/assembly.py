@@ -1,14 +1,17 @@
 """Makes a problem of its tables."""
 
+from datetime import date
 from typing import Any
 
 from unbuild.estimation.recovery import RecoveryEstimate
+from unbuild.files import reconciliation
+from unbuild.files.cells.text import text_of
+from unbuild.files.steps import durations
 from unbuild.files.tables import layouts, lead_times, yields
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.by_period import override
 from unbuild.files.tables.demand import Amounts
 from unbuild.files.tables.forecast import Forecast
-from unbuild.files.tables.headers import time_unit
 from unbuild.files.tables.history import History
 from unbuild.files.tables.horizon import Horizon, from_demand, from_periods_table
 from unbuild.files.tables.orders import read_orders, take_orders
@@ -19,11 +22,9 @@ from unbuild.files.tables.stock import read_stock
 from unbuild.files.tables.table import Table
 from unbuild.files.tables.teardowns import Pair, learn_recovery
 from unbuild.files.tables.uses import read_uses
-from unbuild.problem import fields, limits, model
+from unbuild.problem import fields, limits
 from unbuild.problem.faults import Fault, InputError, in_file, quoted
 from unbuild.problem.model import Problem
-
-COUNT_PERIODS = tuple(dict.fromkeys(field.name for field in model.EVERY_VALUE if field.counts_periods))
 
 
 class Assembly:
@@ -37,26 +38,28 @@ class Assembly:
         self.sales: Sales | None = None
         self.lists: dict[str, Listed] = {}
         self.orders: list[dict[str, Any]] = []
+        self._periods_of_rows: list[int | None] = []
+        self._returned: list[tuple[tuple[str, int], float]] = []
 
     def problem(self) -> Problem:
         book = self.book
         bom = book.table(layouts.YIELDS, required=True)
         real = set() if bom is None else yields.drop_totals(bom)
         self.products, self.parts = self._list("products", real), self._list("parts", real)
-        self.products.read_column(lead_times.LEAD_TIME)
+        book.frame.names = {*self.products.records, *self.parts.records}
         if bom is not None:
             self._yields(bom)
+        horizon = self._stated_horizon()
         wanted = self._demand_tables()
-        horizon = self._horizon([table for name, table in wanted.items() if name != "sales"])
+        if "periods" not in book.unusable and book.table(layouts.PERIODS) is None:
+            horizon = from_demand([table for name, table in wanted.items() if name != "sales"], book.options)
+            self._frame(horizon)
+        self._numbers(horizon)
         if horizon is not None:
-            for name in layouts.LISTS:
-                if name not in self.lists and name != "orders":
-                    self._list(name, set())
             self._by_period(horizon)
             self._demand(horizon, wanted)
             self._supply(horizon)
             self._lead_times(horizon)
-            self._check_time_units(horizon)
         elif not self.log.faults:
             self.log.add(
                 Fault(
@@ -65,14 +68,16 @@ class Assembly:
             )
         self.log.finish()
         assert horizon is not None
-        book.note_what_was_ignored()
+        book.account_for_the_rest()
+        self.log.finish()
         lists = {name: listed.all for name, listed in self.lists.items()} | {"orders": self.orders}
         try:
             problem = Problem.from_dict({"format": fields.FORMAT, "periods": horizon.periods, **self.line, **lists})
         except InputError as error:
             faults = (in_its_cell(fault, self.lists, self.log) for fault in error.faults)
             raise in_file(InputError(faults), book.source) from None
-        vars(problem)["warnings"] = tuple(self.log.notes)
+        vars(problem)["warnings"] = tuple(dict.fromkeys(self.log.notes))
+        reconciliation.attach(problem, book)
         return problem
 
     def _list(self, name: str, real: set[str]) -> Listed:
@@ -93,27 +98,62 @@ class Assembly:
         book, others = self.book, (layouts.FORECAST, layouts.ORDERS, layouts.SALES)
         found = {layout.name: table for layout in others if (table := book.filled(layout)) is not None}
         elsewhere = found or book.unusable & {layout.name for layout in others}
-        required = not elsewhere and not any("demand" in part for part in self.parts.records.values())
+        required = not elsewhere and not (self.parts.table and any(map(text_of, self.parts.table.cells("demand"))))
         if (demand := book.table(layouts.DEMAND, required)) is not None:
             found = {"demand": demand} | found
         for table in found.values():
             table.drop_totals("part", self.parts.items)
         return found
 
-    def _horizon(self, demand: list[Table]) -> Horizon | None:
+    def _stated_horizon(self) -> Horizon | None:
+        """That of the periods table, if there is one."""
+        table = self.book.table(layouts.PERIODS)
+        found = None if table is None else from_periods_table(table, self.book.options)
+        if found is None:
+            return None
+        horizon, self._periods_of_rows = found
+        self._frame(horizon)
+        self.book.frame.count = horizon.count
+        return horizon
+
+    def _frame(self, horizon: Horizon | None) -> None:
+        """Tells the tables that are read from now on what the periods are."""
+        if horizon is not None:
+            frame = self.book.frame
+            frame.unit = horizon.unit if horizon.count > 1 else frame.unit
+            frame.start = date.fromordinal(horizon.calendar.starts[0]) if horizon.calendar else None
+            frame.labels = set() if isinstance(horizon.periods, int) else set(horizon.labels)
+
+    def _numbers(self, horizon: Horizon | None) -> None:
+        """Brings all tables to the same units of time, and reads the numbers of the lists and the line."""
+        book = self.book
+        for name in layouts.LISTS:
+            if name not in self.lists and name != "orders":
+                book.frame.names |= set(self._list(name, set()).records)
+        others = (layouts.LINE, layouts.USES, layouts.LEAD_TIMES, *(one.periods for one in layouts.LISTS.values()))
+        for layout in filter(None, others):
+            book.table(layout)
+        durations.in_one_unit(book.tables.values())
+        if horizon is not None:
+            working = len(horizon.working_days.weekdays) if horizon.working_days else None
+            is_guess = horizon.count == 1 and horizon.calendar is not None and book.options.period is None
+            per_period = durations.PerPeriod(None if is_guess else horizon.unit, working)
+            for table in book.tables.values():
+                per_period.convert(table)
+        for listed in (listed for listed in self.lists.values() if listed.layout.key):
+            listed.read_numbers()
+        self.products.read_column(lead_times.LEAD_TIME)
+        self._line(horizon)
+
+    def _line(self, horizon: Horizon | None) -> None:
         line = self.book.table(layouts.LINE)
         if line is not None and len(line) > 1:
             line.complain("must have one row; values that change by period go in the periods table")
         elif line is not None and len(line):
             cells = {field.name: line.numbers(field.name, field)[0] for field in layouts.LINE_COLUMNS}
             self.line = {name: value for name, value in cells.items() if value is not None}
-        table = self.book.table(layouts.PERIODS)
-        if table is None:
-            return None if layouts.PERIODS.name in self.book.unusable else from_demand(demand, self.book.options)
-        found = from_periods_table(table, self.book.options)
-        if found is not None:
-            override(table, [self.line] * len(table), found[1], layouts.LINE_BY_PERIOD, found[0])
-        return found and found[0]
+        if horizon is not None and (table := self.book.table(layouts.PERIODS)) is not None:
+            override(table, [self.line] * len(table), self._periods_of_rows, layouts.LINE_BY_PERIOD, horizon)
 
     def _by_period(self, horizon: Horizon) -> None:
         book, parts = self.book, self.parts
@@ -134,7 +174,9 @@ class Assembly:
     def _demand(self, horizon: Horizon, tables: dict[str, Table]) -> None:
         parts = self.parts
         if "orders" in tables:
-            self.orders = read_orders(tables["orders"], horizon, parts.items)
+            ordered = Amounts(tables["orders"], horizon, parts.items, required=True)
+            self.orders = read_orders(ordered)
+            self._returned += ordered.returned.items()
         if "demand" in tables:
             demand = Amounts(tables["demand"], horizon, parts.items)
             demand.note_outside(
@@ -142,6 +184,7 @@ class Assembly:
             )
             self.orders += take_orders(demand, self.orders)
             self._fill_parts("demand", demand)
+            self._returned += demand.returned.items()
         if "forecast" in tables:
             Forecast(tables["forecast"], horizon, parts, "uncertain_demand").read()
         if "sales" in tables:
@@ -166,6 +209,11 @@ class Assembly:
                 "Receipts after the last period are left out",
             )
             self._fill_parts("receipts", receipts)
+        for (name, t), size in self._returned:
+            record = parts.records.get(name, {})
+            if not isinstance(usual := record.get("receipts", 0), list):
+                record["receipts"] = [usual] * horizon.count
+            record["receipts"][t] += size
         if table := book.filled(layouts.SUPPLY_FORECAST):
             Forecast(table, horizon, products, "uncertain_supply").read()
         if table := book.filled(layouts.STOCK):
@@ -208,12 +256,3 @@ class Assembly:
                 record["lead_time"] = estimates[name].lead_time
             elif "lead_time" not in record and not {"lead_times", "history"} & book.unusable:
                 products.fault(name, lead_times.no_lead_time(name))
-
-    def _check_time_units(self, horizon: Horizon) -> None:
-        for table in self.book.tables.values():
-            for name in COUNT_PERIODS:
-                unit = time_unit(table.title(name)) if name in table and name not in table.given else None
-                if unit and horizon.unit and unit != horizon.unit:
-                    table.header_fault(
-                        name, f"counts in {unit}s, but a period is a {horizon.unit}; convert the values, and the header"
-                    )

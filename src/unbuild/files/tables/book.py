@@ -1,13 +1,18 @@
-"""The tables among a set of sheets."""
+"""The tables among a set of sheets. Every sheet that could be part of one is used, or asked about."""
 
-from pathlib import Path
-
-from unbuild.files.cells.text import key_of, without_units
+from unbuild.files.cells.periods import is_period
+from unbuild.files.cells.text import key_of, text_of
 from unbuild.files.options import TableOptions
+from unbuild.files.settings import is_settings
 from unbuild.files.sheets.sheet import Sheet
-from unbuild.files.tables import layouts
+from unbuild.files.steps import prepare
+from unbuild.files.steps.accounting import refuse_doubtful_columns
+from unbuild.files.steps.frame import Frame
+from unbuild.files.steps.layout import apply_looks
+from unbuild.files.tables import choice, layouts
 from unbuild.files.tables.layouts import Layout
-from unbuild.files.tables.table import Log, Table
+from unbuild.files.tables.log import Log
+from unbuild.files.tables.table import Table
 from unbuild.problem.faults import Fault, InputError, one_of, quoted, refusal, some, suggestion
 
 
@@ -19,62 +24,123 @@ def _check_options(options: TableOptions) -> None:
         if not dot:
             raise refusal("column", f"must name a table and a field, such as demand.quantity, but is {quoted(key)}")
         one_of(field, layouts.ALL[one_of(name, layouts.ALL, "column")].columns, "column")
-
-
-def is_named_for(sheet_name: str, layout: Layout) -> bool:
-    return key_of(without_units(sheet_name)).replace("_", "") in {name.replace("_", "") for name in layout.aliases}
-
-
-def _is_called(sheet: Sheet, name: str) -> bool:
-    return bool(name) and (key_of(name) == key_of(sheet.name) or name == Path(sheet.file).name)
+    for key in options.ignore:
+        if not isinstance(key, str) or "." not in key:
+            raise refusal("ignore", f"must name a table and a header, such as demand.Region, but is {quoted(key)}")
+        one_of(key.partition(".")[0], layouts.ALL, "ignore")
 
 
 class Book:
     def __init__(self, sheets: list[Sheet], source: str, options: TableOptions) -> None:
+        self.source, self.log = source, Log()
+        self.options = options
         _check_options(options)
-        self.sheets, self.source, self.options = sheets, source, options
-        self.log = Log()
+        self.sheets = choice.opened_up([sheet for sheet in sheets if not is_settings(sheet.name)], options)
+        self.frame = Frame(options.day("start"), options.period, options.numbering, options.periods)
         self.tables: dict[str, Table] = {}
         self.unusable: set[str] = set()
         """The tables that are there, but too broken to read on in."""
-        self._claimed: set[str] = {layouts.ABOUT}
+        self._claimed = {sheet for sheet in self.sheets if sheet.name == layouts.ABOUT}
 
     def _sheets_for(self, layout: Layout) -> list[Sheet]:
+        """The first is the table. Any others go on with it, or else are its rivals."""
         wanted = self.options.tables.get(layout.name)
         if wanted is not None:
-            return [sheet for sheet in self.sheets if _is_called(sheet, wanted)]
+            return [sheet for sheet in self.sheets if choice.is_called(sheet, wanted)]
         # A sheet called "orders" that an option makes the demand table must not count a second time.
-        free = [s for s in self.sheets if not any(_is_called(s, name) for name in self.options.tables.values())]
-        named = [sheet for sheet in free if is_named_for(sheet.name, layout)]
-        return [sheet for sheet in named if key_of(sheet.name) == layout.name] or named
+        free = [s for s in self.sheets if not choice.is_chosen(s, self.options)]
+        named = [s for s in free if choice.is_named_for(s.name, layout)]
+        if layout not in layouts.PROBLEM:
+            return [sheet for sheet in named if key_of(sheet.name) == layout.name] or named
+        others = [s for s in free if not any(choice.is_named_for(s.name, other) for other in layouts.ALL.values())]
+        found = sorted(named, key=lambda s: key_of(s.name) != layout.name)
+        found += [s for s in others if choice.is_a_part_of(s.name, layout)]
+        found = [s for s in found if not s.hidden] or found
+        return [s for s in found if not choice.is_outdated(s.name)] or found
 
     def table(self, layout: Layout, required: bool = False, only_sheet: bool = False) -> Table | None:
         """None if it is missing or unusable. With `only_sheet`, a single sheet will do whatever its name."""
-        found = self._sheets_for(layout) or (self.sheets if only_sheet and len(self.sheets) == 1 else [])
-        self._claimed |= {sheet.name for sheet in found}
-        if len(found) == 1:
+        if layout.name in self.tables or layout.name in self.unusable:
+            table = self.tables.get(layout.name)
+            return table if table is not None and table.header else None
+        visible = [sheet for sheet in self.sheets if not sheet.hidden]
+        found = self._sheets_for(layout) or (visible if only_sheet and len(visible) == 1 else [])
+        if found:
             try:
-                table = Table(found[0], layout, self.options, self.log)
+                table = self._read(found, layout)
             except InputError as error:
                 self.log.faults += error.faults
-            else:
-                if table.complete and (table.header or not required):
-                    self.tables[layout.name] = table
-                    return table if table.header else None
-                if table.complete:
-                    table.complain("is empty")
-        elif found:
-            names = " and ".join(quoted(sheet.name if sheet.in_workbook else Path(sheet.file).name) for sheet in found)
-            self._fault(f"{names} could both be the {layout.name} table; choose with --table {layout.name}=NAME")
+                table = None
+            if table is not None and (table.header or not required):
+                self.tables[layout.name] = table
+                return table if table.header else None
+            if table is not None:
+                table.complain("is empty")
         elif required or self.options.tables.get(layout.name):
             wanted = self.options.tables.get(layout.name) or layout.name
-            spare = [s.name for s in self.sheets if not any(is_named_for(s.name, other) for other in layouts.PROBLEM)]
+            spare = [s.name for s in self.sheets if not choice.is_some_table(s.name)]
             cause = f"has no sheet or file named {quoted(wanted)}{suggestion(wanted, spare) or '.'} "
             self._fault(cause + f"Add it, or name it with --table {layout.name}=NAME")
         else:
             return None
         self.unusable.add(layout.name)
         return None
+
+    def _loaded(self, sheet: Sheet, layout: Layout, log: Log) -> Table:
+        table = Table(sheet, layout, self.options, log)
+        apply_looks(table, table.grid_rows)
+        if layout in layouts.PROBLEM:
+            prepare.choose_columns(table, self.frame)
+        return table
+
+    def _trial(self, sheet: Sheet, layout: Layout) -> Table | None:
+        """The sheet as that table, if it has rows and the columns for it. Nothing is noted."""
+        try:
+            table = self._loaded(sheet, layout, Log())
+        except InputError:
+            return None
+        is_named = all(field in table for field in layout.required) and table.columns
+        has_amounts = layout.name not in layouts.WIDE or "quantity" in table or any(map(is_period, table.header))
+        return table if len(table) and is_named and has_amounts else None
+
+    def _inside(self, sheet: Sheet, layout: Layout) -> list[Sheet]:
+        """Of a workbook that is one table, the sheets that hold it. A cover does not."""
+        inner = [s for s in sheet.inner() if not s.hidden] or sheet.inner() if sheet.inner else [sheet]
+        if len(inner) > 1:
+            inner = [s for s in inner if self._trial(s, layout)] or inner[:1]
+            named = [s for s in inner if choice.is_a_part_of(s.name, layout)]
+            inner = named or [s for s in inner if not choice.is_outdated(s.name)] or inner
+        return inner
+
+    def _read(self, found: list[Sheet], layout: Layout) -> Table | None:
+        is_chosen = layout.name in self.options.tables
+        sheets = [inner for sheet in found for inner in self._inside(sheet, layout)]
+        if len(sheets) > 1:
+            sheets = [sheet for sheet in sheets if self._trial(sheet, layout)] or sheets[:1]
+        self._claimed |= {s for s in found if s in sheets or s.inner}
+        table, *more = (self._loaded(sheet, layout, self.log) for sheet in sheets)
+        if table.sheet.hidden:
+            self.log.notes.append(f"The {layout.name} table was read from the hidden sheet {quoted(table.sheet.name)}.")
+        for other in more:
+            if not is_chosen and not _goes_on(table, other):
+                self._ask_which(table, other.sheet)
+                return None
+            table.join(other)
+        if not table.check_header():
+            return None
+        if more:
+            self.log.notes.append(
+                f"The {layout.name} table was read from {some([quoted(s.title) for s in sheets], 6)}."
+            )
+        if table.header and layout in layouts.PROBLEM:
+            prepare.prepare(table, self.frame)
+        return table
+
+    def _ask_which(self, table: Table, other: Sheet) -> None:
+        name, first = table.layout.name, table.sheet
+        own = [s.name if s.file == self.source else s.title for s in (first, other)]
+        cause = f"{quoted(first.title)} and {quoted(other.title)} could both be the {name} table; choose with "
+        self._fault(cause + f"--table {name}=NAME, or read both with --table {quoted(f'{name}={own[0]}+{own[1]}')}")
 
     def filled(self, layout: Layout) -> Table | None:
         """An optional table, if it has rows."""
@@ -84,9 +150,39 @@ class Book:
     def _fault(self, cause: str) -> None:
         self.log.add(Fault("", cause, self.source))
 
-    def note_what_was_ignored(self) -> None:
+    def account_for_the_rest(self) -> None:
+        """Refuses the columns and sheets that were not used but could change a number, and notes the others."""
         for name, table in self.tables.items():
+            refuse_doubtful_columns(table)
             if ignored := table.ignored():
                 self.log.notes.append(f"Columns of {name} that were ignored: {some(list(map(quoted, ignored)), 12)}.")
-        if spare := [quoted(sheet.name) for sheet in self.sheets if sheet.name not in self._claimed]:
-            self.log.notes.append(f"Sheets or files that were ignored: {some(spare, 12)}.")
+        spare = [sheet for sheet in self.sheets if sheet not in self._claimed]
+        for sheet in (s for s in spare if not (s.hidden or choice.is_some_table(s.name))):
+            if sheet.given:
+                cause = "is not named for a table; say which it is, such as --table "
+                self.log.add(Fault("", cause + quoted(f"demand={sheet.title}"), sheet.file))
+            elif not choice.is_outdated(sheet.name):
+                self._refuse_twin(sheet)
+        if spare:
+            self.log.notes.append(f"Sheets or files that were ignored: {some([quoted(s.name) for s in spare], 12)}.")
+
+    def _refuse_twin(self, sheet: Sheet) -> None:
+        """A sheet with the very columns of a table may be the rest of it."""
+        for name, table in self.tables.items():
+            if name in (*layouts.ADDING, "history", "yields") and name not in self.options.tables and table.size:
+                other = self._trial(sheet, table.layout)
+                if other is not None and other.first_headers == table.first_headers:
+                    self._ask_which(table, sheet)
+                    return
+
+
+def _goes_on(table: Table, other: Table) -> bool:
+    """Whether two sheets have the same fields, and no period in common; or no item, where there are no periods."""
+    if table.layout not in layouts.PROBLEM or set(table.columns) != set(other.columns) or not table.layout.key:
+        return False
+    field = next((field for field in (table.layout.when, "start") if field in table), None)
+    if field is None and table.layout.name in layouts.WIDE:
+        own, others = ({key_of(cell) for cell in t.header if is_period(cell)} for t in (table, other))
+    else:
+        own, others = (set(map(text_of, set(t.cells(field or table.layout.key)))) - {""} for t in (table, other))
+    return own.isdisjoint(others)

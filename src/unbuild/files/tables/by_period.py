@@ -22,10 +22,7 @@ def override(
     for field in (field for field in known if field.name in table):
         free = [field.kind == "fixed_lots" and key_of(cell) == FREE for cell in table.cells(field.name)]
         if any(free):
-            c = table.index(field.name)
-            table.rows = [
-                [*row[:c], "", *row[c + 1 :]] if no else row for row, no in zip(table.rows, free, strict=True)
-            ]
+            table.put(field.name, ["" if no else cell for cell, no in zip(table.cells(field.name), free, strict=True)])
         faults = len(table.log.faults)
         values = table.numbers(field.name, field)
         given: dict[int, tuple[dict[str, Any], dict[int, Any]]] = {}

@@ -42,13 +42,13 @@ def distribution(
     """The probability of each value of a column in these rows. They may sum to 1 or to 100."""
     found: dict[int, float] = {}
     for i in rows:
-        if values[i] in found:
+        if values[i] in found and column not in table.rounded:
             table.fault(i, column, f"is given more than once for this {owner}")
-        found[values[i]] = chances[i]
+        found[values[i]] = chances[i] + (found.get(values[i], 0) if column in table.rounded else 0)
     total = math.fsum(found.values())
     if abs(total - 100) <= 1 + 1e-9:
         return {value: float(f"{chance:.15f}e-2") for value, chance in found.items()}
-    if abs(total - 1) > 0.01 + 1e-12 and len(found) == len(rows):
+    if abs(total - 1) > 0.01 + 1e-12 and (len(found) == len(rows) or column in table.rounded):
         cause = f"and this {owner}'s other probabilities sum to {total:.6g}; they must sum to 1"
         table.fault(rows[0], "probability", cause)
     return found

@@ -1,15 +1,15 @@
 """Quantities by part and period, long or wide: demand, orders and receipts."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from unbuild.files.cells.numbers import Unreadable
+from unbuild.files.steps.quantities import convert
+from unbuild.files.steps.returns import Entry, net_returns
 from unbuild.files.tables.horizon import Horizon, period_columns
 from unbuild.files.tables.items import Items
-from unbuild.files.tables.statuses import drop_cancelled
-from unbuild.files.tables.table import Table
+from unbuild.files.tables.table import SIGNED, Table
 from unbuild.problem.faults import counted
 from unbuild.problem.fields import Field
 
@@ -35,15 +35,18 @@ def wide_columns(table: Table, horizon: Horizon) -> Iterator[tuple[int, int]]:
             table.header_fault(c, str(error))
 
 
-def _entries(table: Table, horizon: Horizon, required: bool) -> Iterator[tuple[list[Any], list[Any]]]:
+def _entries(table: Table, horizon: Horizon, parts: Items, names: list[str | None], required: bool) -> Iterator[Entry]:
     """Periods and quantities by row: once for a long table, and for each column of a wide one."""
     if "period" not in table:
         if "quantity" in table:
-            table.used.discard(table.columns["quantity"])
-        for c, t in list(wide_columns(table, horizon)):
-            yield [t] * len(table), table.numbers(c, QUANTITY)
+            table.release("quantity")
+        columns = dict(wide_columns(table, horizon))
+        convert(table, parts, names, list(columns))
+        for c, t in columns.items():
+            yield c, [t] * len(table), table.numbers(c, SIGNED)
     elif table.require("quantity"):
-        yield horizon.indices(table, "period", inside=False), table.numbers("quantity", QUANTITY, required)
+        convert(table, parts, names, ["quantity"])
+        yield "quantity", horizon.indices(table, "period", inside=False), table.numbers("quantity", SIGNED, required)
 
 
 class Amounts:
@@ -51,10 +54,11 @@ class Amounts:
 
     def __init__(self, table: Table, horizon: Horizon, parts: Items, required: bool = False) -> None:
         self.table, self.horizon = table, horizon
-        drop_cancelled(table)
         self.names = table.names("part", resolve=parts.resolve)
-        parts.check_units(table, "unit", self.names)
-        self.entries = list(_entries(table, horizon, required))
+        entries = list(_entries(table, horizon, parts, self.names, required))
+        self.returned = net_returns(table, self.names, entries, horizon.count)
+        """By part and period, what comes back beyond the period's demand."""
+        self.entries = [entry[1:] for entry in entries]
         self._arrays = [[np.nan_to_num(np.array(values, dtype=float)) for values in entry] for entry in self.entries]
         self._counts = np.ones(len(table), dtype=bool)
 
@@ -64,6 +68,10 @@ class Amounts:
 
     def note_outside(self, early: str, late: str) -> None:
         outside = np.zeros((2, 2))
+        self.table.counted = sum(float(q[t < self.horizon.count].sum()) for t, q in self._arrays)
+        self.table.counted -= sum(self.returned.values())
+        if "period" in self.table and self._arrays:
+            self.table.left_out["after the last period"] += int((self._arrays[0][0] >= self.horizon.count).sum())
         for t, quantity in self._arrays:
             sides = t < 0, t >= self.horizon.count
             outside += [[np.count_nonzero(quantity[side]), quantity[side].sum()] for side in sides]

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from unbuild.files.cells.numbers import EMPTY, Unreadable
 from unbuild.files.cells.text import key_of, text_of
+from unbuild.files.cells.units import stated_in
+from unbuild.files.steps.quantities import convert
 from unbuild.files.tables.chances import PROBABILITY, distribution, in_per_cent
 from unbuild.files.tables.demand import QUANTITY, wide_columns
-from unbuild.files.tables.headers import time_unit
 from unbuild.files.tables.horizon import Horizon, period_columns
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
@@ -54,8 +55,8 @@ class Forecast:
             table.complain(f"needs a law column, with {_ONE_OF}; or leave it out with --table {table.layout.name}=")
             return
         names = table.names(self.key, resolve=items.resolve)
-        items.check_units(table, "unit", names)
         self.is_wide = "period" not in table and bool(period_columns(table, self.horizon))
+        convert(table, items, names, ["quantity", "sd", *(period_columns(table, self.horizon) if self.is_wide else ())])
         entries = self._wide_entries() if self.is_wide else self._long_entries()
         self.laws, self.chances = table.read("law", _law_of), table.numbers("probability", PROBABILITY, percent=True)
         self._check_headers(entries)
@@ -95,7 +96,7 @@ class Forecast:
         if "sd" in table and in_per_cent(table.title("sd")):
             table.header_fault("sd", "is in per cent, but an sd is a quantity; convert the values, and the header")
         if "quantity" in table and any(entry.period is None for entry in entries):
-            unit = time_unit(table.title("quantity"))
+            unit = next(iter(stated_in(table.title("quantity")).times), None)
             if unit and period and unit != period:
                 table.header_fault("quantity", f"is for a {unit}, but a period is a {period}; convert the values")
 

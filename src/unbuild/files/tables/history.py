@@ -7,16 +7,23 @@ from datetime import date
 import numpy as np
 
 from unbuild.estimation.survival import kaplan_meier
+from unbuild.estimation.working_days import WorkingDays
 from unbuild.files.cells.dates import Moment
 from unbuild.files.cells.numbers import EMPTY
 from unbuild.files.cells.text import key_of, text_of
-from unbuild.files.tables import statuses
+from unbuild.files.steps.operations import join_operations
+from unbuild.files.steps.statuses import read_statuses, status_columns
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.left_out import left_out_note
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted, some
 
 FEW = 20
+_BEGUN_LATE = (
+    "is in the first period, so this order under way is one of the plan's own lots; put it in fixed_lots and leave it "
+    "out here with --as-of DATE, or plan from the next period with --start"
+)
+_PRECEDENCE = ("cancelled", "blocked", "draft", "done", "planned", "open", "firm", "")
 
 
 @dataclass(frozen=True)
@@ -53,17 +60,15 @@ class History:
 
 def _state(status: str, start: Moment | None, end: Moment | None, no_end: bool, now: float) -> str:
     """ "finished", "unfinished", or the reason for leaving the row out."""
-    if status in statuses.CANCELLED:
-        return "cancelled"
-    if status in statuses.NOT_STARTED:
+    if status in ("cancelled", "blocked"):
+        return status
+    if status in ("draft", "planned", "firm"):
         return "not started"
-    if status and status not in statuses.DONE | statuses.UNDER_WAY:
-        return f"status {quoted(status)} is not known"
     if start is None:
         return "no start date"
-    if start.day >= now and (end is None or end.day > now or status in statuses.UNDER_WAY):
+    if start.day >= now and (end is None or end.day > now or status == "open"):
         return "not started"
-    if status in statuses.UNDER_WAY or (no_end and not status):
+    if status == "open" or (no_end and not status):
         return "unfinished"
     if end is None:
         return "no end date"
@@ -72,34 +77,58 @@ def _state(status: str, start: Moment | None, end: Moment | None, no_end: bool, 
     return "unfinished" if end.day > now else "finished"
 
 
-def _days(start: Moment, end: Moment) -> float:
+def _days(start: Moment, end: Moment, working: WorkingDays | None = None) -> float:
     if end.day == int(start.day):
         return 0.0
     shift = 0.0 if start.zone is None or end.zone is None else end.zone - start.zone
-    return round((end.day - start.day - shift) * 86400) / 86400
+    length = working.clock(end.day) - working.clock(start.day) if working else end.day - start.day
+    return round((length - shift) * 86400) / 86400
+
+
+def _age(start: float, now: float, working: WorkingDays | None) -> float:
+    return working.clock(now) - working.clock(start) if working else now - start
+
+
+def _began_in(start: Moment, end: Moment | None, status: str, now: float, days: float) -> bool:
+    """Whether an order is under way, and began in the period that opens `now`."""
+    return now <= start.day < now + days and (status == "open" or (not status and end is None))
+
+
+def _statuses(table: Table) -> list[str]:
+    """Of several columns, the one that stops an order earliest wins."""
+    columns = status_columns(table)
+    each = [read_statuses(table, c) for c in columns]
+    if key_of(table.title("product")) == "operation":
+        # In frePPLe, whose header this is, a confirmed order is under way.
+        for c, meanings in zip(columns, each, strict=True):
+            meanings[:] = [
+                "open" if key_of(cell) == "confirmed" else m for cell, m in zip(table.cells(c), meanings, strict=True)
+            ]
+    if len(each) < 2:
+        return each[0] if each else [""] * len(table)
+    return [min(meanings, key=_PRECEDENCE.index) for meanings in zip(*each, strict=True)]
 
 
 def read_history(
-    table: Table, products: Items, days: float, as_of: date | None
+    table: Table,
+    products: Items,
+    days: float,
+    as_of: date | None,
+    working: WorkingDays | None = None,
+    opens: bool = False,
 ) -> tuple[History, list[tuple[int, str, float]]]:
     """The estimates for periods of so many days; and the row, product and start of each unfinished order.
 
-    Without `as_of`, the history is taken to end with the latest date on which something happened.
+    Without `as_of`, the history is taken to end with the latest date on which something happened. With `opens`,
+    `as_of` is the first day of a plan.
     """
     table.drop_totals("product", products)
     order = table.date_order([*table.cells("start"), *table.cells("end")])
+    words = join_operations(table, order, _statuses(table))
     names = table.names("product", required=False, resolve=lambda name: products.find(name) or "")
     starts, ends = table.moments("start", order), table.moments("end", order)
-    words = [word or "" for word in table.read("status", key_of)]
-    if key_of(table.title("product")) == "operation":
-        # In frePPLe, whose header this is, a confirmed order is under way.
-        words = ["open" if word == "confirmed" else word for word in words]
-    happened = [
-        m.day
-        for m, word in zip(starts, words, strict=True)
-        if m and (not word or word in statuses.DONE | statuses.UNDER_WAY)
-    ]
-    happened += [m.day for m, word in zip(ends, words, strict=True) if m and (not word or word in statuses.DONE)]
+    happened = [m.day for m, word in zip(starts, words, strict=True) if m and word in ("", "done", "open")]
+    happened += [m.day for m, word in zip(ends, words, strict=True) if m and word in ("", "done")]
     now = as_of.toordinal() if as_of else max(happened, default=1) + 1e-6
     left_out: Counter[str] = Counter()
     durations: dict[str, list[tuple[float, bool]]] = {}
@@ -109,12 +138,15 @@ def read_history(
     ):
         state = _state(word, start, end, end is None and text_of(cell) in EMPTY, now) if name else "no known product"
         if name and start and end and state == "finished":
-            durations.setdefault(name, []).append((_days(start, end) / days, True))
+            durations.setdefault(name, []).append((_days(start, end, working) / days, True))
         elif name and start and state == "unfinished":
-            durations.setdefault(name, []).append(((now - start.day) / days, False))
+            durations.setdefault(name, []).append((_age(start.day, now, working) / days, False))
             unfinished.append((i, name, start.day))
         else:
             left_out[state] += 1
+            if name and start and opens and state == "not started" and _began_in(start, end, word, now, days):
+                table.fault(i, "start", _BEGUN_LATE)
+    table.left_out += left_out
     estimates = {}
     for name, rows in durations.items():
         lengths, finished = (np.array(column) for column in zip(*rows, strict=True))

@@ -1,29 +1,23 @@
 """Works out the periods, and which period a cell names."""
 
-import re
+import math
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from unbuild.estimation.working_days import WorkingDays
 from unbuild.files.cells.dates import MONTHS, Moment, moment_of
 from unbuild.files.cells.numbers import Unreadable
-from unbuild.files.cells.text import is_broken, is_total, key_of, name_of, text_of
+from unbuild.files.cells.periods import period_number
+from unbuild.files.cells.text import Label, is_broken, is_total, key_of, name_of, text_of
 from unbuild.files.options import TableOptions
+from unbuild.files.steps.gaps import with_skipped
 from unbuild.files.tables.table import Table
 from unbuild.problem import limits
 from unbuild.problem.calendar import Calendar, dates_of
 from unbuild.problem.faults import refusal
 
-_NUMBERED = re.compile(
-    r"(?:(?:period|per|p|t|week|wk|w|kw|cw|month|m|day|d)[ ._-]*)?([0-9]{1,4})(?:[.,]0+)?", re.IGNORECASE
-)
 NEED_DATES = "add a periods table with start dates, or give --start DATE --period day|week|month"
-
-
-def period_number(cell: Any) -> int | None:
-    """3, for 3 or "Week 3"."""
-    found = _NUMBERED.fullmatch(text_of(cell))
-    return int(found[1]) if found else None
 
 
 class Horizon:
@@ -34,6 +28,7 @@ class Horizon:
         dates = dates_of(self.labels)
         self.calendar = Calendar.of(dates, unit) if dates else None
         self.unit = self.calendar.unit if self.calendar else unit
+        self.working_days = WorkingDays.of(self.calendar.starts) if self.calendar and self.unit == "day" else None
         self._by_label = {key_of(label): t for t, label in enumerate(self.labels)}
         self._exact = {label: t for t, label in enumerate(self.labels)}
         numbers = [period_number(label) for label in self.labels]
@@ -59,6 +54,13 @@ class Horizon:
         if moment is not None:
             raise Unreadable(f"is a date, but the periods have none; {NEED_DATES}")
         raise Unreadable(f"must be a period, such as {self.labels[0]}")
+
+    def period_of(self, day: float) -> int:
+        """The same for a date, counting on before the start."""
+        assert self.calendar is not None
+        if self.working_days is None or day >= self.calendar.starts[0]:
+            return self.calendar.index(day)
+        return min(math.floor(self.working_days.clock(day) - self.working_days.clock(self.calendar.starts[0])), -1)
 
     def _past(self, number: int) -> int:
         if number < max(filter(None, self._by_number or ()), default=0):
@@ -144,9 +146,9 @@ def from_periods_table(table: Table, options: TableOptions) -> tuple[Horizon, li
 def period_columns(table: Table, horizon: Horizon | None = None) -> list[int]:
     """In a wide table, the columns whose headers are periods."""
     order = table.date_order(table.header)
-    found = []
+    found, spare = [], set(table.spare_columns())
     for c, cell in enumerate(table.header):
-        if c not in table.used and text_of(cell):
+        if c in spare:
             try:
                 named = horizon is not None and (name_of(cell) in horizon.labels or horizon.index(cell, order) < 0)
                 known = horizon is not None and not is_total(text_of(cell))
@@ -158,6 +160,7 @@ def period_columns(table: Table, horizon: Horizon | None = None) -> list[int]:
                     or known
                     or period_number(cell) is not None
                     or key_of(cell) in MONTHS
+                    or isinstance(cell, Label)
                     or moment_of(cell, order)
                 ):
                     found.append(c)
@@ -167,7 +170,7 @@ def period_columns(table: Table, horizon: Horizon | None = None) -> list[int]:
     for c in range(min(found, default=0), max(found, default=0)):
         if (
             c not in found
-            and c not in table.used
+            and c not in table.used | table.ignored_columns
             and any(map(text_of, table.cells(c)))
             and not is_total(table.title(c).split(" ")[-1])
         ):
@@ -190,7 +193,10 @@ def from_demand(tables: list[Table], options: TableOptions) -> Horizon | None:
         order = table.date_order(cells)
         moments = [moment_of(cell, order) for cell in cells] if wide else list(set(table.moments("period", order)))
         if wide and cells and not (any(moments) and options.start) and options.periods is None:
-            return _named(cells, moments, options)
+            cells = with_skipped(table, cells, moments)
+            horizon = _named(cells, [moment_of(cell, order) for cell in cells], options)
+            horizon.unit = horizon.unit or table.period_unit
+            return horizon
         dated += filter(None, moments)
         numbers += [n for n in map(period_number, cells) if n is not None]
     table = next((table for table in tables if any(table.cells("period"))), tables[0])
@@ -204,7 +210,9 @@ def from_demand(tables: list[Table], options: TableOptions) -> Horizon | None:
         count = options.periods or max(widest.index(max(m.day for m in dated)) + 1, 1)
         return _laid_out(TableOptions(start=start, period=unit), count)  # type: ignore[arg-type]
     if numbers or options.periods:
-        return _laid_out(options, options.periods or max(*numbers, 1))
+        horizon = _laid_out(options, options.periods or max(*numbers, 1))
+        horizon.unit = horizon.unit or table.period_unit
+        return horizon
     if not table.log.faults:
         table.complain("names no period by number or date; give it a period column, or add a periods table")
     return None

@@ -2,16 +2,24 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from unbuild.files.cells.numbers import Unreadable
-from unbuild.files.cells.text import key_of, text_of
-from unbuild.files.tables.table import Table
+from unbuild.files.cells.units import Unit
 from unbuild.problem.faults import quoted, suggestion
 
 MOST_SUGGESTIONS = 20
 _CODED = re.compile(r"\[([^\]]+)\]\s*(.+)")
-_PIECES = {"unit", "unit_s", "pc", "pcs", "piece", "ea", "each", "nos", "no", "stk", "st", "stuck", "item", "pce"}
+
+
+class OwnUnit(NamedTuple):
+    """The unit that an item is counted in."""
+
+    unit: Unit
+    source: str
+    is_sure: bool
+    """False if it is merely the first that some table used."""
 
 
 def _forms(name: str) -> list[str]:
@@ -24,15 +32,16 @@ def _forms(name: str) -> list[str]:
 class Items:
     """The names in the products or the parts table. Where that table is unusable, any name passes."""
 
-    def __init__(self, kind: str, names: Iterable[str] | None) -> None:
-        self.kind = kind
+    def __init__(self, kind: str, names: Iterable[str] | None, spellings: Mapping[str, str] | None = None) -> None:
+        self.kind, self._spellings = kind, {} if spellings is None else spellings
         self.names = None if names is None else dict.fromkeys(names)
         self._by_form: dict[str, set[str]] = {}
         for name in self.names or ():
             for form in _forms(name):
                 self._by_form.setdefault(form, set()).add(name)
         self._misses = 0
-        self._units: dict[str, tuple[str, str]] = {}
+        self.units: dict[str, OwnUnit] = {}
+        self.pack_sizes: dict[str, float] = {}
 
     def __contains__(self, name: object) -> bool:
         return name in (self.names or ())
@@ -40,6 +49,8 @@ class Items:
     def find(self, name: str) -> str | None:
         if self.names is None or name in self.names:
             return name
+        if self._spellings.get(name) in self.names:
+            return self._spellings[name]
         forms = _forms(name)
         for form in forms:
             found = sorted(self._by_form.get(form, ()))
@@ -63,14 +74,3 @@ class Items:
         """The nearest name, for the first few that are unknown. Looking for it is slow."""
         self._misses += 1
         return suggestion(name, self.names or ()) if self._misses <= MOST_SUGGESTIONS else ""
-
-    def check_units(self, table: Table, column: str, names: list[str | None]) -> None:
-        """Quantities are never converted, so each item must have one unit throughout."""
-        seen = set()
-        for i, (name, cell) in enumerate(zip(names, table.cells(column), strict=True) if column in table else ()):
-            if name is not None and (name, cell) not in seen and (key := key_of(cell)):
-                seen.add((name, cell))
-                unit = "piece" if {key, key.removesuffix("s")} & _PIECES else key.removesuffix("s")
-                first, where = self._units.setdefault(name, (unit, f"{quoted(text_of(cell))} in {table.layout.name}"))
-                if unit != first:
-                    table.fault(i, column, f"disagrees with {where} as the unit of {quoted(name)}; convert to one unit")

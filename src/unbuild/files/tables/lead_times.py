@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Any
 
+from unbuild.files.steps.outstanding import subtract_done
+from unbuild.files.steps.quantities import convert
 from unbuild.files.tables.chances import PROBABILITY, distribution
 from unbuild.files.tables.history import History, read_history
 from unbuild.files.tables.horizon import NEED_DATES, Horizon
@@ -51,7 +53,8 @@ def history_in_problem(
         table.complain(f"needs periods with dates, to know their length and what is still under way; {NEED_DATES}")
         return None, []
     as_of = min(table.options.day("as_of") or date.max, date.fromordinal(calendar.starts[0]))
-    history, unfinished = read_history(table, products, calendar.days, as_of)
+    opens = table.options.as_of is None and "quantity" in table
+    history, unfinished = read_history(table, products, calendar.days, as_of, horizon.working_days, opens)
     notes += history.warnings
     new = [row for row in unfinished if row[1] not in listed]
     if len(new) < len(unfinished):
@@ -65,10 +68,13 @@ def history_in_problem(
         return history, []
     wanted, size = {i for i, _, _ in new}, len(table)
     table.keep([i in wanted for i in range(size)])
+    subtract_done(table)
+    convert(table, products, [name for _, name, _ in new], ["quantity"])
     quantities = table.numbers("quantity", fields.LOT, required=True)
     orders = [
-        {"product": name, "quantity": quantity, "started": calendar.index(start) + 1}
+        {"product": name, "quantity": quantity, "started": horizon.period_of(start) + 1}
         for (_, name, start), quantity in zip(new, quantities, strict=True)
+        if quantity or "done" not in table
     ]
     return history, orders
 

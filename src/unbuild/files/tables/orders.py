@@ -5,18 +5,15 @@ from typing import Any
 from unbuild.files.cells.numbers import EMPTY
 from unbuild.files.cells.text import is_broken, name_of
 from unbuild.files.tables.demand import Amounts
-from unbuild.files.tables.horizon import Horizon
-from unbuild.files.tables.items import Items
-from unbuild.files.tables.table import Table
 from unbuild.problem import limits
 from unbuild.problem.faults import counted, quoted, some
 
 Record = dict[str, Any]
 
 
-def read_orders(table: Table, horizon: Horizon, parts: Items) -> list[Record]:
+def read_orders(amounts: Amounts) -> list[Record]:
     """In the order listed. One that is due before the start is due in period 1, and a later one is left out."""
-    amounts = Amounts(table, horizon, parts, required=True)
+    table = amounts.table
     amounts.note_outside("Orders before the first period are due in it", "Orders after the last period are left out")
     orders = _orders(amounts, table.names("id"))
     if len(orders) > limits.ORDERS:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from unbuild.files.tables.log import Log, Origin
 from unbuild.files.tables.records import Listed
-from unbuild.files.tables.table import Log, Origin
 from unbuild.problem.faults import Fault, quoted
 from unbuild.problem.values import Checker, Path
 

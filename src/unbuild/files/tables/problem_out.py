@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from unbuild.files.cells.text import cell_for, text_of
+from unbuild.files.steps.bills import MOST_DECIMALS, unrounded
 from unbuild.files.tables import layouts
 from unbuild.files.tables.by_period import FREE
 from unbuild.files.tables.headers import match_columns
@@ -159,9 +160,14 @@ def _all_tables(problem: Problem) -> dict[str, Rows]:
     }
 
 
+def _exactly(amount: float) -> float | str:
+    """A yield of 0.3333333 would be read as a third, unless its zeros are spelt out."""
+    return amount if unrounded(amount, "") == amount else f"{amount!r}{'0' * MOST_DECIMALS}"
+
+
 def _yields(problem: Problem) -> Rows:
     return [
-        [cell_for(product.name), cell_for(part), amount, product.recovery.get(part)]
+        [cell_for(product.name), cell_for(part), _exactly(amount), product.recovery.get(part)]
         for product in problem.products
         for part, amount in product.yields.items()
     ]

@@ -6,18 +6,21 @@ from typing import Any
 from unbuild.files.cells.dates import moment_of
 from unbuild.files.cells.numbers import EMPTY, Unreadable, number_of
 from unbuild.files.cells.text import text_of
+from unbuild.files.steps.limits import drop_zero_limits
+from unbuild.files.steps.quantities import convert, declare_units
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.by_period import override
 from unbuild.files.tables.chances import read_chances
 from unbuild.files.tables.horizon import NEED_DATES, Horizon
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.layouts import ListLayout
-from unbuild.files.tables.table import Origin, Table
+from unbuild.files.tables.log import Origin
+from unbuild.files.tables.table import Table
 from unbuild.problem.fields import Field
 
 
 class Listed:
-    """One of a problem's lists. Names and numbers are read at once; `finish` reads what needs the other tables.
+    """One of a problem's lists. Names are read at once; `finish` reads the rest, which needs the other tables.
 
     `real` holds names that look like a total but are none. A `broken` list has a table that cannot be used.
     """
@@ -32,10 +35,9 @@ class Listed:
         self._exceptions: tuple[Table, list[str | None], list[int | None]] | None = None
         if table is not None:
             self._start_records(table, real)
-        self.items = Items(layout.field.noun, None if broken else self.records)
+        self.items = Items(layout.field.noun, None if broken else self.records, table.log.spellings if table else None)
         if table is not None and layout.key:
-            self._read_numbers()
-            self.items.check_units(table, "unit", table.names(layout.key, required=False))
+            declare_units(table, self.items, table.names(layout.key, required=False))
 
     def _start_records(self, table: Table, real: set[str]) -> None:
         listed, key = self.layout.field, self.layout.key
@@ -57,11 +59,14 @@ class Listed:
     def _start_nameless_records(self, table: Table, lists: Mapping[str, Items]) -> None:
         for field in self.layout.columns:
             if field.refers_to:
-                table.drop_totals(field.name, lists[field.refers_to])
+                table.drop_totals(field.name, items := lists[field.refers_to])
+                convert(table, items, table.names(field.name, False, items.resolve), ["quantity"])
         self.all = [{} for _ in range(len(table))]
         self._by_row = dict(enumerate(self.all))
 
-    def _read_numbers(self) -> None:
+    def read_numbers(self) -> None:
+        if self.table is not None:
+            drop_zero_limits(self.table)
         for field in self.layout.columns:
             if field.kind == "number":
                 self.read_column(field)
@@ -85,7 +90,7 @@ class Listed:
         if table is not None:
             if layout.key is None:
                 self._start_nameless_records(table, lists)
-                self._read_numbers()
+                self.read_numbers()
             for field in layout.columns:
                 if field.kind == "name":
                     resolve = lists[field.refers_to].resolve if field.refers_to else str
@@ -137,7 +142,7 @@ def _past_periods(table: Table, field: Field, horizon: Horizon) -> list[int | No
         moment = moment_of(cell, order)
         if moment is not None and horizon.calendar is None:
             raise Unreadable(f"is a date, but the periods have none; {NEED_DATES}")
-        value = horizon.calendar.index(moment.day) + 1 if moment and horizon.calendar else number_of(cell, ".")
+        value = horizon.period_of(moment.day) + 1 if moment else number_of(cell, ".")
         if value is None or value != int(value) or not field.least <= value <= field.most:
             raise Unreadable(
                 "must be before the first period: an earlier date, 0 for the period before it, or -1, -2, …"

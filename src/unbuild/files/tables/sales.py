@@ -14,17 +14,14 @@ from unbuild.estimation.past_periods import is_monthly, whole_periods
 from unbuild.files.cells.dates import Moment, moment_of
 from unbuild.files.cells.numbers import EMPTY, Unreadable
 from unbuild.files.cells.text import text_of
+from unbuild.files.steps.quantities import convert
 from unbuild.files.tables.horizon import NEED_DATES, Horizon, period_columns
 from unbuild.files.tables.left_out import left_out_note
 from unbuild.files.tables.records import Listed
-from unbuild.files.tables.statuses import drop_cancelled
-from unbuild.files.tables.table import Table
-from unbuild.problem import limits
+from unbuild.files.tables.table import SIGNED, Table
 from unbuild.problem.calendar import DAYS, Calendar
 from unbuild.problem.faults import counted, quoted, some
-from unbuild.problem.fields import Field
 
-_SOLD = Field("quantity", "", least=-limits.QUANTITY)
 LONG_GAP = 8
 
 
@@ -49,9 +46,9 @@ def learn_demand(table: Table, horizon: Horizon, parts: Listed, ordered: set[str
     if calendar is None or (horizon.count == 1 and table.options.period is None):
         table.complain(f"needs periods with dates and a length, to count the sales of each; {NEED_DATES}")
         return None
-    drop_cancelled(table)
     names = table.names("part", resolve=lambda name: parts.items.find(name) or name)
-    parts.items.check_units(table, "unit", names)
+    known = [name if name in parts.records else None for name in names]
+    convert(table, parts.items, known, ["quantity"] if "date" in table else period_columns(table))
     sales = _sales(table, calendar)
     edges = _periods(table, calendar, sales) if len(table.log.faults) == before else []
     if not edges:
@@ -90,12 +87,12 @@ def _sales(table: Table, calendar: Calendar) -> list[Sale]:
     columns = [] if "date" in table else period_columns(table)
     if not columns:
         complete = table.require("date") & table.require("quantity")
-        return list(map(Sale, rows, table.read("date", when), table.numbers("quantity", _SOLD))) if complete else []
+        return list(map(Sale, rows, table.read("date", when), table.numbers("quantity", SIGNED))) if complete else []
     table.used = (table.used - {table.columns.get("quantity")}) | set(columns)
     found: list[Sale] = []
     for c in columns:
         try:
-            found += map(Sale, rows, itertools.repeat(when(table.header[c])), table.numbers(c, _SOLD))
+            found += map(Sale, rows, itertools.repeat(when(table.header[c])), table.numbers(c, SIGNED))
         except Unreadable as error:
             table.header_fault(c, str(error))
     return found
@@ -148,6 +145,9 @@ def _by_period(
             own[t] = own.get(t, 0) + quantity
             rows.setdefault(name, i)
     table.log.notes += left_out_note(left_out, "sales")
+    table.counted = sum(sum(own.values()) for own in sold.values())
+    if "date" in table:
+        table.left_out += left_out
     return sold, rows
 
 

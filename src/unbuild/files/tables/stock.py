@@ -4,14 +4,11 @@ import math
 
 from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.text import text_of
+from unbuild.files.steps.quantities import convert
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
-from unbuild.problem import limits
 from unbuild.problem.faults import quoted, some, suggestion
-from unbuild.problem.fields import Field
-
-_COUNT = Field("quantity", "", least=-limits.QUANTITY)
 
 
 def read_stock(table: Table, products: Listed, parts: Listed) -> None:
@@ -22,8 +19,9 @@ def read_stock(table: Table, products: Listed, parts: Listed) -> None:
     for column in columns:
         table.drop_totals(column, {*products.records, *parts.records})
     names = _names(table, columns, products.items, parts.items)
-    parts.items.check_units(table, "unit", names)
-    quantities = table.numbers("quantity", _COUNT)
+    convert(table, parts.items, [name if name in parts.records else None for name in names], ["quantity"])
+    convert(table, products.items, [None if name in parts.records else name for name in names], ["quantity"])
+    quantities = table.signed("quantity")
     rows: dict[str | None, list[int]] = {}
     for i, name in enumerate(names):
         rows.setdefault(name, []).append(i)

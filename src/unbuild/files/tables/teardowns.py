@@ -68,6 +68,8 @@ def _lots(
         else:
             lots.setdefault((product, part), []).append(i)
     table.log.notes += left_out_note(left_out, "teardowns")
+    table.left_out += left_out
+    table.counted = sum(pieces[i] or 0 for rows in lots.values() for i in rows)
     return lots
 
 

@@ -2,6 +2,7 @@
 
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.table import Table
+from unbuild.files.tables.yields import BASE
 from unbuild.problem.fields import USE
 
 
@@ -12,6 +13,9 @@ def read_uses(table: Table, products: Items, centres: Items) -> dict[str, dict[s
     if not any(field.name in table for field in USE):
         table.require(USE[0].name)
     names = table.names("product", resolve=products.resolve), table.names("work_centre", resolve=centres.resolve)
+    bases = table.numbers("base_quantity", BASE)
+    if "time_per_unit" in table and any(bases):
+        table.scale("time_per_unit", [1 / (base or 1) for base in bases])
     times = {field.name: table.numbers(field.name, field) for field in USE}
     found: dict[str, dict[str, dict[str, float]]] = {}
     for i, (product, centre) in enumerate(zip(*names, strict=True)):

@@ -1,11 +1,14 @@
 """The yields table, which may be a bill of materials as a system exports it."""
 
+from unbuild.files import words
 from unbuild.files.cells.text import is_total, key_of, name_of, text_of
+from unbuild.files.steps.bills import unrounded, usable_shares
+from unbuild.files.steps.quantities import convert
 from unbuild.files.tables.chances import read_chances
 from unbuild.files.tables.items import Items
-from unbuild.files.tables.layouts import BOM_LINES
 from unbuild.files.tables.table import Table
 from unbuild.problem import fields
+from unbuild.problem.faults import counted
 from unbuild.problem.fields import Field
 
 ByPair = dict[str, dict[str, float]]
@@ -21,7 +24,7 @@ def drop_totals(table: Table) -> set[str]:
         not is_total(f"{text_of(product)} {text_of(part)}".strip()) or '"' in f"{product}{part}"
         for product, part in pairs
     ]
-    table.keep(wanted)
+    table.leave_out([i for i, keep in enumerate(wanted) if not keep], "a total", quietly=True)
     return {name_of(cell) for pair, keep in zip(pairs, wanted, strict=True) if keep for cell in pair}
 
 
@@ -34,9 +37,15 @@ def read_yields(table: Table, products: Items, parts: Items) -> tuple[ByPair, By
     has_product = [bool(text_of(cell)) for cell in table.cells("product")]
     parents = table.names("product", required=False, resolve=products.resolve)
     children = table.names("part", required=False, resolve=parts.resolve)
-    quantities, bases = table.numbers("quantity", fields.YIELD, percent=True), table.numbers("base_quantity", BASE)
-    exported = key_of(table.title("part")) in BOM_LINES.split()
-    parts.check_units(table, "line_unit" if exported else "unit", children)
+    exported = key_of(table.title("part")) in words.shared("bom_lines") or "line_unit" in table
+    shares = usable_shares(table)
+    convert(table, parts, children, ["quantity"], "line_unit" if exported else "unit", declares=True)
+    if exported and "unit" in table:
+        if "base_quantity" not in table:
+            table.add("base_quantity", [1] * len(table), table.index("unit"))
+        convert(table, products, parents, ["base_quantity"], declares=True)
+    quantities, bases = _quantities(table), table.numbers("base_quantity", BASE)
+    bills: dict[str | None, int | None] = {}
     in_percent = "%" in table.title("quantity")
     found: ByPair = {}
     pairs: dict[int, tuple[str, str]] = {}
@@ -45,8 +54,10 @@ def read_yields(table: Table, products: Items, parts: Items) -> tuple[ByPair, By
         zip(parents, children, quantities, table.cells("quantity"), strict=True)
     ):
         if has_product[i]:
-            if parent in found and exported and not all(has_product):
+            bill = table.documents.get(table.numbers_of_rows[i])
+            if exported and parent is not None and bills.setdefault(parent, bill) != bill:
                 table.fault(i, "product", "has a second bill of materials; keep only the one to plan with")
+                bills[parent] = bill
             product, base = parent, None
         elif i == 0:
             table.fault(i, "product", "must name a product")
@@ -60,9 +71,22 @@ def read_yields(table: Table, products: Items, parts: Items) -> tuple[ByPair, By
         if product is not None and has_part[i]:
             yields = found.setdefault(product, {})
             if part is not None:
-                yields[part] = yields.get(part, 0) + ((quantity or 0) / base if base and base != 1 else quantity or 0)
+                amount = (quantity or 0) / base if base and base != 1 else quantity or 0
+                yields[part] = yields.get(part, 0) + (amount if shares[i] == 1 else float(f"{amount * shares[i]:.15g}"))
                 pairs[i] = product, part
     return found, _recovery(table, pairs) if "recovery" in table else {}
+
+
+def _quantities(table: Table) -> list[float | None]:
+    typed = table.numbers("quantity", fields.YIELD, percent=True)
+    found = [
+        value and unrounded(value, text_of(cell)) for value, cell in zip(typed, table.cells("quantity"), strict=True)
+    ]
+    if rows := [i for i, value in enumerate(found) if value != typed[i]]:
+        table.note_rows(
+            f"Read {counted(len(rows), 'rounded yield')} as a plain fraction, as 0.3333333 is a third", rows
+        )
+    return found
 
 
 def _recovery(table: Table, pairs: dict[int, tuple[str, str]]) -> ByPair:

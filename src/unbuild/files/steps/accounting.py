@@ -1,0 +1,86 @@
+"""No column that could change a number is passed over: it is used, or the planner says that it does not matter."""
+
+from unbuild.files import words
+from unbuild.files.cells.periods import is_period
+from unbuild.files.cells.text import key_of, text_of
+from unbuild.files.cells.units import PIECE, is_package, is_unit_word, stated_in, unit_of
+from unbuild.files.steps.totals import is_remark
+from unbuild.files.tables.headers import bare_key
+from unbuild.files.tables.layouts import ADDING, WIDE
+from unbuild.files.tables.table import Table
+from unbuild.problem.faults import quoted
+
+_ORDERS = ("demand", "orders", "receipts", "open_orders")
+_WHERE = {
+    "a quantity that is done or still open": _ORDERS,
+    "a conversion factor": (*ADDING, "yields"),
+    "a share that is lost or usable": ("yields",),
+    "a limit on lots": ("products",),
+}
+_FIELDS = {"a conversion factor": "factor", "a share that is lost or usable": "scrap", "a limit on lots": "max_lot"}
+_PAYMENT = words.shared("other_status")
+MOST_WORDS = 30
+
+
+def refuse_doubtful_columns(table: Table) -> None:
+    for c in table.spare_columns():
+        title = table.title(c)
+        if is_remark(title) or (found := _doubt(table, c)) is None:
+            continue
+        what, field = found
+        use = f"use it with --column {quoted(f'{table.layout.name}.{field}={title}')}, or " * (
+            field in table.layout.columns
+        )
+        table.header_fault(
+            c, f"looks like {what}, but is not understood; {use}leave it out with {table.ignore_option(c)}"
+        )
+
+
+def _doubt(table: Table, c: int) -> tuple[str, str] | None:
+    """What the column seems to be, and the field that it might fill."""
+    name, pieces = table.layout.name, set(key_of(table.title(c)).split("_"))
+    values = {cell for cell in set(table.cells(c)) if text_of(cell)}
+    if not values or pieces & words.shared("value") or stated_in(table.title(c)).money:
+        return None
+    if any(table.amounts(c)):
+        return _doubt_of_numbers(table, pieces) or _doubt_of_date(table, c, pieces)
+    if name in (*ADDING, "yields") and len(values) <= MOST_WORDS:
+        keys = set(map(key_of, values))
+        meanings = {words.meanings("statuses", "words").get(key) for key in keys - {"old"}}
+        if meanings & {"cancelled", "draft"} or ("done" in meanings and name in _ORDERS and not pieces & _PAYMENT):
+            return "a status", "status"
+        if keys & words.known("returned") and name in _ORDERS and not _has_negatives(table):
+            return "a mark of returns, whose quantities must be negative", ""
+        units = {unit_of(cell) for cell in values}
+        if "unit" not in table and all(map(is_unit_word, keys)) and units != {PIECE}:
+            is_unit = any(unit and (is_package(unit) or unit.measures in ("count", "mass")) for unit in units)
+            return ("a unit", "unit") if is_unit and any(len(key) > 1 for key in keys) else None
+    return _doubt_of_date(table, c, pieces)
+
+
+def _has_negatives(table: Table) -> bool:
+    return any((value or 0) < 0 for c in table.quantity_columns() for value in table.amounts(c))
+
+
+def _doubt_of_numbers(table: Table, pieces: set[str]) -> tuple[str, str] | None:
+    name = table.layout.name
+    has_outstanding = "quantity" in table and bare_key(table.title("quantity")) in words.shared("outstanding")
+    for what, text in words.section("headers", "doubtful").items():
+        field = _FIELDS.get(what, "done")
+        settled = has_outstanding if field == "done" else field == "factor" and field in table
+        if name in _WHERE[what] and pieces & set(text.split()) and not settled and not pieces & {"date", "days", "no"}:
+            return what, field
+    if name in (*WIDE, "orders") and "year" not in table and pieces & words.shared("year") - {"an"}:
+        is_counted = table.period_unit is not None and table.layout.when in table
+        return ("a year", "year") if is_counted else None
+    return None
+
+
+def _doubt_of_date(table: Table, c: int, pieces: set[str]) -> tuple[str, str] | None:
+    """A bare "Date" may be the day of the order, if another column looks like the day that it is due."""
+    if table.layout.name not in ("demand", "orders", "receipts") or "period" not in table or "period" in table.given:
+        return None
+    is_bare = bare_key(table.title("period")) in ("date", "datum", "fecha")
+    if is_bare and pieces & words.shared("due_words") and any(map(is_period, set(table.cells(c)))):
+        return "the date on which a row is due", "period"
+    return None

@@ -1,0 +1,98 @@
+"""What a sheet shows beside its values: merged and hidden cells, leading zeros, and its system of dates."""
+
+from typing import Any
+
+from unbuild.files import words
+from unbuild.files.cells.dates import SERIALS
+from unbuild.files.cells.text import key_of, name_of, text_of
+from unbuild.files.sheets.sheet import Row, cell_name
+from unbuild.files.steps.frame import Frame
+from unbuild.files.tables.layouts import ADDING, NAMES, WIDE
+from unbuild.files.tables.table import Table
+from unbuild.problem.faults import counted, some
+
+DATES = ("period", "date", "start", "end", "started", "start_date", "valid_from", "valid_to")
+_DAYS_TO_1904 = 1462
+
+
+def apply_looks(table: Table, rows: list[Row]) -> None:
+    """`rows` are all those of the sheet."""
+    _spread_merged(table, rows)
+    _pad_names(table)
+    _note_hidden(table)
+    if table.looks.from_1904:
+        for field in (field for field in DATES if field in table):
+            table.put(field, list(map(_from_1904, table.cells(field))))
+        table.header = list(map(_from_1904, table.header))
+
+
+def _from_1904(cell: Any) -> Any:
+    """A date that has lost its format is a bare number, which the reader does not shift."""
+    return cell + _DAYS_TO_1904 if type(cell) in (int, float) and SERIALS[0] <= cell < SERIALS[1] else cell
+
+
+def _spread_merged(table: Table, rows: list[Row]) -> None:
+    """A merged value holds for each of its rows. Where rows add up, a quantity is marked, as it might count once."""
+    row_at = {r: i for i, r in enumerate(table.numbers_of_rows)} if table.looks.merged else {}
+    changed: dict[int, list[Any]] = {}
+    for top, left, bottom, right in table.looks.merged:
+        if top not in row_at or left >= len(rows[top]):
+            continue
+        value = rows[top][left]
+        is_number = type(value) in (int, float)
+        columns = range(left, min(right + 1, len(table.header)) if is_number else left + 1)
+        below = [row_at[r] for r in range(top, min(bottom + 1, len(rows))) if r in row_at]
+        if value and table.layout.name in ADDING and len(below) * len(columns) > 1:
+            table.merged.setdefault(left, set()).add(top)
+        for c in columns:
+            if c not in changed:
+                changed[c] = list(table.cells(c))
+            for i in below:
+                changed[c][i] = value
+    for c, cells in changed.items():
+        table.put(c, cells)
+
+
+def _pad_names(table: Table) -> None:
+    digits = table.looks.digits
+    for c in (table.index(field) for field in NAMES if digits and field in table):
+        cells = list(table.cells(c))
+        for i, (r, cell) in enumerate(zip(table.numbers_of_rows, cells, strict=True)):
+            if (r, c) in digits and type(cell) in (int, float) and (plain := text_of(cell)).isdecimal():
+                cells[i] = padded = plain.zfill(digits[r, c])
+                table.log.spellings |= {padded: plain, plain: padded}
+        table.put(c, cells)
+
+
+def _note_hidden(table: Table) -> None:
+    last = max(table.numbers_of_rows, default=0) + 1
+    hidden = {r for span in table.looks.hidden_rows for r in range(span.start, min(span.stop, last))}
+    if rows := [i for i, r in enumerate(table.numbers_of_rows) if r in hidden] if hidden else []:
+        table.note_rows(f"Read {counted(len(rows), f'hidden {table.layout.name} row')} like the others", rows)
+    spans = table.looks.hidden_columns
+    columns = [c for c in range(len(table.header)) if table.title(c) and any(c in span for span in spans)]
+    if letters := [cell_name(0, c)[:-1] for c in columns]:
+        table.log.notes.append(f"The hidden columns of {table.layout.name} count like the others: {some(letters)}.")
+
+
+def free_labels(table: Table, frame: Frame) -> None:
+    """A period may be called "Year" or "Factor"."""
+    if table.layout.name in WIDE and table.layout.when not in table:
+        for field in [field for field in table.columns if field in ("year", "factor", "stock_unit")]:
+            if name_of(table.title(field)) in frame.labels:
+                table.release(field)
+
+
+def drop_line_numbers(table: Table, frame: Frame) -> None:
+    """ "Item" may number the lines of a document, beside a column that names the material."""
+    for field in [field for field in NAMES if field in table and field not in table.given]:
+        if field not in table or key_of(table.title(field)) not in words.shared("line_number"):
+            continue
+        c, values = table.index(field), {text_of(cell) for cell in set(table.cells(field))} - {""}
+        if not all(value.isdecimal() and len(value) <= 6 for value in values) or values & frame.names:
+            continue
+        numbers = sorted(set(map(int, values)))
+        if numbers == list(range(1, len(numbers) + 1)) or all(number % 10 == 0 for number in numbers):
+            others = table.match([*table.header[:c], "", *table.header[c + 1 :]])
+            if set(others) >= set(table.columns):
+                table.take(others)

@@ -1,0 +1,28 @@
+"""The order of the steps. Units come later, when the items and the length of a period are known."""
+
+from unbuild.files.steps import bills, calendars, order_lines, outstanding, row_kinds, statuses, total_columns, totals
+from unbuild.files.steps.frame import Frame
+from unbuild.files.steps.layout import drop_line_numbers, free_labels
+from unbuild.files.tables.table import Table
+
+
+def choose_columns(table: Table, frame: Frame) -> None:
+    free_labels(table, frame)
+    drop_line_numbers(table, frame)
+    if table.layout.name == "yields":
+        bills.parents_from_levels(table)
+
+
+def prepare(table: Table, frame: Frame) -> None:
+    # A total is known by its sum, so totals go before any row is left out.
+    total_columns.drop(table, frame)
+    totals.drop(table, frame)
+    table.exported = table.total()
+    order_lines.fill_down(table)
+    row_kinds.keep_own(table)
+    statuses.keep_live(table, frame)
+    if table.layout.name in ("yields", "uses"):
+        bills.keep_one_version(table, frame)
+    calendars.settle(table, frame)
+    if table.layout.name != "history":
+        outstanding.subtract_done(table)

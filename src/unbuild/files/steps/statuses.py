@@ -1,0 +1,120 @@
+"""Statuses and yes-or-no columns, which say whether a row counts."""
+
+from typing import Any
+
+from unbuild.files import words
+from unbuild.files.cells.numbers import EMPTY
+from unbuild.files.cells.text import is_broken, key_of, name_of, text_of
+from unbuild.files.steps.frame import Frame
+from unbuild.files.tables.headers import bare_key
+from unbuild.files.tables.table import Table
+from unbuild.problem.faults import counted, quoted
+
+_LIVE = {"open", "firm"}
+COUNTING = {
+    **dict.fromkeys(("demand", "orders"), _LIVE | {"planned", "blocked"}),
+    **dict.fromkeys(("forecast", "supply_forecast"), _LIVE | {"planned", "draft"}),
+    **dict.fromkeys(("receipts", "open_orders"), _LIVE),
+    **dict.fromkeys(("sales", "teardowns", "stock", "yields", "uses", "lead_times"), _LIVE | {"done"}),
+}
+"""By table, the meanings of the rows that count. A history reads its own statuses."""
+_FLAGS = {"active": ("open", "cancelled"), "inactive": ("cancelled", "open"), "closed": ("done", "open")}
+"""What yes and no mean under each kind of header."""
+MOST_ASKED = 10
+
+
+def _flag(table: Table, c: int) -> tuple[str, str] | None:
+    key = bare_key(table.title(c))
+    flag = next((meanings for kind, meanings in _FLAGS.items() if key in words.shared(kind)), None)
+    values = {key_of(cell) for cell in set(table.cells(c))} - {""} if flag else set()
+    # Under "Delivered", a column of 0 and 1 holds quantities.
+    is_quantity = key in words.shared("received") and all(map(str.isdecimal, values))
+    return flag if values and values <= words.known("yes") | words.known("no") and not is_quantity else None
+
+
+def status_columns(table: Table) -> list[int]:
+    found = [table.index("status")] if "status" in table else []
+    if "done" in table and _flag(table, table.index("done")):
+        table.release("done")
+    for c in table.spare_columns():
+        pieces = set(key_of(table.title(c)).split("_"))
+        others = pieces & (words.shared("other_status") | words.shared("remark") | {"date", "datum", "fecha"})
+        is_status = pieces & words.shared("status") and not others and not _is_place(table, c)
+        if is_status or _flag(table, c):
+            found.append(c)
+    return found
+
+
+def _is_place(table: Table, c: int) -> bool:
+    """ "State" may be part of an address."""
+    near = {key_of(cell) for cell in table.header} & {"city", "country", "zip", "zip_code", "postcode", "ciudad"}
+    is_known = any(meaning_of(table, cell) for cell in set(table.cells(c)))
+    return key_of(table.title(c)) in ("state", "estado") and bool(near) and not is_known
+
+
+def meaning_of(table: Table, cell: Any) -> str | None:
+    key, known = key_of(cell), words.meanings("statuses", "words")
+    if found := table.status_option(cell) or known.get(key) or known.get(key.lstrip("0123456789_")):
+        return None if is_broken(cell) else found
+    codes = words.meanings("statuses", "codes")
+    meanings = {codes.get(piece) for piece in key.split("_") if text_of(cell).isupper() or "_" not in key}
+    return next((meaning for meaning in words.section("statuses", "codes") if meaning in meanings), None)
+
+
+def read_statuses(table: Table, c: int) -> list[str]:
+    """Each row's meaning, or "" where it has none. Each word that is not known is asked about once."""
+    cells, flag = table.cells(c), _flag(table, c)
+    known: dict[Any, str] = {}
+    asked = 0
+    for cell in dict.fromkeys(cells):
+        if flag and (text_of(cell) or "x" in map(key_of, set(cells))):
+            known[cell] = flag[key_of(cell) not in words.known("yes")]
+        elif text_of(cell) in EMPTY or key_of(cell) in ("null", "none"):
+            known[cell] = table.status_option("") or ""
+        else:
+            known[cell] = meaning_of(table, cell) or ""
+            if not known[cell] and (asked := asked + 1) <= MOST_ASKED:
+                option = quoted(f"{text_of(cell)}=open")
+                cause = f"is a status that is not known ({counted(cells.count(cell), 'row')}); say what it means with "
+                cause += f"--status {option} (or =done, =draft, =cancelled), or give {table.ignore_option(c)}"
+                table.fault(cells.index(cell), c, cause)
+    table.set_aside(c, "status")
+    return [known[cell] for cell in cells]
+
+
+def keep_live(table: Table, frame: Frame) -> None:
+    name = table.layout.name
+    columns = [c for c in status_columns(table) if name_of(table.title(c)) not in frame.labels]
+    if name in ("products", "work_centres"):
+        _refuse_retired(table, columns)
+    for c in columns if name in COUNTING else ():
+        meanings = read_statuses(table, c)
+        counting = COUNTING[name] | {""}
+        if not _flag(table, c):
+            _refuse_unclear_gaps(table, c, meanings, counting)
+        for meaning in sorted(set(meanings) - counting):
+            table.leave_out([i for i, other in enumerate(meanings) if other == meaning], meaning)
+            meanings = [other for other in meanings if other != meaning]
+
+
+def _refuse_unclear_gaps(table: Table, c: int, meanings: list[str], counting: set[str]) -> None:
+    """Where live rows say so, an empty cell under a row that does not count may mean "as above"."""
+    if "" not in meanings or not meanings[0] or not set(meanings) & counting - {""}:
+        return
+    ids = next((table.cells(field) for field in ("id", "order", "document") if field in table), None)
+    for i in range(1, len(meanings)):
+        if not meanings[i] and meanings[i - 1] not in counting and not (ids and ids[i] != ids[i - 1] and ids[i]):
+            cause = f"may be {meanings[i - 1]}, as the row above is; fill it in, or count such rows with --status =open"
+            table.fault(i, c, cause)
+            return
+
+
+def _refuse_retired(table: Table, columns: list[int]) -> None:
+    """Other tables point to these rows, so they cannot simply be left out."""
+    for c in columns:
+        flag = _flag(table, c)
+        meanings = read_statuses(table, c) if flag else [meaning_of(table, cell) or "" for cell in table.cells(c)]
+        for i in (i for i, meaning in enumerate(meanings) if meaning in ("cancelled", "blocked")):
+            table.fault(
+                i, c, f"says that this is not in use; delete it from the tables, or give {table.ignore_option(c)}"
+            )
