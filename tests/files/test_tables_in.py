@@ -103,8 +103,8 @@ FAULTY = {
         'disagrees with "kg" in yields',
     ),
     "another unit of time": (
-        edited("lead_times", "lead_time", "Lead time (days)"),
-        "counts in days, but a period is a week",
+        edited("lead_times", "lead_time", "Lead time (hours)"),
+        "counts in hours, but a period is a week",
     ),
     "dates without periods": ({"periods": None}, "--start DATE --period"),
     "chances that do not sum": (edited("lead_times", "0.755", "0.5"), "sum to 0.745"),

@@ -92,7 +92,7 @@ def test_odd_names_survive_and_stay_text(periods, tmp_path):
 def test_an_edited_result_workbook_is_a_plan(cli, tmp_path):
     assert cli("solve", folder(tmp_path / "p"), "-o", "plan.xlsx").status == 0
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == ["plan", "load", "service", "outlook", "costs", "warnings"]
+    assert book.sheetnames == ["plan", "load", "service", "outlook", "costs", "reconciliation", "warnings"]
     assert (book["plan"]["A5"].value, book["plan"].freeze_panes) == (datetime.datetime(2027, 2, 8), "B5")
     book["plan"]["B5"], book["plan"]["B6"], book["plan"]["B7"], book["plan"]["C4"] = 3, None, 999, "Remarks"
     book.save("plan.xlsx")

@@ -131,7 +131,7 @@ def test_a_forecast_for_the_past_is_not_owed(read):
 def test_receipts(read):
     problem = read(receipts="Item,ETA,Qty,Status\n00123,2027-02-01,2,\n00123,2027-02-16,3,\n00123,3,9,Cancelled\n")
     assert problem.parts[0].receipts == (2, 3, 0)
-    assert problem.warnings[0] == "Left out 1 cancelled receipts row."
+    assert problem.warnings[0] == "Left out 1 cancelled receipts row (row 4)."
 
 
 @pytest.mark.parametrize(
@@ -179,7 +179,7 @@ FAULTY = {
         r'part_periods.csv: cell C2 \(scrap_value\), part "00123", period 2: profit has no limit',
     ),
     "no confidence": ({"products": "product,supply_confidence\ncore,0\n"}, "products.csv: cell B2.*must be above 0"),
-    "days for weeks": ({"parts": PARTS.format("Buy lead time (days)", 7)}, "D1.*counts in days"),
+    "hours for weeks": ({"parts": PARTS.format("Buy lead time (h)", 7)}, "D1.*counts in hours"),
     "too little spread": (
         forecast("nb,1,4,3", "nb,2,9,3"),
         r'forecast.csv: cell E3 \(sd\), part "00123", period 2: a negative binomial law needs',
@@ -203,7 +203,7 @@ FAULTY = {
         {"supply_forecast": "product,law,mean,sd\ncore,normal,4,1\n"},
         "supply_forecast.csv: cell B2.*not in whole numbers",
     ),
-    "an order without an id": ({"orders": BOOK.replace("B,", ",")}, "A3.*must name an order"),
+    "an order without an id": ({"orders": "id,part,period,quantity\n,00123,1,1\n"}, "A2.*must name an order"),
     "an order without a quantity": ({"orders": BOOK.replace("1.5", "")}, "D3.*must hold a number"),
     "an unknown work centre": (
         {"work_centres": CENTRES, "uses": "product,work centre,setup_time\ncore,wsh,1\n"},

@@ -1,13 +1,16 @@
 import http.client
+import io
 import json
 import socket
 import time
+import zipfile
 from urllib.parse import quote, urlsplit
 
 import pytest
 
 import unbuild
 from tests.support.cases import CASES, PAPER
+from tests.support.exports import SHOP
 
 LOTS = [[30, 50, 16, 4, 0, 0, 0]]
 
@@ -34,6 +37,22 @@ def finished(ask, solve):
     while "progress" in (answer := ask(f"/_/solves/{solve}", method="GET"))[1]:
         time.sleep(0.05)
     return answer
+
+
+def test_a_zip_file_is_read_and_reconciled(ask):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for name, text in (SHOP | {"demand": "part,period,quantity,status\ngear,1,5,<b>\ngear,2,7,open\n"}).items():
+            archive.writestr(f"{name}.csv", text)
+    assert "--status" in ask("/_/problems?name=p.zip", data.getvalue())[1]["errors"][0]
+    html = ask("/_/problems?name=p.zip&statuses=" + quote("<b>=done"), data.getvalue())[1]["html"]
+    assert "<td>1 (done)</td><td>2</td><td>1</td><td>12</td><td>7</td>" in html["accounts"]
+
+
+def test_the_template_has_room_for_the_optional_tables(ask):
+    assert b'name="teardowns"' in zipfile.ZipFile(io.BytesIO(ask("/template.xlsx", method="GET")[1])).read(
+        "xl/workbook.xml"
+    )
 
 
 def test_it_listens_on_loopback(address):

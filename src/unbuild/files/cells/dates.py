@@ -63,7 +63,7 @@ def _by_order(match: re.Match[str]) -> dict[str, int]:
 
 def date_orders(cells: Iterable[Any]) -> set[str]:
     """The orders, day or month first, that some of the cells can only be read in."""
-    texts = {cell.strip().partition(" ")[0].rstrip(",") for cell in cells if isinstance(cell, str)}
+    texts = {cell.strip().partition(" ")[0].rstrip(",") for cell in set(cells) if isinstance(cell, str)}
     matches = filter(None, map(_THREE_NUMBERS.fullmatch, texts))
     return {next(iter(found)) for match in matches if len(found := _by_order(match)) == 1} - {"ymd"}
 

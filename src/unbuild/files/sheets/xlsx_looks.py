@@ -9,7 +9,7 @@ from unbuild.files.sheets.sheet import Looks
 
 NO_VALUE = "a formula with no saved value"
 NOT_CALCULATED = "a formula that was never calculated"
-_SUSPECT = re.compile(rb""" t=["']e["']|<(?:\w+:)?f[ >/]""")
+_SUSPECT = (b't="e"', b"t='e'", b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _ROW = re.compile(rb"<(?:\w+:)?row(\s[^>]*|/)?>")
 _ROW_OR_CELL = re.compile(rb"<(?:\w+:)?(?:row(\s[^>]*|/|)>|c(\s[^>]*?|)(?:/>|>(.*?)</(?:\w+:)?c>))", re.DOTALL)
@@ -79,7 +79,9 @@ def looks_of(xml: bytes, styles: dict[bytes, Style], awaits_calculation: bool) -
         looks.merged.append((int(top) - 1, column_number(a) - 1, int(bottom) - 1, column_number(b) - 1))
     if _HIDDEN.search(xml):
         _note_hidden(xml, looks)
-    if _SUSPECT.search(xml) or (styles and re.search(rb"""s=["'](?:%s)["']""" % b"|".join(styles), xml)):
+    if any(map(xml.__contains__, _SUSPECT)) or (
+        styles and re.search(rb"""s=["'](?:%s)["']""" % b"|".join(styles), xml)
+    ):
         _note_cells(xml, styles, awaits_calculation, looks)
     return looks
 

@@ -2,7 +2,7 @@
 
 from unbuild.files import words
 from unbuild.files.cells.periods import is_period
-from unbuild.files.cells.text import key_of, text_of
+from unbuild.files.cells.text import key_of, text_of, without_units
 from unbuild.files.cells.units import PIECE, is_package, is_unit_word, stated_in, unit_of
 from unbuild.files.steps.totals import is_remark
 from unbuild.files.tables.headers import bare_key
@@ -38,7 +38,7 @@ def refuse_doubtful_columns(table: Table) -> None:
 
 def _doubt(table: Table, c: int) -> tuple[str, str] | None:
     """What the column seems to be, and the field that it might fill."""
-    name, pieces = table.layout.name, set(key_of(table.title(c)).split("_"))
+    name, pieces = table.layout.name, set(key_of(without_units(table.title(c))).split("_"))
     values = {cell for cell in set(table.cells(c)) if text_of(cell)}
     if not values or pieces & words.shared("value") or stated_in(table.title(c)).money:
         return None
@@ -68,6 +68,7 @@ def _doubt_of_numbers(table: Table, pieces: set[str]) -> tuple[str, str] | None:
     for what, text in words.section("headers", "doubtful").items():
         field = _FIELDS.get(what, "done")
         settled = has_outstanding if field == "done" else field == "factor" and field in table
+        settled |= field == "max_lot" and not pieces & words.shared("lot_words")
         if name in _WHERE[what] and pieces & set(text.split()) and not settled and not pieces & {"date", "days", "no"}:
             return what, field
     if name in (*WIDE, "orders") and "year" not in table and pieces & words.shared("year") - {"an"}:

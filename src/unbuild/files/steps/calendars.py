@@ -142,18 +142,18 @@ def _rewritten(table: Table, cells: list[Any], frame: Frame, in_order: bool) -> 
     if not cells or all(name_of(cell) in frame.labels for cell in cells):
         return cells
     title = bare_key(table.title(table.layout.when)) if table.layout.when in table else ""
-    cells = _weeks_of_years(cells, unit_named(title) or frame.unit)
+    cells = _weeks_of_years(cells, unit_named(title), frame)
     cells = _days_without_year(cells, frame, in_order, past=table.layout.name == "sales")
     return cells if table.layout.name == "sales" else numbering.dated(table, cells, title, frame, in_order)
 
 
-def _weeks_of_years(cells: list[Any], unit: str | None) -> list[Any]:
-    """09/2027 is a week if the periods are weeks, or if 13/2027 stands beside it."""
+def _weeks_of_years(cells: list[Any], unit: str | None, frame: Frame) -> list[Any]:
+    """09/2027 is a week if its header says so, if 13/2027 stands beside it, or if the plan starts in that week."""
     pairs = list(map(year_and_number, cells))
-    numbers = [pair[1] for pair in pairs if pair]
-    is_weeks = max(numbers, default=0) > 12 or (unit == "week" and len(numbers) > 1)
-    if is_weeks and max(numbers) <= 12 and len({pair[0] for pair in pairs if pair}) > 1 and 12 in numbers:
-        is_weeks = False
+    found = sorted(filter(None, pairs))
+    is_first = frame.unit == "week" and frame.start is not None and found[:1] == [frame.start.isocalendar()[:2]]
+    runs_over = len({year for year, _ in found}) > 1
+    is_weeks = unit == "week" or any(number > 12 for _, number in found) or (is_first and not runs_over)
     form = "{}-W{:02}" if is_weeks else "{}-{:02}"
     return [form.format(*pair) if pair else cell for cell, pair in zip(cells, pairs, strict=True)]
 

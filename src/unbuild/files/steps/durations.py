@@ -100,6 +100,8 @@ class PerPeriod:
                 self._duration(table, field)
             elif field in _FLOWS:
                 self._check_flow(table, field)
+        if "unit_value" in table and table.index("unit_value") not in table.roles:
+            table.release("unit_value")
 
     def _periods_in(self, unit: str, table: Table, field: str) -> float | None:
         """How many periods one of these is."""

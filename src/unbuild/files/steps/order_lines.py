@@ -71,4 +71,6 @@ def fill_down(table: Table) -> None:
             table.documents = {table.numbers_of_rows[i]: first for i, first in enumerate(firsts)}
             table.put(head, filled_down(table.cells(head)))
     elif filled or (name in _HEADS and name != "stock") or name == "history":
+        if name == "orders" and (rows := [i for i, cell in enumerate(table.cells(head)) if not text_of(cell)]):
+            table.note_rows("Rows of orders without an id belong to the order above them", rows)
         table.put(head, filled_down(table.cells(head)))

@@ -1,10 +1,12 @@
 """The tables among a set of sheets. Every sheet that could be part of one is used, or asked about."""
 
+from dataclasses import replace
+
 from unbuild.files.cells.periods import is_period
 from unbuild.files.cells.text import key_of, text_of
 from unbuild.files.options import TableOptions
 from unbuild.files.settings import is_settings
-from unbuild.files.sheets.sheet import Sheet
+from unbuild.files.sheets.sheet import Grid, Judge, Sheet
 from unbuild.files.steps import prepare
 from unbuild.files.steps.accounting import refuse_doubtful_columns
 from unbuild.files.steps.frame import Frame
@@ -54,7 +56,11 @@ class Book:
             return [sheet for sheet in named if key_of(sheet.name) == layout.name] or named
         others = [s for s in free if not any(choice.is_named_for(s.name, other) for other in layouts.ALL.values())]
         found = sorted(named, key=lambda s: key_of(s.name) != layout.name)
-        found += [s for s in others if choice.is_a_part_of(s.name, layout)]
+        loose = [s for s in others if choice.is_a_part_of(s.name, layout)]
+        # "Sales 2026" may be anything, so it needs the columns too; but beside "Sales" it cannot be passed over.
+        found += [
+            s for s in loose if s.given or s.inner or self._trial(s, layout) or (named and self._has_data(s, layout))
+        ]
         found = [s for s in found if not s.hidden] or found
         return [s for s in found if not choice.is_outdated(s.name)] or found
 
@@ -103,6 +109,13 @@ class Book:
         has_amounts = layout.name not in layouts.WIDE or "quantity" in table or any(map(is_period, table.header))
         return table if len(table) and is_named and has_amounts else None
 
+    def _has_data(self, sheet: Sheet, layout: Layout) -> bool:
+        try:
+            table = self._loaded(sheet, layout, Log())
+        except InputError:
+            return True
+        return layout.name in layouts.ADDING and any(any(table.amounts(c)) for c in range(len(table.header)))
+
     def _inside(self, sheet: Sheet, layout: Layout) -> list[Sheet]:
         """Of a workbook that is one table, the sheets that hold it. A cover does not."""
         inner = [s for s in sheet.inner() if not s.hidden] or sheet.inner() if sheet.inner else [sheet]
@@ -116,7 +129,7 @@ class Book:
         is_chosen = layout.name in self.options.tables
         sheets = [inner for sheet in found for inner in self._inside(sheet, layout)]
         if len(sheets) > 1:
-            sheets = [sheet for sheet in sheets if self._trial(sheet, layout)] or sheets[:1]
+            sheets = [s for s in sheets if self._trial(s, layout) or self._has_data(s, layout)] or sheets[:1]
         self._claimed |= {s for s in found if s in sheets or s.inner}
         table, *more = (self._loaded(sheet, layout, self.log) for sheet in sheets)
         if table.sheet.hidden:
@@ -128,7 +141,7 @@ class Book:
             table.join(other)
         if not table.check_header():
             return None
-        if more:
+        if more or not (is_chosen or layout not in layouts.PROBLEM or choice.is_named_for(found[0].name, layout)):
             self.log.notes.append(
                 f"The {layout.name} table was read from {some([quoted(s.title) for s in sheets], 6)}."
             )
@@ -168,9 +181,15 @@ class Book:
 
     def _refuse_twin(self, sheet: Sheet) -> None:
         """A sheet with the very columns of a table may be the rest of it."""
+        grids: list[Grid] = []
+
+        def load_once(judge: Judge) -> Grid:
+            grids[:] = grids or [sheet.load(judge)]
+            return grids[0]
+
         for name, table in self.tables.items():
             if name in (*layouts.ADDING, "history", "yields") and name not in self.options.tables and table.size:
-                other = self._trial(sheet, table.layout)
+                other = self._trial(replace(sheet, load=load_once), table.layout)
                 if other is not None and other.first_headers == table.first_headers:
                     self._ask_which(table, sheet)
                     return
