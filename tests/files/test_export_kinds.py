@@ -1,8 +1,11 @@
 """Each kind of export in other words and layouts. Rows of a table are set apart by | here."""
 
+import shutil
+
 import pytest
 
 import unbuild
+from tests.support.cases import ROOT
 from tests.support.exports import SHOP, reader
 
 WIDE = "|shaft,6,0,12,0|gear,0,24,0,36"
@@ -39,6 +42,7 @@ AS_THE_SHOP = {
     "French": beside("État", "En cours", "|gear,2027-03-08,7,Annulée|gear,2027-03-08,7,Devis"),
     "Spanish": beside("Estado", "Abierto", "|gear,2027-03-08,7,Entregado"),
     "a flag": beside("Cancelled", "No", "|gear,2027-03-08,7,Yes"),
+    "a flag with decimals": beside("Active", "1.0", "|gear,2027-03-08,7,0.0"),
     "a tick": beside("Gelöscht", "", "|gear,2027-03-08,7,X"),
     "only the dead rows have a status": beside("Status", "", "|gear,2027-03-08,7,Cancelled|gear,2027-03-08,0,"),
     "two statuses": beside("Order Status,Line Status", "Open,Open", "|gear,2027-03-08,7,Open,Closed"),
@@ -75,6 +79,11 @@ AS_THE_SHOP = {
         "demand": "Part,Plant,W9,W10,W11,W12|Total,,6,24,12,36|shaft,Summe,6,0,12,0|shaft,A,2,0,5,0|shaft,B,4,0,7,0|"
         "Total gear,,0,24,0,36|gear,A,0,24,0,36"
     },
+    "subtotals without the word": {
+        "demand": "Part,Plant,1,2,3,4|shaft,A,2,0,5,0|shaft,B,4,0,7,0|shaft,,6,0,12,0|"
+        "gear,All,0,24,0,36|gear,A,0,24,0,36"
+    },
+    "a row of dashes for units": {"parts": SHOP["parts"].replace("cost\n", "cost\n,-,-\n")},
     "a total without a name": {"demand": SHOP["demand"] + ",,78"},
     "a customer called Total": beside("Customer", "Total"),
     "a planning grid": {
@@ -174,7 +183,7 @@ PAIRS = {
     "uses": (
         {
             "work_centres": "Work centre,Capacity,Overtime cost|,h/week,EUR/min|bench,10,1|wash,10,1",
-            "uses": "Product,Work centre,Run time (min),Setup time|gearbox,bench,30,1:30|,wash,6,0:15",
+            "uses": "Product,Work centre,Run time (min),Setup time|gearbox,bench,30,90 min|,wash,6,0:15",
         },
         {
             "work_centres": "work_centre,capacity,overtime_cost|bench,10,60|wash,10,60",
@@ -246,10 +255,13 @@ REFUSED = {
         beside("Status", "Z4"),
         r'D2 \(Status\): "Z4" is a status that is not known \(4 rows\).*--status',
     ),
+    "a flag that is no yes or no": (beside("Is Active", "2"), "not known"),
     "not a known word after all": (beside("Status", "not closed"), "not known"),
     "a gap under a cancelled row": (beside("Status", "Open", "|gear,1,7,Cancelled|gear,1,7,"), "may be cancelled"),
     "a status under another header": (beside("Stage", "Won", "|gear,1,7,Quote"), "--column .demand.status=Stage"),
     "a quantity that is done": (beside("Qty not yet shipped", "3"), '--ignore "demand.Qty not yet shipped"'),
+    "a share that is done": (beside("% Delivered", "50"), "looks like a quantity that is done"),
+    "a column of what is overdue": ({"demand": "part,Past due,1,2|gear,3,1,2"}, "Past due"),
     "a unit under another header": (beside("Sold by", "dozen"), "looks like a unit"),
     "returns without a sign": (beside("Type", "Order", "|gear,1,7,Return"), "must be negative"),
     "another due date": (beside("Customer wanted on,Delivery wish", "x,2027-03-22"), "date on which a row is due"),
@@ -298,6 +310,14 @@ def test_what_is_ambiguous_is_refused_with_the_way_to_settle_it(read, tables, wo
 def test_a_warning_for_many_rows_is_given_once(read):
     problem = read(beside("Status", "Open", "|gear,1,7,Closed" * 9))
     assert problem.warnings == ("Left out 9 done demand rows (rows 6, 7, 8 and 6 more).",)
+
+
+def test_a_yield_in_tables_of_the_first_format_is_exact(tmp_path):
+    shutil.copytree(ROOT / "tests" / "data" / "format-1" / "tables", tmp_path / "p")
+    header, first, *rest = (tmp_path / "p" / "yields.csv").read_text("utf-8").splitlines()
+    rows = [header, first.rpartition(",")[0] + ",0.6666666", *rest]
+    (tmp_path / "p" / "yields.csv").write_text("\n".join(rows), "utf-8")
+    assert 0.6666666 in unbuild.read(tmp_path / "p").products[0].yields.values()
 
 
 def test_a_total_is_held_against_its_rows(read):

@@ -45,6 +45,11 @@ def key_of(cell: Any) -> str:
     return "_".join(re.findall(r"[^\W_]+", "".join(c for c in text if not unicodedata.combining(c)).casefold()))
 
 
+def code_of(cell: Any) -> str:
+    """The key of a flag, a year or a level, which an export may write as 1.0."""
+    return key_of(re.sub(r"^(\d+)[.,]0+$", r"\1", text_of(cell)))
+
+
 def without_units(cell: Any) -> str:
     return _BRACKETS.sub("", text_of(cell)[:200])
 

@@ -108,7 +108,8 @@ def stated_in(header: str) -> Stated:
     rest, tail = unit_words(re.sub(r"[(\[][^()\[\]]*[)\]]", " ", header)), list[str]()
     while len(rest) > 1 and is_unit_word(rest[-1]):
         tail.insert(0, rest.pop())
-    return stated([*inside, *tail, *(word for word in rest[:1] if word in ("annual", "weekly", "monthly", "daily"))])
+    ahead = [word for word in rest if word in words.known("unit_ahead") or _is(word, "percent")]
+    return stated([*inside, *tail, *ahead])
 
 
 def clock_hours(cell: Any) -> float | None:

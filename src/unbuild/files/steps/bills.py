@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from unbuild.files import words
-from unbuild.files.cells.text import key_of, text_of
+from unbuild.files.cells.text import code_of, key_of, text_of
 from unbuild.files.cells.units import stated_in
 from unbuild.files.steps.calendars import without_placeholders
 from unbuild.files.steps.frame import Frame
@@ -28,7 +28,7 @@ def _level(cell: Any) -> int | None:
 
 def _levels(table: Table, item: str) -> list[int | None] | None:
     if "level" in table:
-        texts = list(map(text_of, table.cells("level")))
+        texts = [re.sub(r"^(\d+)[.,]0+$", r"\1", text_of(cell)) for cell in table.cells("level")]
         if any(re.fullmatch(r"\d+(\.\d+)+", text) for text in texts):
             return [0 if text == "0" else text.count(".") + 1 if text else None for text in texts]
         return list(map(_level, texts))
@@ -116,7 +116,7 @@ def keep_one_version(table: Table, frame: Frame) -> None:
             table.leave_out(outside, "not valid at the start")
     products = list(map(text_of, table.cells("product")))
     if "default" in table:
-        chosen = [key_of(cell) in words.known("yes") for cell in table.cells("default")]
+        chosen = [code_of(cell) in words.known("yes") for cell in table.cells("default")]
         with_default = {product for product, yes in zip(products, chosen, strict=True) if yes}
         table.leave_out([i for i, p in enumerate(products) if p in with_default and not chosen[i]], "not the default")
     seen: dict[str, tuple[str, int]] = {}

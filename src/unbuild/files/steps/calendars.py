@@ -9,7 +9,7 @@ from unbuild.files import words
 from unbuild.files.cells.dates import MONTHS, moment_of
 from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.periods import day_and_month, is_period, numbered, unit_named, year_and_number
-from unbuild.files.cells.text import Label, is_broken, key_of, name_of, text_of
+from unbuild.files.cells.text import Label, code_of, is_broken, key_of, name_of, text_of
 from unbuild.files.steps import numbering
 from unbuild.files.steps.frame import Frame
 from unbuild.files.tables.headers import bare_key
@@ -105,7 +105,7 @@ def _is_dated(cell: Any) -> bool:
 
 def _in_year(cell: Any, year: Any, title: str, frame: Frame) -> str | None:
     """A week or a month with its year."""
-    if not re.fullmatch(r"(19|20)?\d\d", digits := text_of(year)):
+    if not re.fullmatch(r"(19|20)?\d\d", digits := code_of(year)):
         return None
     digits = digits if len(digits) == 4 else f"20{digits}"
     prefix, number = ("month", MONTHS[key_of(cell)]) if key_of(cell) in MONTHS else numbered(cell) or ("", 0)
@@ -133,7 +133,7 @@ def _join_year(table: Table, field: str, frame: Frame) -> None:
     cells = [new[pair] or pair[0] for pair in pairs]
     if days is not None and unit_named(title) == "month":
         table.set_aside(days, "day")
-        cells = [f"{cell}-{text_of(day):0>2}" for cell, day in zip(cells, table.cells(days), strict=True)]
+        cells = [f"{cell}-{code_of(day):0>2}" for cell, day in zip(cells, table.cells(days), strict=True)]
     table.put(field, cells)
 
 

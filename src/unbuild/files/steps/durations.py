@@ -1,8 +1,10 @@
 """Units of time: minutes beside hours, days where periods are weeks, and costs a year."""
 
 import math
+import re
 from collections.abc import Iterable
 
+from unbuild.files import words
 from unbuild.files.cells.text import key_of, text_of
 from unbuild.files.cells.units import HOURS, clock_hours, stated, stated_in, unit_words
 from unbuild.files.steps.shares import read_shares
@@ -11,6 +13,7 @@ from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted, some
 
 _IN_A_YEAR = {"day": 365.0, "week": 52.0, "month": 12.0, "year": 1.0}
+_WITH_UNIT = re.compile(r"([\d.,]+) ?([A-Za-z]+)\.?")
 _WORK = ("time_per_unit", "setup_time", "capacity", "max_overtime", "overtime_cost")
 _FLOWS = ("capacity", "max_overtime", "supply", "demand", "receipts", "max_buy", "max_scrap")
 
@@ -30,10 +33,14 @@ def _units(table: Table, field: str) -> list[str | None]:
     return [usual or known[cell] for cell in cells]
 
 
-def _read_clocks(table: Table, field: str, units: list[str | None]) -> None:
+def _read_own_units(table: Table, field: str, units: list[str | None]) -> None:
+    """Of cells such as 0:15 and 15 min."""
     cells, in_minutes = list(table.cells(field)), "mm_ss" in key_of(table.title(field)).replace("h_mm_ss", "")
     for i, cell in enumerate(cells):
-        if (hours := clock_hours(cell)) is not None:
+        if isinstance(cell, str) and (typed := _WITH_UNIT.fullmatch(text_of(cell))):
+            if (unit := words.meanings("units", "times").get(key_of(typed[2]))) in HOURS:
+                cells[i], units[i] = typed[1], unit
+        elif (hours := clock_hours(cell)) is not None:
             as_text = isinstance(cell, str) and cell.count(":") == 1
             cells[i], units[i] = hours, "minute" if as_text and (in_minutes or units[i] == "minute") else "hour"
     table.put(field, cells)
@@ -46,7 +53,7 @@ def in_one_unit(tables: Iterable[Table]) -> None:
         for field in (field for field in _WORK if field in table and any(map(text_of, table.cells(field)))):
             units = _units(table, field)
             if field != "overtime_cost":
-                _read_clocks(table, field, units)
+                _read_own_units(table, field, units)
             units = [unit if text_of(cell) else "" for unit, cell in zip(units, table.cells(field), strict=True)]
             columns.append((table, field, units))
     found = {unit for _, _, units in columns for unit in units if unit}

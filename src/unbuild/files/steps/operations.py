@@ -14,8 +14,12 @@ def join_operations(table: Table, order: str | None, statuses: list[str]) -> lis
     """Leaves one row for each order and product. Returns the statuses of those rows."""
     orders: dict[tuple[object, object], list[int]] = {}
     if "document" in table:
-        for i, key in enumerate(zip(table.cells("document"), table.cells("product"), strict=True)):
-            if text_of(key[0]) not in EMPTY and statuses[i] not in _NEVER:
+        keys = (
+            table.read(field, lambda cell: " ".join(text_of(cell).casefold().split()))
+            for field in ("document", "product")
+        )
+        for i, key in enumerate(zip(*keys, strict=True)):
+            if key[0] not in EMPTY and statuses[i] not in _NEVER:
                 orders.setdefault(key, []).append(i)
     elif "step" in table and len(set(table.cells("step"))) > len(set(table.cells("product"))):
         option = table.ignore_option(table.index("step"))

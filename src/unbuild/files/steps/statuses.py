@@ -4,7 +4,7 @@ from typing import Any
 
 from unbuild.files import words
 from unbuild.files.cells.numbers import EMPTY
-from unbuild.files.cells.text import is_broken, key_of, name_of, text_of
+from unbuild.files.cells.text import code_of, is_broken, key_of, name_of, text_of
 from unbuild.files.steps.frame import Frame
 from unbuild.files.tables.headers import bare_key
 from unbuild.files.tables.table import Table
@@ -26,7 +26,7 @@ MOST_ASKED = 10
 def _flag(table: Table, c: int) -> tuple[str, str] | None:
     key = bare_key(table.title(c))
     flag = next((meanings for kind, meanings in _FLAGS.items() if key in words.shared(kind)), None)
-    values = {key_of(cell) for cell in set(table.cells(c))} - {""} if flag else set()
+    values = {code_of(cell) for cell in set(table.cells(c))} - {""} if flag else set()
     # Under "Delivered", a column of 0 and 1 holds quantities.
     is_quantity = key in words.shared("received") and all(map(str.isdecimal, values))
     return flag if values and values <= words.known("yes") | words.known("no") and not is_quantity else None
@@ -40,7 +40,9 @@ def status_columns(table: Table) -> list[int]:
         pieces = set(key_of(table.title(c)).split("_"))
         others = pieces & (words.shared("other_status") | words.shared("remark") | {"date", "datum", "fecha"})
         is_status = pieces & words.shared("status") and not others and not _is_place(table, c)
-        if is_status or _flag(table, c):
+        # Whatever stands under "Is Active" says whether the row counts, even if it is no plain yes or no.
+        is_asked = bare_key(table.title(c)) in words.shared("surely_flags") and any(map(text_of, table.cells(c)))
+        if is_status or is_asked or _flag(table, c):
             found.append(c)
     return found
 
@@ -53,7 +55,7 @@ def _is_place(table: Table, c: int) -> bool:
 
 
 def meaning_of(table: Table, cell: Any) -> str | None:
-    key, known = key_of(cell), words.meanings("statuses", "words")
+    key, known = code_of(cell), words.meanings("statuses", "words")
     if found := table.status_option(cell) or known.get(key) or known.get(key.lstrip("0123456789_")):
         return None if is_broken(cell) else found
     codes = words.meanings("statuses", "codes")
@@ -65,10 +67,10 @@ def read_statuses(table: Table, c: int) -> list[str]:
     """Each row's meaning, or "" where it has none. Each word that is not known is asked about once."""
     cells, flag = table.cells(c), _flag(table, c)
     known: dict[Any, str] = {}
-    asked = 0
+    asked, is_ticked = 0, flag is not None and "x" in map(key_of, set(cells))
     for cell in dict.fromkeys(cells):
-        if flag and (text_of(cell) or "x" in map(key_of, set(cells))):
-            known[cell] = flag[key_of(cell) not in words.known("yes")]
+        if flag and (text_of(cell) or is_ticked):
+            known[cell] = flag[code_of(cell) not in words.known("yes")]
         elif text_of(cell) in EMPTY or key_of(cell) in ("null", "none"):
             known[cell] = table.status_option("") or ""
         else:

@@ -41,6 +41,7 @@ def drop(table: Table, frame: Frame) -> None:
     last = len(table) - 1
     if last > 1 and keys and not any(text_of(cells[last]) for cells in keys) and _only_quantities(table, last):
         marked.setdefault(last, -1)
+    marked = dict(sorted((_unmarked(table, marked) | marked).items()))
     if not marked:
         return
     sums, found, wrong = _Sums(table, marked), [], []
@@ -60,6 +61,21 @@ def drop(table: Table, frame: Frame) -> None:
         text = f"{counted(len(wrong), 'total')} in {table.layout.name} did not match the rows that were read"
         table.note_rows(text, wrong, " Are rows missing or filtered out?")
     table.leave_out(found, "a total", quietly=True)
+
+
+def _unmarked(table: Table, marked: dict[int, int]) -> dict[int, int]:
+    """Rows that have "All" or nothing for their region or location, and are the sum of their item's other rows."""
+    found: dict[int, int] = {}
+    columns = table.quantity_columns() if table.layout.name in ADDING else []
+    for c in (c for c in table.spare_columns() if columns and c not in columns and not is_remark(table.title(c))):
+        cells = table.cells(c)
+        # An empty cell says little, so it takes a match in several columns.
+        marks = {cell for cell in set(cells) if key_of(cell) in words.known("all") or (cell == "" and len(columns) > 1)}
+        if marks and len(marks) < len(set(cells)):
+            rows = {i: c for i, cell in enumerate(cells) if cell in marks and i not in marked}
+            sums = _Sums(table, dict(sorted((rows | marked).items())))
+            found |= {i: c for i in rows if sums.is_of_its_item(i, 2 if cells[i] == "" else 1)}
+    return found
 
 
 def _is_free_text(table: Table, c: int) -> bool:
@@ -138,6 +154,12 @@ class _Sums:
             all(value is None or agree(value, found) for value, found in zip(stated, sums, strict=True))
             for sums in self._candidates(i)
         )
+
+    def is_of_its_item(self, i: int, least: int) -> bool:
+        """Whether it sums at least so many rows of its item and period, in at least so many columns."""
+        rows = self.groups.get(self._keys_of(i)[-1], ())
+        pairs = [(column[i] or 0, math.fsum(column[k] or 0 for k in rows)) for column in self.columns]
+        return min(len(rows), sum(bool(own) for own, _ in pairs)) >= least and all(agree(*pair) for pair in pairs)
 
     def is_alone(self, i: int) -> bool:
         """A match with one other row may be chance."""

@@ -16,6 +16,7 @@ from unbuild.files.tables.history import History
 from unbuild.files.tables.horizon import Horizon, from_demand, from_periods_table
 from unbuild.files.tables.orders import read_orders, take_orders
 from unbuild.files.tables.origins import in_its_cell
+from unbuild.files.tables.problem_out import BASIC
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.sales import Sales, learn_demand
 from unbuild.files.tables.stock import read_stock
@@ -87,7 +88,13 @@ class Assembly:
         return self.lists[name]
 
     def _yields(self, table: Table) -> None:
-        found, recovery = yields.read_yields(table, self.products.items, self.parts.items)
+        # Release 1 wrote these very sheets and columns, and meant each yield to its last digit.
+        exact = {sheet.name for sheet in self.book.sheets} >= set(BASIC) and table.header == [
+            "product",
+            "part",
+            "quantity",
+        ]
+        found, recovery = yields.read_yields(table, self.products.items, self.parts.items, exact)
         for name, record in self.products.records.items():
             record["yields"], record["recovery"] = found.get(name, {}), recovery.get(name, {})
             if name not in found:

@@ -92,7 +92,9 @@ def _name_corner(cells: list[Any], below: Row, key: str) -> None:
 
 def _with_units(upper: list[Any], lower: Row) -> list[Any] | None:
     units = {c: text_of(cell) for c, cell in enumerate(lower) if text_of(cell) not in EMPTY}
-    if not units or any(map(_is_number, units.values())) or 2 * sum(map(_is_unit, units.values())) <= len(units):
+    if not units:
+        return upper
+    if any(map(_is_number, units.values())) or 2 * sum(map(_is_unit, units.values())) <= len(units):
         return None
     if len(_periods(lower)) > 1:
         return None

@@ -29,7 +29,7 @@ def _readings(header: str) -> Iterator[tuple[str, Stated | None]]:
     yield _joined(header), None
     yield bare_key(header).replace("_", ""), None
     rest, tail = unit_words(without_units(header)), list[str]()
-    if len(rest) > 1 and rest[0] in ("annual", "weekly", "monthly", "daily"):
+    if len(rest) > 1 and rest[0] in words.known("unit_ahead"):
         tail.append(rest.pop(0))
         yield "".join(rest), stated(tail)
     while len(rest) > 1 and (is_unit_word(rest[-1]) or rest[-1] in ("10", "100", "1000")):

@@ -28,10 +28,11 @@ def drop_totals(table: Table) -> set[str]:
     return {name_of(cell) for pair, keep in zip(pairs, wanted, strict=True) if keep for cell in pair}
 
 
-def read_yields(table: Table, products: Items, parts: Items) -> tuple[ByPair, ByPair]:
+def read_yields(table: Table, products: Items, parts: Items, exact: bool) -> tuple[ByPair, ByPair]:
     """The yields and the recovery chances.
 
-    A product and its base quantity hold until the next product. Rows of the same part add up.
+    A product and its base quantity hold until the next product. Rows of the same part add up. Unless the
+    quantities are `exact`, 0.3333333 is a third.
     """
     has_part = [bool(text_of(cell)) for cell in table.cells("part")]
     has_product = [bool(text_of(cell)) for cell in table.cells("product")]
@@ -44,7 +45,7 @@ def read_yields(table: Table, products: Items, parts: Items) -> tuple[ByPair, By
         if "base_quantity" not in table:
             table.add("base_quantity", [1] * len(table), table.index("unit"))
         convert(table, products, parents, ["base_quantity"], declares=True)
-    quantities, bases = _quantities(table), table.numbers("base_quantity", BASE)
+    quantities, bases = _quantities(table, exact), table.numbers("base_quantity", BASE)
     bills: dict[str | None, int | None] = {}
     in_percent = "%" in table.title("quantity")
     found: ByPair = {}
@@ -77,8 +78,10 @@ def read_yields(table: Table, products: Items, parts: Items) -> tuple[ByPair, By
     return found, _recovery(table, pairs) if "recovery" in table else {}
 
 
-def _quantities(table: Table) -> list[float | None]:
+def _quantities(table: Table, exact: bool) -> list[float | None]:
     typed = table.numbers("quantity", fields.YIELD, percent=True)
+    if exact:
+        return typed
     found = [
         value and unrounded(value, text_of(cell)) for value, cell in zip(typed, table.cells("quantity"), strict=True)
     ]
