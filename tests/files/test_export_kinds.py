@@ -260,6 +260,11 @@ REFUSED = {
     "a gap under a cancelled row": (beside("Status", "Open", "|gear,1,7,Cancelled|gear,1,7,"), "may be cancelled"),
     "a status under another header": (beside("Stage", "Won", "|gear,1,7,Quote"), "--column .demand.status=Stage"),
     "a quantity that is done": (beside("Qty not yet shipped", "3"), '--ignore "demand.Qty not yet shipped"'),
+    "a rejected line": (beside("Absagegrund", "", "|gear,1,7,Zu teuer"), "not known"),
+    "an actual date under another header": (
+        {"history": "product,start,end,Actual wrap-up|gearbox,2027-01-04,2027-01-05,2027-01-19"},
+        "history.end=Actual wrap-up",
+    ),
     "a share that is done": (beside("% Delivered", "50"), "looks like a quantity that is done"),
     "a column of what is overdue": ({"demand": "part,Past due,1,2|gear,3,1,2"}, "Past due"),
     "a unit under another header": (beside("Sold by", "dozen"), "looks like a unit"),

@@ -12,6 +12,7 @@ from unbuild.files.options import TableOptions
 from unbuild.files.settings import usual_place, with_saved
 from unbuild.files.sheets.sheet import Sheet
 from unbuild.files.sheets.sources import BUNDLES, TEXTS, is_tables, sheets_in, sheets_of
+from unbuild.files.steps.accounting import refuse_doubtful_columns
 from unbuild.files.tables import layouts
 from unbuild.files.tables.assembly import Assembly
 from unbuild.files.tables.book import Book
@@ -139,6 +140,7 @@ def estimate_lead_times(path: AnyPath, options: TableOptions = NO_OPTIONS) -> Hi
     options = book.options
     as_of = options.day("as_of") or options.day("start")
     history, _ = read_history(table, Items("product", None), DAYS[options.period or "week"], as_of)
+    refuse_doubtful_columns(table)
     if not book.log.faults and not any(estimate.finished for estimate in history.products.values()):
         table.complain(" ".join(["has no finished order to estimate from.", *history.warnings[:1]]))
     book.log.finish()

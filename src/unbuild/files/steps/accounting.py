@@ -77,8 +77,18 @@ def _doubt_of_numbers(table: Table, pieces: set[str]) -> tuple[str, str] | None:
     return None
 
 
+def _is_actual(title: str) -> bool:
+    return not words.shared("actual_words").isdisjoint(key_of(title).split("_"))
+
+
 def _doubt_of_date(table: Table, c: int, pieces: set[str]) -> tuple[str, str] | None:
-    """A bare "Date" may be the day of the order, if another column looks like the day that it is due."""
+    """A bare "Date" may be the day of the order, if another looks like the day that it is due.
+
+    In a history, a bare "End" may be the planned one.
+    """
+    if table.layout.name == "history" and pieces & words.shared("actual_words") and not any(table.amounts(c)):
+        planned = [f for f in ("end", "start") if f not in table.given and not _is_actual(table.title(f))]
+        return ("an actual date", planned[0]) if planned and any(map(is_period, set(table.cells(c)))) else None
     if table.layout.name not in ("demand", "orders", "receipts") or "period" not in table or "period" in table.given:
         return None
     is_bare = bare_key(table.title("period")) in ("date", "datum", "fecha")

@@ -190,6 +190,4 @@ def _are_months(cells: list[Any], found: list[tuple[int, int]], frame: Frame) ->
     months = sorted({12 * year + month for year, month in found})
     if frame.start is not None and min(abs(year - frame.start.year % 100) for year, _ in found) > 3:
         return False
-    if frame.unit in ("day", "week"):
-        return False
     return all(b - a <= 6 for a, b in itertools.pairwise(months)) or frame.unit == "month"

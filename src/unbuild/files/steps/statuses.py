@@ -42,6 +42,7 @@ def status_columns(table: Table) -> list[int]:
         is_status = pieces & words.shared("status") and not others and not _is_place(table, c)
         # Whatever stands under "Is Active" says whether the row counts, even if it is no plain yes or no.
         is_asked = bare_key(table.title(c)) in words.shared("surely_flags") and any(map(text_of, table.cells(c)))
+        is_asked &= table.layout.name != "teardowns"
         if is_status or is_asked or _flag(table, c):
             found.append(c)
     return found

@@ -10,7 +10,7 @@ from unbuild.files.cells.periods import is_period, numbered, unit_named
 from unbuild.files.cells.text import is_total, key_of, text_of
 from unbuild.files.cells.units import is_unit_word, unit_words
 from unbuild.files.sheets.sheet import Judge, Row
-from unbuild.files.tables.layouts import PROBLEM, WIDE, Layout
+from unbuild.files.tables.layouts import NAMES, PROBLEM, WIDE, Layout
 
 Match = Callable[[Row], dict[str, list[int]]]
 
@@ -50,10 +50,10 @@ def find_header(rows: list[Row], filled: list[int], layout: Layout, judge: Judge
     above = rows[r - 1] if n and filled[n - 1] == r - 1 else ()
     found = match(cells)
     is_wide = layout.name in WIDE and layout.when not in found
-    names = [key_of(_at(below, found[field][0])) for field in ("product", "part", "work_centre") if field in found]
-    if below and all(name in ("", "unit", "units", "einheit") for name in names):
+    keys = [found[field][0] for field in NAMES if field in found]
+    if below and all(key_of(_at(below, c)) in ("", "unit", "units", "einheit") for c in keys):
         # A row without a name is no record, so it may be the rest of the header.
-        joined = _with_units(cells, below) or (_with_periods(cells, below) if is_wide else None)
+        joined = _with_units(cells, below, keys) or (_with_periods(cells, below) if is_wide else None)
         joined = joined or _with_words(cells, below, judge, judge(cells))
         if joined:
             r, cells, above = filled[n + 1], joined, ()
@@ -90,10 +90,11 @@ def _name_corner(cells: list[Any], below: Row, key: str) -> None:
         cells[corner] = key
 
 
-def _with_units(upper: list[Any], lower: Row) -> list[Any] | None:
-    units = {c: text_of(cell) for c, cell in enumerate(lower) if text_of(cell) not in EMPTY}
+def _with_units(upper: list[Any], lower: Row, keys: list[int]) -> list[Any] | None:
+    units = {c: text_of(cell) for c, cell in enumerate(lower) if text_of(cell) not in EMPTY and c not in keys}
     if not units:
-        return upper
+        # Dashes say that there is no unit.
+        return upper if keys and not any(text_of(_at(lower, c)) for c in keys) else None
     if any(map(_is_number, units.values())) or 2 * sum(map(_is_unit, units.values())) <= len(units):
         return None
     if len(_periods(lower)) > 1:
