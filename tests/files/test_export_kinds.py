@@ -266,7 +266,7 @@ REFUSED = {
         "history.end=Actual wrap-up",
     ),
     "a share that is done": (beside("% Delivered", "50"), "looks like a quantity that is done"),
-    "a column of what is overdue": ({"demand": "part,Past due,1,2|gear,3,1,2"}, "Past due"),
+    "a column of what is overdue": ({"demand": "part,1,2,Past due|gear,3,1,2"}, "ahead of the periods"),
     "a unit under another header": (beside("Sold by", "dozen"), "looks like a unit"),
     "returns without a sign": (beside("Type", "Order", "|gear,1,7,Return"), "must be negative"),
     "another due date": (beside("Customer wanted on,Delivery wish", "x,2027-03-22"), "date on which a row is due"),

@@ -32,6 +32,13 @@ def _parts(text: str) -> tuple[str, bool, bool]:
     return _GROUP_SPACES.sub("", text.strip()), signed is not None, percent
 
 
+def is_amount_of_money(cell: Any) -> bool:
+    if not isinstance(cell, str) or cell.isdecimal() or len(cell) > 100:
+        return False
+    has_sign = _DECORATION.search(cell) or any(unicodedata.category(c) == "Sc" for c in cell)
+    return bool(has_sign and _readings(_parts(cell)[0]))
+
+
 def _readings(digits: str) -> dict[str, str]:
     """The number in Python's form, for each decimal mark under which it is one."""
     found = {}

@@ -59,3 +59,16 @@ def is_period(cell: Any) -> bool:
         return bool(day_and_month(cell) or year_and_number(cell) or moment_of(cell, None))
     except Unreadable:
         return True
+
+
+def is_date(cell: Any) -> bool:
+    """A bare number is none, though it might be a serial."""
+    try:
+        return not re.fullmatch(r"\d*[.,]?\d*", text_of(cell)) and moment_of(cell, None) is not None
+    except Unreadable:
+        return True
+
+
+def is_overdue(cell: Any) -> bool:
+    """Whether a header stands for all time before the first period."""
+    return key_of(cell) in words.shared("overdue")

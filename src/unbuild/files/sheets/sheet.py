@@ -23,6 +23,8 @@ class Looks:
     """For a number shown with leading zeros, how many digits it shows."""
     indents: dict[tuple[int, int], int] = field(default_factory=dict)
     percent_columns: set[int] = field(default_factory=set)
+    money_columns: set[int] = field(default_factory=set)
+    struck: set[tuple[int, int]] = field(default_factory=set)
     from_1904: bool = False
 
 

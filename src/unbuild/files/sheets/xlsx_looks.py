@@ -17,6 +17,8 @@ _AT = re.compile(rb"""\sr=["']([A-Z]*)(\d+)""")
 _STYLE = re.compile(rb"""\ss=["'](\d+)""")
 _VALUE = re.compile(rb"v>([^<]+)<")
 _HIDDEN = re.compile(rb"""hidden=["'](?:1|true)""")
+_MONEY = re.compile(r"(?<!\[)\$|\[\$[^-\]]|[€£¥]")
+_SAMPLE = 30_000
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 
 
@@ -24,6 +26,8 @@ class Style(NamedTuple):
     digits: int
     indent: int
     percent: bool
+    struck: bool = False
+    money: bool = False
 
 
 def column_number(letters: bytes) -> int:
@@ -38,12 +42,16 @@ def style_of(code: str, indent: int) -> Style:
 def telling_styles(xml: bytes) -> dict[bytes, Style]:
     """By number, the styles that change what a cell means."""
     root = ElementTree.fromstring(xml)
-    codes = {"9": "0%", "10": "0.00%"}
+    codes = {"9": "0%", "10": "0.00%"} | dict.fromkeys(("5", "6", "7", "8", "42", "44"), "$")
     codes |= {e.get("numFmtId", ""): e.get("formatCode", "") for e in root.iterfind("{*}numFmts/{*}numFmt")}
+    fonts = enumerate(root.iterfind("{*}fonts/{*}font"))
+    struck = {str(n) for n, font in fonts for e in font.iterfind("{*}strike") if e.get("val") not in ("0", "false")}
     found = {}
     for n, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
         indent = sum(int(e.get("indent", 0)) for e in style.iterfind("{*}alignment"))
-        found[b"%d" % n] = style_of(codes.get(style.get("numFmtId", ""), ""), indent)
+        code = codes.get(style.get("numFmtId", ""), "")
+        marks = {"struck": style.get("fontId") in struck, "money": bool(_MONEY.search(code))}
+        found[b"%d" % n] = style_of(code, indent)._replace(**marks)
     return {n: style for n, style in found.items() if any(style)}
 
 
@@ -54,6 +62,8 @@ def note_style(looks: Looks, r: int, c: int, style: Style) -> None:
         looks.indents[r, c] = style.indent
     if style.percent:
         looks.percent_columns.add(c)
+    if style.struck:
+        looks.struck.add((r, c))
 
 
 def _cells(xml: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
@@ -79,6 +89,11 @@ def looks_of(xml: bytes, styles: dict[bytes, Style], awaits_calculation: bool) -
         looks.merged.append((int(top) - 1, column_number(a) - 1, int(bottom) - 1, column_number(b) - 1))
     if _HIDDEN.search(xml):
         _note_hidden(xml, looks)
+    if money := [n for n, style in styles.items() if style.money]:
+        # Most exports have a price, so a sample of the cells must do: a walk through all of them is slow.
+        shown = (cell for cell in _cells(xml[:_SAMPLE]) if (style := _STYLE.search(cell[2])) and style[1] in money)
+        looks.money_columns = {c for _, c, _, _ in shown}
+        styles = {n: style for n, style in styles.items() if any(style._replace(money=False))}
     if any(map(xml.__contains__, _SUSPECT)) or (
         styles and re.search(rb"""s=["'](?:%s)["']""" % b"|".join(styles), xml)
     ):

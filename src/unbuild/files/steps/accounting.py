@@ -4,15 +4,16 @@ from unbuild.files import words
 from unbuild.files.cells.periods import is_period
 from unbuild.files.cells.text import key_of, text_of, without_units
 from unbuild.files.cells.units import PIECE, is_package, is_unit_word, stated_in, unit_of
+from unbuild.files.steps import signs
+from unbuild.files.steps.outstanding import is_what_is_left
 from unbuild.files.steps.totals import is_remark
 from unbuild.files.tables.headers import bare_key
-from unbuild.files.tables.layouts import ADDING, WIDE
+from unbuild.files.tables.layouts import ADDING, OUTSTANDING, WIDE
 from unbuild.files.tables.table import Table
-from unbuild.problem.faults import quoted
+from unbuild.problem.faults import counted, quoted
 
-_ORDERS = ("demand", "orders", "receipts", "open_orders")
 _WHERE = {
-    "a quantity that is done or still open": _ORDERS,
+    "a quantity that is done or still open": OUTSTANDING,
     "a conversion factor": (*ADDING, "yields"),
     "a share that is lost or usable": ("yields",),
     "a limit on lots": ("products",),
@@ -25,15 +26,36 @@ MOST_WORDS = 30
 def refuse_doubtful_columns(table: Table) -> None:
     for c in table.spare_columns():
         title = table.title(c)
-        if is_remark(title) or (found := _doubt(table, c)) is None:
+        if is_remark(title):
+            _note_cancelled(table, c)
+            continue
+        if (found := _doubt(table, c) or signs.doubt(table, c)) is None:
             continue
         what, field = found
-        use = f"use it with --column {quoted(f'{table.layout.name}.{field}={title}')}, or " * (
-            field in table.layout.columns
-        )
-        table.header_fault(
-            c, f"looks like {what}, but is not understood; {use}leave it out with {table.ignore_option(c)}"
-        )
+        cause = f"looks like {what}, but is not understood; {_advice(table, title, field)}"
+        table.header_fault(c, f"{cause}leave it out with {table.ignore_option(c)}")
+
+
+def _advice(table: Table, title: str, field: str) -> str:
+    def option(field: str) -> str:
+        return f"--column {quoted(f'{table.layout.name}.{field}={title}')}"
+
+    if field == "done" and "quantity" not in table:
+        return 'call it "Past due" and put it ahead of the periods if it is still owed, or '
+    if field == "done":
+        return f"give {option('done')} if it is done, {option('quantity')} if it is open, or "
+    return f"use it with {option(field)}, or " * (field in table.layout.columns)
+
+
+def _note_cancelled(table: Table, c: int) -> None:
+    """A remark decides nothing, but one that says only "cancelled" should be seen."""
+    cells = table.cells(c) if table.layout.name in ADDING else []
+    meanings = words.meanings("statuses", "words")
+    short = (cell for cell in set(cells) if isinstance(cell, str) and 3 < len(cell) < 15)
+    if marks := {cell for cell in short if meanings.get(key_of(cell)) == "cancelled"}:
+        rows = [i for i, cell in enumerate(cells) if cell in marks]
+        text = f"Read {counted(len(rows), f'{table.layout.name} row')} that {quoted(table.title(c))} calls cancelled"
+        table.note_rows(text, rows, " A remark is no status: delete what does not count.")
 
 
 def _doubt(table: Table, c: int) -> tuple[str, str] | None:
@@ -44,15 +66,17 @@ def _doubt(table: Table, c: int) -> tuple[str, str] | None:
         return None
     if any(table.amounts(c)):
         return _doubt_of_numbers(table, pieces) or _doubt_of_date(table, c, pieces)
-    if name in (*ADDING, "yields") and len(values) <= MOST_WORDS:
+    if name in (*ADDING, "yields", "history") and len(values) <= MOST_WORDS:
         keys = set(map(key_of, values))
         meanings = {words.meanings("statuses", "words").get(key) for key in keys - {"old"}}
-        if meanings & {"cancelled", "draft"} or ("done" in meanings and name in _ORDERS and not pieces & _PAYMENT):
+        if meanings & {"cancelled", "draft"} or ("done" in meanings and name in OUTSTANDING and not pieces & _PAYMENT):
             return "a status", "status"
-        if keys & words.known("returned") and name in _ORDERS and not _has_negatives(table):
+        if name in OUTSTANDING and keys & words.shared("still_open") and None in meanings and not pieces & _PAYMENT:
+            return "a status", "status"
+        if keys & words.known("returned") and name in OUTSTANDING and not _has_negatives(table):
             return "a mark of returns, whose quantities must be negative", ""
         units = {unit_of(cell) for cell in values}
-        if "unit" not in table and all(map(is_unit_word, keys)) and units != {PIECE}:
+        if name != "history" and "unit" not in table and all(map(is_unit_word, keys)) and units != {PIECE}:
             is_unit = any(unit and (is_package(unit) or unit.measures in ("count", "mass")) for unit in units)
             return ("a unit", "unit") if is_unit and any(len(key) > 1 for key in keys) else None
     return _doubt_of_date(table, c, pieces)
@@ -64,12 +88,17 @@ def _has_negatives(table: Table) -> bool:
 
 def _doubt_of_numbers(table: Table, pieces: set[str]) -> tuple[str, str] | None:
     name = table.layout.name
-    has_outstanding = "quantity" in table and bare_key(table.title("quantity")) in words.shared("outstanding")
+    has_outstanding = "quantity" in table and is_what_is_left(table)
     for what, text in words.section("headers", "doubtful").items():
         field = _FIELDS.get(what, "done")
         settled = has_outstanding if field == "done" else field == "factor" and field in table
         settled |= field == "max_lot" and not pieces & words.shared("lot_words")
-        if name in _WHERE[what] and pieces & set(text.split()) and not settled and not pieces & {"date", "days", "no"}:
+        if (
+            name in _WHERE[what]
+            and pieces & set(text.split())
+            and not settled
+            and not pieces & {"date", "days", "no", "year"}
+        ):
             return what, field
     if name in (*WIDE, "orders") and "year" not in table and pieces & words.shared("year") - {"an"}:
         is_counted = table.period_unit is not None and table.layout.when in table

@@ -106,7 +106,8 @@ def keep_one_version(table: Table, frame: Frame) -> None:
         if field in table:
             without_placeholders(table, field)
             moments = table.moments(field, table.date_order(table.cells(field)))
-            if frame.start is None and any(moments):
+            # A date that all lines share does not tell them apart.
+            if frame.start is None and len(set(moments)) > 1:
                 option = table.ignore_option(table.index(field))
                 table.header_fault(
                     field, f"says when a line holds, so the periods need dates; give --start, or {option}"

@@ -46,6 +46,18 @@ def _read_own_units(table: Table, field: str, units: list[str | None]) -> None:
     table.put(field, cells)
 
 
+def _read_own_durations(table: Table, field: str, units: list[str | None]) -> bool:
+    """Of cells such as 2W and 14 days. Returns whether there are any."""
+    cells = list(table.cells(field))
+    for i, cell in enumerate(cells):
+        typed = _WITH_UNIT.fullmatch(text_of(cell)) if isinstance(cell, str) else None
+        if typed and (unit := words.meanings("units", "times").get(key_of(typed[2]))) in ("day", "week", "month"):
+            cells[i], units[i] = typed[1], unit
+    is_typed = cells != table.cells(field)
+    table.put(field, cells)
+    return is_typed
+
+
 def in_one_unit(tables: Iterable[Table]) -> None:
     """Brings times and capacities to the unit of the capacities. Where no unit is stated, all are taken to agree."""
     columns = []
@@ -150,7 +162,8 @@ class PerPeriod:
 
     def _duration(self, table: Table, field: str) -> None:
         units = _units(table, field)
-        if field in table.given and "time_unit" not in table and not self.is_known:
+        is_typed = _read_own_durations(table, field, units)
+        if field in table.given and "time_unit" not in table and not self.is_known and not is_typed:
             return
         sizes = {unit: self._periods_in(unit, table, field) or 1 for unit in sorted(set(filter(None, units)))}
         if others := [unit for unit, size in sizes.items() if size != 1]:

@@ -1,5 +1,6 @@
 """What a sheet shows beside its values: merged and hidden cells, leading zeros, and its system of dates."""
 
+import re
 from typing import Any
 
 from unbuild.files import words
@@ -13,6 +14,7 @@ from unbuild.problem.faults import counted, some
 
 DATES = ("period", "date", "start", "end", "started", "start_date", "valid_from", "valid_to")
 _DAYS_TO_1904 = 1462
+_PAGE = re.compile(r"(page|seite|p[aá]gina):? \d+ ?(of|von|sur|de|/) ?\d+", re.IGNORECASE)
 
 
 def apply_looks(table: Table, rows: list[Row]) -> None:
@@ -20,6 +22,7 @@ def apply_looks(table: Table, rows: list[Row]) -> None:
     _spread_merged(table, rows)
     _pad_names(table)
     _note_hidden(table)
+    _note_struck(table)
     if table.looks.from_1904:
         for field in (field for field in DATES if field in table):
             table.put(field, list(map(_from_1904, table.cells(field))))
@@ -73,6 +76,22 @@ def _note_hidden(table: Table) -> None:
     columns = [c for c in range(len(table.header)) if table.title(c) and any(c in span for span in spans)]
     if letters := [cell_name(0, c)[:-1] for c in columns]:
         table.log.notes.append(f"The hidden columns of {table.layout.name} count like the others: {some(letters)}.")
+
+
+def _note_struck(table: Table) -> None:
+    struck = {r for r, _ in table.looks.struck}
+    if rows := [i for i, r in enumerate(table.numbers_of_rows) if r in struck] if struck else []:
+        text = f"Read {counted(len(rows), f'{table.layout.name} row')} with cells that are struck through"
+        table.note_rows(text, rows, " Delete what does not count.")
+
+
+def drop_page_numbers(table: Table) -> None:
+    """A printed list has "Page 1 of 2" in a row of its own."""
+    if table.layout.name in (*ADDING, "history") and table.header:
+        first = table.cells(0)
+        marks = {cell for cell in set(first) if isinstance(cell, str) and _PAGE.fullmatch(cell.strip())}
+        rows = (i for i, cell in enumerate(first if marks else ()) if cell in marks)
+        table.leave_out([i for i in rows if not any(map(text_of, table.rows[i][1:]))], "a page number", quietly=True)
 
 
 def free_labels(table: Table, frame: Frame) -> None:

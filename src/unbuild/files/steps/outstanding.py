@@ -6,10 +6,22 @@ from unbuild.files.tables.table import Table
 from unbuild.problem.faults import counted
 
 
+def is_what_is_left(table: Table) -> bool:
+    """By the quantity's header; or, where an option named it, because with what is done it makes up another column."""
+    if bare_key(table.title("quantity")) in words.shared("outstanding"):
+        return True
+    if "quantity" not in table.given or not any(table.amounts("done")):
+        return False
+    wholes = [
+        round((a or 0) + (b or 0), 6) for a, b in zip(table.amounts("quantity"), table.amounts("done"), strict=True)
+    ]
+    return any([round(x or 0, 6) for x in table.amounts(c)] == wholes for c in table.spare_columns())
+
+
 def subtract_done(table: Table) -> None:
     if "quantity" not in table:
         return
-    is_outstanding = bare_key(table.title("quantity")) in words.shared("outstanding")
+    is_outstanding = is_what_is_left(table)
     if "stock_quantity" in table and not is_outstanding:
         # The quantity in the stock unit is of the whole line, so it becomes a factor before anything is taken off.
         pairs = zip(table.amounts("stock_quantity"), table.amounts("quantity"), strict=True)

@@ -1,8 +1,18 @@
 """The order of the steps. Units come later, when the items and the length of a period are known."""
 
-from unbuild.files.steps import bills, calendars, order_lines, outstanding, row_kinds, statuses, total_columns, totals
+from unbuild.files.steps import (
+    bills,
+    calendars,
+    order_lines,
+    outstanding,
+    row_kinds,
+    scales,
+    statuses,
+    total_columns,
+    totals,
+)
 from unbuild.files.steps.frame import Frame
-from unbuild.files.steps.layout import drop_line_numbers, free_labels
+from unbuild.files.steps.layout import drop_line_numbers, drop_page_numbers, free_labels
 from unbuild.files.tables.table import Table
 
 
@@ -14,6 +24,7 @@ def choose_columns(table: Table, frame: Frame) -> None:
 
 
 def prepare(table: Table, frame: Frame) -> None:
+    drop_page_numbers(table)
     # A total is known by its sum, so totals go before any row is left out.
     total_columns.drop(table, frame)
     totals.drop(table, frame)
@@ -24,5 +35,6 @@ def prepare(table: Table, frame: Frame) -> None:
     if table.layout.name in ("yields", "uses"):
         bills.keep_one_version(table, frame)
     calendars.settle(table, frame)
+    scales.settle(table)
     if table.layout.name != "history":
         outstanding.subtract_done(table)

@@ -1,9 +1,11 @@
 """Statuses and yes-or-no columns, which say whether a row counts."""
 
+import re
 from typing import Any
 
 from unbuild.files import words
 from unbuild.files.cells.numbers import EMPTY
+from unbuild.files.cells.periods import is_date
 from unbuild.files.cells.text import code_of, is_broken, key_of, name_of, text_of
 from unbuild.files.steps.frame import Frame
 from unbuild.files.tables.headers import bare_key
@@ -18,7 +20,12 @@ COUNTING = {
     **dict.fromkeys(("sales", "teardowns", "stock", "yields", "uses", "lead_times"), _LIVE | {"done"}),
 }
 """By table, the meanings of the rows that count. A history reads its own statuses."""
-_FLAGS = {"active": ("open", "cancelled"), "inactive": ("cancelled", "open"), "closed": ("done", "open")}
+_FLAGS = {
+    "active": ("open", "cancelled"),
+    "inactive": ("cancelled", "open"),
+    "closed": ("done", "open"),
+    "still_open": ("open", "done"),
+}
 """What yes and no mean under each kind of header."""
 MOST_ASKED = 10
 
@@ -28,7 +35,7 @@ def _flag(table: Table, c: int) -> tuple[str, str] | None:
     flag = next((meanings for kind, meanings in _FLAGS.items() if key in words.shared(kind)), None)
     values = {code_of(cell) for cell in set(table.cells(c))} - {""} if flag else set()
     # Under "Delivered", a column of 0 and 1 holds quantities.
-    is_quantity = key in words.shared("received") and all(map(str.isdecimal, values))
+    is_quantity = key in words.shared("received") | words.shared("still_open") and all(map(str.isdecimal, values))
     return flag if values and values <= words.known("yes") | words.known("no") and not is_quantity else None
 
 
@@ -37,7 +44,7 @@ def status_columns(table: Table) -> list[int]:
     if "done" in table and _flag(table, table.index("done")):
         table.release("done")
     for c in table.spare_columns():
-        pieces = set(key_of(table.title(c)).split("_"))
+        pieces = _pieces(table.title(c))
         others = pieces & (words.shared("other_status") | words.shared("remark") | {"date", "datum", "fecha"})
         is_status = pieces & words.shared("status") and not others and not _is_place(table, c)
         # Whatever stands under "Is Active" says whether the row counts, even if it is no plain yes or no.
@@ -48,11 +55,24 @@ def status_columns(table: Table) -> list[int]:
     return found
 
 
+def _pieces(title: str) -> set[str]:
+    """The words of a header. "Lieferstatus" and "LINESTATUS" are two each."""
+    found = re.sub(r"(?<=[a-z])status", "_status", key_of(title)).split("_")
+    joints = {word.removesuffix("s") for word in found} & words.shared("other_status")
+    return {*found, *joints, *["status"] * (found[-1] in words.shared("short_status"))}
+
+
 def _is_place(table: Table, c: int) -> bool:
     """ "State" may be part of an address."""
     near = {key_of(cell) for cell in table.header} & {"city", "country", "zip", "zip_code", "postcode", "ciudad"}
-    is_known = any(meaning_of(table, cell) for cell in set(table.cells(c)))
-    return key_of(table.title(c)) in ("state", "estado") and bool(near) and not is_known
+    key, values = key_of(table.title(c)), set(map(key_of, set(table.cells(c)))) - {""}
+    if "state" in key and key.startswith("ship"):
+        return True
+    if key not in ("state", "estado") or any(map(table.status_option, values)):
+        return False
+    if values <= words.known("regions") and values != {"ok"}:
+        return True
+    return bool(near) and not any(meaning_of(table, cell) for cell in set(table.cells(c)))
 
 
 def meaning_of(table: Table, cell: Any) -> str | None:
@@ -74,6 +94,9 @@ def read_statuses(table: Table, c: int) -> list[str]:
             known[cell] = flag[code_of(cell) not in words.known("yes")]
         elif text_of(cell) in EMPTY or key_of(cell) in ("null", "none"):
             known[cell] = table.status_option("") or ""
+        elif c == table.columns.get("status") and is_date(cell):
+            # An option has named a column such as "Shipped on".
+            known[cell] = "done"
         else:
             known[cell] = meaning_of(table, cell) or ""
             if not known[cell] and (asked := asked + 1) <= MOST_ASKED:
@@ -93,7 +116,7 @@ def keep_live(table: Table, frame: Frame) -> None:
     for c in columns if name in COUNTING else ():
         meanings = read_statuses(table, c)
         counting = COUNTING[name] | {""}
-        if not _flag(table, c):
+        if not _flag(table, c) and not any(map(is_date, set(table.cells(c)))):
             _refuse_unclear_gaps(table, c, meanings, counting)
         for meaning in sorted(set(meanings) - counting):
             table.leave_out([i for i, other in enumerate(meanings) if other == meaning], meaning)

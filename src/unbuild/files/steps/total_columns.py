@@ -50,10 +50,11 @@ def drop(table: Table, frame: Frame) -> None:
     if not counts:
         return
     periods = [c for c, length in lengths.items() if length == min(counts)]
+    owed = [*table.overdue_columns(), *periods]
     coarse = [c for c, length in lengths.items() if length is not None and length > min(counts)]
     wrong = []
     for c in coarse:
-        if _is_a_sum(table, c, periods, coarse):
+        if _is_a_sum(table, c, periods, coarse) or (owed != periods and _is_a_sum(table, c, owed, coarse)):
             table.set_aside(c, "total")
         elif lengths[c] == _TOTAL:
             table.set_aside(c, "total")

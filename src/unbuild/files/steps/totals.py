@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,6 +15,8 @@ from unbuild.problem.faults import counted
 
 _TABLES = (*ADDING, "history", "uses", "yields")
 _ENDS = tuple({word.rpartition("_")[2] for word in TOTALS})
+_STARS = re.compile(r"\*{1,4}( .*)?")
+_GROUP = re.compile(r"(.+) \(\d+\)")
 _IDS = ("id", "order", "document")
 
 
@@ -97,7 +100,26 @@ def _marked(table: Table, frame: Frame) -> dict[int, int]:
                 others = {key_of(cell) for cell in set(cells)}
                 marks = {cell for cell in marks if _is_of_others(key_of(cell), others) or not _could_be_name(table)}
             found |= {i: c for i, cell in enumerate(cells) if cell in marks and i not in found}
+        if table.layout.name in ADDING:
+            found = _heads_of_groups(table, c, real) | found
     return dict(sorted(found.items()))
+
+
+def _heads_of_groups(table: Table, c: int, real: set[str]) -> dict[int, int]:
+    """SAP marks a subtotal with stars. Odoo heads a group with its name and the count of its rows."""
+    cells = table.cells(c)
+    values = set(cells)
+    marks = {
+        cell
+        for cell in values
+        if isinstance(cell, str)
+        and (cell[:1] == "*" or cell[-1:] == ")")
+        and name_of(cell) not in real
+        and (_STARS.fullmatch(cell) or ((group := _GROUP.fullmatch(cell.strip())) and group[1] in values))
+    }
+    rows = (i for i, cell in enumerate(cells) if cell in marks) if marks else ()
+    # Beside a whole record, a star may point to a footnote.
+    return {i: c for i in rows if not _is_complete(table, i, c) or (c == 0 and not table.title(c))}
 
 
 def _could_be_name(table: Table) -> bool:

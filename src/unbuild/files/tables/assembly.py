@@ -6,7 +6,7 @@ from typing import Any
 from unbuild.estimation.recovery import RecoveryEstimate
 from unbuild.files import reconciliation
 from unbuild.files.cells.text import text_of
-from unbuild.files.steps import durations
+from unbuild.files.steps import durations, scales
 from unbuild.files.tables import layouts, lead_times, yields
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.by_period import override
@@ -141,6 +141,7 @@ class Assembly:
         for layout in filter(None, others):
             book.table(layout)
         durations.in_one_unit(book.tables.values())
+        scales.in_one_currency(book.tables.values())
         if horizon is not None:
             working = len(horizon.working_days.weekdays) if horizon.working_days else None
             is_guess = horizon.count == 1 and horizon.calendar is not None and book.options.period is None

@@ -25,7 +25,8 @@ def _check_options(options: TableOptions) -> None:
         name, dot, field = key.partition(".")
         if not dot:
             raise refusal("column", f"must name a table and a field, such as demand.quantity, but is {quoted(key)}")
-        one_of(field, layouts.ALL[one_of(name, layouts.ALL, "column")].columns, "column")
+        columns = layouts.ALL[one_of(name, layouts.ALL, "column")].columns
+        one_of("period" if field == "date" and field not in columns else field, columns, "column")
     for key in options.ignore:
         if not isinstance(key, str) or "." not in key:
             raise refusal("ignore", f"must name a table and a header, such as demand.Region, but is {quoted(key)}")

@@ -41,6 +41,8 @@ def _entries(table: Table, horizon: Horizon, parts: Items, names: list[str | Non
         if "quantity" in table:
             table.release("quantity")
         columns = dict(wide_columns(table, horizon))
+        columns = dict.fromkeys(table.overdue_columns(), -1) | columns
+        table.used.update(columns)
         convert(table, parts, names, list(columns))
         for c, t in columns.items():
             yield c, [t] * len(table), table.numbers(c, SIGNED)

@@ -32,6 +32,8 @@ WIDE = ("demand", "receipts", "sales", "forecast", "supply_forecast")
 """The tables that may have a column for each period."""
 ADDING = (*WIDE, "orders", "stock", "teardowns", "open_orders")
 """The tables whose quantities add up."""
+OUTSTANDING = ("demand", "orders", "receipts", "open_orders")
+"""The tables whose rows count only for what is still to come."""
 _NAMES_IN = {"products": "$product", "parts": "$part", "work_centres": "$centre"}
 
 

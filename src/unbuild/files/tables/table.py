@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from unbuild.files.cells.dates import Moment, date_orders, moment_of
 from unbuild.files.cells.numbers import Unreadable, decimal_marks, number_of
-from unbuild.files.cells.periods import is_period
+from unbuild.files.cells.periods import is_overdue, is_period
 from unbuild.files.cells.text import is_broken, is_total, key_of, name_of, text_of, without_units
 from unbuild.files.options import TableOptions
 from unbuild.files.sheets.csv_in import HEADER_ROWS
@@ -41,6 +41,8 @@ class Table(Cells):
         self.layout, self.options = layout, options
         prefix = f"{layout.name}."
         self.given = {key.removeprefix(prefix): name for key, name in options.columns.items() if key.startswith(prefix)}
+        if "date" in self.given and "date" not in layout.columns:
+            self.given["period"] = self.given.pop("date")
         self._ignore = {key_of(key.removeprefix(prefix)) for key in options.ignore if key.startswith(prefix)}
         grid = sheet.load(self._judge)
         log.notes += grid.notes
@@ -111,9 +113,16 @@ class Table(Cells):
         if self.layout.name in WIDE and self.layout.when not in self:
             taken = {*self.columns.values(), *self.roles, *self.ignored_columns}
             if found := [c for c, cell in enumerate(self.header) if c not in taken and is_period(cell)]:
-                return found
+                return [*self.overdue_columns(), *found]
             return sorted(self.used - taken)
         return [self.index(field) for field in ("quantity", "pieces") if field in self]
+
+    def overdue_columns(self) -> list[int]:
+        """In a wide table, those ahead of the periods that hold what is owed already."""
+        first = next((c for c, cell in enumerate(self.header) if is_period(cell)), 0)
+        taken = {*self.columns.values(), *self.ignored_columns}
+        is_owed = self.layout.name in ("demand", "receipts") and self.layout.when not in self
+        return [c for c in range(first) if is_owed and c not in taken and is_overdue(self.header[c])]
 
     def total(self) -> float | None:
         columns = self.quantity_columns()

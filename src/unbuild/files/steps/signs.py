@@ -1,0 +1,175 @@
+"""Columns that were not understood, but whose cells show that they could change a number."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from unbuild.files import words
+from unbuild.files.cells.dates import moment_of
+from unbuild.files.cells.numbers import Unreadable
+from unbuild.files.cells.periods import is_date
+from unbuild.files.cells.text import code_of, key_of, text_of
+from unbuild.files.cells.units import stated_in
+from unbuild.files.steps.outstanding import is_what_is_left
+from unbuild.files.tables.headers import bare_key
+from unbuild.files.tables.layouts import MEASURES, NAMES, OUTSTANDING
+from unbuild.files.tables.table import Table
+
+Doubt: TypeAlias = tuple[str, str] | None
+"""What the column seems to be, and the field that it might fill."""
+
+_LINES = ("demand", "orders", "receipts")
+
+
+def doubt(table: Table, c: int) -> Doubt:
+    values = {cell for cell in set(table.cells(c)) if text_of(cell)}
+    return next(filter(None, (sign(table, c, values) for sign in _SIGNS)), None) if values else None
+
+
+def _says(table: Table, c: int, *lists: str) -> bool:
+    pieces = key_of(table.title(c)).split("_")
+    return any(not words.shared(name).isdisjoint(pieces) for name in lists)
+
+
+def _is_called(table: Table, c: int, name: str) -> bool:
+    return bare_key(table.title(c)) in words.shared(name)
+
+
+def _knows_what_is_left(table: Table) -> bool:
+    return "done" in table or ("quantity" in table and is_what_is_left(table))
+
+
+def _part_of_the_quantity(table: Table, c: int, values: set[Any]) -> Doubt:
+    """Whatever it is called, what has been delivered runs from nothing to the quantity, and never past it."""
+    if table.layout.name not in OUTSTANDING or "quantity" not in table or _knows_what_is_left(table):
+        return None
+    stated = stated_in(table.title(c))
+    if _says(table, c, "harmless", "value") or stated.money or stated.percent or stated.times:
+        return None
+    pairs = [
+        (own or 0, abs(whole or 0)) for own, whole in zip(table.amounts(c), table.amounts("quantity"), strict=True)
+    ]
+    if not all(0 <= own <= whole for own, whole in pairs) or all(own == whole for own, whole in pairs):
+        return None
+    most = max(own for own, _ in pairs)
+    is_quantity = _says(table, c, "quantity") or key_of(table.title(c)).endswith("menge")
+    is_uneven = any(own == 0 for own, _ in pairs) and any(own > 1 and 3 * own >= whole for own, whole in pairs)
+    return ("a quantity that is done or still open", "done") if most and (is_quantity or is_uneven) else None
+
+
+def _day_of_the_end(table: Table, c: int, values: set[Any]) -> Doubt:
+    """Such as "Shipped on". Beside a status or a delivered quantity it adds nothing."""
+    if table.layout.name not in OUTSTANDING or _knows_what_is_left(table) or "status" in table.roles.values():
+        return None
+    is_end = _says(table, c, "ended") or _is_called(table, c, "actual_end")
+    return ("the day on which a row was closed", "status") if is_end and any(map(is_date, values)) else None
+
+
+def _days(table: Table, column: str | int) -> list[float | None]:
+    order = table.date_order(table.cells(column))
+
+    def day(cell: Any) -> float | None:
+        try:
+            moment = moment_of(cell, order)
+        except Unreadable:
+            return None
+        return moment.day if moment else None
+
+    return table.read(column, day)
+
+
+def _later_date(table: Table, c: int, values: set[Any]) -> Doubt:
+    """A bare "Date" that is never after another date is likely the day of the order."""
+    if table.layout.name not in _LINES or "period" not in table or "period" in table.given:
+        return None
+    if bare_key(table.title("period")) not in ("date", "datum", "fecha") or _says(table, c, "harmless", "ended"):
+        return None
+    if len(values) < 2 or not is_date(next(filter(text_of, table.cells(c)))):
+        return None
+    gaps = [b - a for a, b in zip(_days(table, "period"), _days(table, c), strict=True) if a and b]
+    return ("the date on which a row is due", "period") if gaps and min(gaps) >= 0 and max(gaps) >= 1 else None
+
+
+def _unsure_rows(table: Table, c: int, values: set[Any]) -> Doubt:
+    if table.layout.name not in OUTSTANDING:
+        return None
+    if _is_called(table, c, "sure") and "status" not in table.roles.values():
+        codes = set(map(code_of, values))
+        if codes & words.known("no") and codes <= words.known("no") | words.known("yes"):
+            return "a status", "status"
+    is_chance = _is_called(table, c, "probability") or bare_key(table.title(c)) == "probability"
+    if is_chance and set(map(code_of, values)) - {"1", "100"}:
+        return "the chance that a row comes true, which belongs in a forecast", ""
+    return None
+
+
+def _repeats(table: Table, c: int, others: list[int]) -> bool:
+    """Whether rows that agree in the other columns differ in this one."""
+    seen: dict[tuple[Any, ...], Any] = {}
+    keys = zip(*map(table.cells, others), strict=True)
+    return any(seen.setdefault(key, cell) != cell for key, cell in zip(keys, table.cells(c), strict=False))
+
+
+def _copies(table: Table, c: int, values: set[Any]) -> Doubt:
+    """Two versions of a forecast, or two counts of the stock, must not add up."""
+    keys = [table.index(field) for field in (*NAMES, "period") if field in table]
+    if table.layout.name in ("demand", "forecast", "supply_forecast") and _says(table, c, "scenario"):
+        keys += [table.index("order")] if "order" in table else []
+        return ("several versions of the same rows", "status") if _repeats(table, c, keys) else None
+    if table.layout.name == "stock" and _is_called(table, c, "stock_date"):
+        keys += [k for k in table.spare_columns() if k != c and not _says(table, k, "value")]
+        return ("several counts of the same stock, of which one is wanted", "") if _repeats(table, c, keys) else None
+    return None
+
+
+def _unusable_stock(table: Table, c: int, values: set[Any]) -> Doubt:
+    if table.layout.name != "stock" or _says(table, c, "item", "any_item"):
+        return None
+    places = {cell for cell in values if not words.known("unusable").isdisjoint(key_of(cell).split("_"))}
+    if any(amount and cell in places for cell, amount in zip(table.cells(c), table.amounts("quantity"), strict=True)):
+        return "a mark of stock that cannot be used", "status"
+    return None
+
+
+def _has(table: Table, *measures: str) -> bool:
+    return any(MEASURES.get(field) in measures for field in table.columns)
+
+
+def _unit_of_time(table: Table, c: int, values: set[Any]) -> Doubt:
+    if "time_unit" in table or not _has(table, "time", "rate", "periods"):
+        return None
+    keys = set(map(key_of, values))
+    is_about = _says(table, c, "unit", "value") or not {"unit", "time", "per", "basis"}.isdisjoint(
+        key_of(table.title(c)).split("_")
+    )
+    if is_about and keys <= set(words.meanings("units", "times")):
+        return "a unit of time, which belongs in the header of its numbers", "time_unit"
+    return None
+
+
+def _basis(table: Table, c: int, values: set[Any]) -> Doubt:
+    """What the numbers beside it are per, or in."""
+    is_plain = len(values) <= 3 and set(map(code_of, values)) <= {"0", "1"}
+    if table.layout.name == "yields" and "base_quantity" not in table and _is_called(table, c, "batch"):
+        return None if is_plain else ("the quantity that the yields are per", "base_quantity")
+    if "capacity" in table and _says(table, c, "efficiency") and set(map(code_of, values)) - {"1", "100"}:
+        return "a share of the capacity, which must be worked into it", ""
+    # Beside a price that is not read, these say nothing about the costs.
+    is_priced = any(k != c and _says(table, k, "value") for k in table.spare_columns())
+    if _has(table, "money", "rate") and not is_priced:
+        if _is_called(table, c, "price_unit") and any(table.amounts(c)) and not is_plain:
+            return "the quantity that a cost is per, which belongs in its header, as in (per 100)", ""
+        if _is_called(table, c, "currency") and len(set(map(key_of, values))) > 1:
+            return "several currencies, where all costs must be in one", ""
+    return None
+
+
+_SIGNS: tuple[Callable[[Table, int, set[Any]], Doubt], ...] = (
+    _part_of_the_quantity,
+    _day_of_the_end,
+    _later_date,
+    _unsure_rows,
+    _copies,
+    _unusable_stock,
+    _unit_of_time,
+    _basis,
+)

@@ -1,0 +1,158 @@
+"""Columns, marks and headers that change a number without having a known name. | sets rows apart."""
+
+import openpyxl
+import pytest
+from openpyxl.styles import Font
+
+import unbuild
+from tests.support.exports import SHOP, WEEKLY, reader, write
+
+WEEKS = "2027-03-01,2027-03-08,2027-03-15,2027-03-22"
+HOURS = {"line": "Capacity (h)|40"}
+TIMED = {"products": "product,setup_cost,time_per_unit|gearbox,40,0.25"} | HOURS
+
+
+@pytest.fixture
+def read(tmp_path):
+    read = reader(tmp_path)
+    return lambda tables: read(**{k: v.replace("|", "\n") if isinstance(v, str) else v for k, v in tables.items()})
+
+
+def beside(header, *cells, more="", table="demand"):
+    """A table of the shop with more columns. One cell stands for all rows."""
+    top, *rows = SHOP[table].split()
+    each = zip(rows, cells * len(rows), strict=False)
+    return {table: "|".join([f"{top},{header}", *(f"{row},{cell}" for row, cell in each)]) + more}
+
+
+def option(**columns):
+    return {"options": {"columns": {f"demand.{field}": header for field, header in columns.items()}}}
+
+
+SHIPPED = beside("Shipped on", "", more="|gear,2027-03-08,7,2027-02-20")
+AS_THE_SHOP = {
+    "NetSuite": beside(
+        "Quantity Fulfilled/Received,Status", "0,Pending Fulfillment", more="|gear,2027-03-08,7,7,Billed"
+    ),
+    "Dynamics": beside("Line status", "Open order", more="|gear,2027-03-08,7,Invoiced"),
+    "a status in one word": beside("Lieferstatus", "Offen", more="|gear,2027-03-08,7,Erledigt"),
+    "a status of shipping": beside("Ship Status", "Open", more="|gear,2027-03-08,7,Shipped"),
+    "a status of payment": beside("Zahlungsstatus", "bezahlt"),
+    "a flag for open": beside("Open?", "Y", more="|gear,2027-03-08,7,N"),
+    "states without an address": beside("State", "TX", "OK", "CA", "NY"),
+    "a day of shipping": SHIPPED | option(status="Shipped on"),
+    "a date column by that name": {"demand": SHOP["demand"].replace("date", "EDATU")} | option(date="EDATU"),
+    "a balance that is named": {
+        "demand": "Part,Date,Qty,Shipped,Bal|shaft,2027-03-01,8,2,6|shaft,2027-03-15,12,,12|gear,2027-03-08,30,6,24|"
+        "gear,2027-03-22,36,0,36"
+    }
+    | option(quantity="Bal"),
+    "harmless numbers": beside("Priority,Discount,Line,Stars,Stat. Group,Prior year", "0,0,1,0,A,9", "3,5,2,3,B,9"),
+    "harmless dates": beside("Entered,Last updated,Run", "2027-01-05,2027-04-01,2027-04-02"),
+    "stars": {"demand": SHOP["demand"] + "* gear,,60|**,,78"},
+    "a star for a footnote": beside("Flag", "", "*"),
+    "groups": {"demand": SHOP["demand"].replace("gear,", "gear (2),,60|gear,", 1)},
+    "page numbers": {"demand": SHOP["demand"] + "Seite 1 von 1"},
+    "past due": {"demand": f"Part,Rückstand,{WEEKS},Total|shaft,4,2,0,12,0,18|gear,,0,24,0,36,60"},
+    "per 100": {"yields": "product,part,Qty per 100|gearbox,shaft,100|gearbox,gear,400"},
+    "per dozen": {"yields": "product,part,Quantity (per dozen)|gearbox,shaft,12|gearbox,gear,48"},
+    "per unit": {"yields": "product,part,Quantity (per unit)|gearbox,shaft,1|gearbox,gear,4"},
+    "per series": {"yields": "Assembly,part,Qty,Per series|gearbox,shaft,10,10|gearbox,gear,40,10"},
+    "a line that has ended": beside("Ending Date", "", more="|gearbox,gear,3,2025-12-31", table="yields"),
+    "lead times with units": {"lead_times": "product,lead_time,probability|gearbox,1W,0.6|gearbox,15 days,0.4"},
+    "a column of their units": {
+        "lead_times": "product,lead_time,Lead time unit,probability|gearbox,7,days,0.6|gearbox,2,weeks,0.4"
+    },
+    "thousands and cents": {
+        "products": "product,Setup cost (k€)|gearbox,0.04",
+        "parts": "part,Holding cost (cents/week),Backlog cost (€)|shaft,200,30|gear,100,20",
+    },
+    "all in thousands": {
+        "products": "product,Setup cost (k€)|gearbox,40",
+        "parts": "part,Holding cost (k€),Backlog cost (TEUR)|shaft,2,30|gear,1,20",
+    },
+}
+
+
+@pytest.mark.parametrize("tables", AS_THE_SHOP.values(), ids=AS_THE_SHOP)
+def test_forms_that_mean_the_shop(read, tables):
+    assert read(tables) == read({})
+
+
+def test_a_speed_is_not_a_time(read):
+    assert read({"products": "product,setup_cost,Run time (pcs/h)|gearbox,40,4"} | HOURS) == read(TIMED)
+
+
+def test_lots_of_stock_with_their_dates_add_up(read):
+    lots = {"stock": "Part,Lot,Date,Qty|gear,A,2027-01-04,5|gear,B,2027-02-01,7"}
+    assert read(lots) == read({"stock": "part,quantity|gear,12"})
+
+
+REFUSED = {
+    "a quantity in any language": (beside("Levererat", "0", "5"), "demand.done=Levererat"),
+    "a balance": (beside("Balance", "3"), "demand.quantity=Balance"),
+    "a second quantity": ({"receipts": "Part,Due,Qty,Booked Qty|gear,2027-03-08,9,4"}, "done or still open"),
+    "a column ahead of the periods": ({"demand": f"Part,Prior,{WEEKS}|gear,1,0,24,0,36"}, "Past due"),
+    "a day of shipping": (SHIPPED, "demand.status=Shipped on"),
+    "a later date": (beside("Leverans", "2027-03-15", "2027-03-22"), "demand.period=Leverans"),
+    "codes": (beside("LINESTATUS", "O", "C"), "status that is not known"),
+    "a deletion code": (beside("Deletion Indicator", "", "L"), "status that is not known"),
+    "unconfirmed rows": (beside("Confirmed", "Y", "N"), "looks like a status"),
+    "opportunities": (beside("Probability", "100%", "10%"), "belongs in a forecast"),
+    "versions": (beside("Version", "V2", more="|gear,2027-03-08,20,V1"), "several versions"),
+    "a running total": ({"demand": SHOP["demand"].replace("quantity", "Qty (cumulative)")}, "running total"),
+    "money": ({"demand": SHOP["demand"].replace(",24", ",$24")}, "amount of money"),
+    "snapshots": ({"stock": "Date,Part,Qty|2027-01-31,gear,5|2027-02-28,gear,7"}, "several counts"),
+    "scrapped stock": ({"stock": "Location,Part,Qty|WH/Stock,gear,5|Virtual Locations/Scrap,gear,7"}, "cannot be used"),
+    "a batch": (beside("Batch size", "10", table="yields"), "yields.base_quantity=Batch size"),
+    "per a weight": ({"yields": "product,part,Qty (per 0.5 kg)|gearbox,gear,2"}, "base_quantity column"),
+    "open beside another word": (beside("Stand", "offen", "erl."), "looks like a status"),
+    "a price unit": (beside("Price unit", "100", table="products"), "per 100"),
+    "currencies": (beside("Currency", "EUR", "JPY", table="parts"), "several currencies"),
+    "a unit of time": (beside("Cost per", "year", table="parts"), "unit of time"),
+    "an efficiency": (TIMED | {"line": "capacity,Efficiency %|50,80"}, "share of the capacity"),
+    "cents beside no unit": ({"products": "product,Setup cost (cents)|gearbox,4000"}, "is in cents"),
+    "a stage in a history": (
+        {
+            "lead_times": None,
+            "history": "product,start,end,Stage|gearbox,2027-01-04,2027-01-12,Done|"
+            "gearbox,2027-01-04,2027-01-05,Cancelled",
+        },
+        "history.status=Stage",
+    ),
+}
+
+
+@pytest.mark.parametrize(("tables", "cause"), REFUSED.values(), ids=REFUSED)
+def test_forms_that_are_asked_about(read, tables, cause):
+    with pytest.raises(unbuild.InputError, match=cause):
+        read(tables)
+
+
+@pytest.mark.parametrize(
+    ("tables", "warning"),
+    [
+        (beside("Remarks", "", "CANCELLED", "", "cancelled twice before"), "calls cancelled (row 3)"),
+        ({"demand": f"Plan in EUR||Part,{WEEKS}|gear,0,24,0,36"}, 'stands under "Plan in EUR"'),
+    ],
+)
+def test_what_decides_nothing_is_still_seen(read, tables, warning):
+    assert warning in " ".join(read(tables).warnings)
+
+
+@pytest.mark.parametrize(
+    ("look", "value", "warning"),
+    [("font", Font(strike=True), "struck through (row 2)"), ("number_format", "#,##0.00 [$€-407]", "as money")],
+)
+def test_telling_formats_get_a_warning(tmp_path, look, value, warning):
+    folder, book = write(tmp_path / "shop", demand=None), openpyxl.Workbook()
+    book.active.append(["Part", "Date", "Qty"])
+    book.active.append(["gear", "2027-03-08", 24])
+    setattr(book.active["C2"], look, value)
+    book.save(folder / "demand.xlsx")
+    assert warning in " ".join(unbuild.read(folder, unbuild.TableOptions(**WEEKLY)).warnings)
+
+
+def test_a_date_that_all_lines_of_a_bill_share_needs_no_start(read):
+    undated = {"demand": "part,1,2|gear,3,4", "options": {"start": None, "period": None}}
+    assert read(undated | beside("Effective Date", "2020-01-01", table="yields")) == read(undated)
