@@ -12,7 +12,7 @@ from unbuild.files.tables.layouts import MEASURES
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted, some
 
-_IN_A_YEAR = {"day": 365.0, "week": 52.0, "month": 12.0, "year": 1.0}
+_IN_A_YEAR = {"day": 365.0, "week": 52.0, "month": 12.0, "quarter": 4.0, "year": 1.0}
 _WITH_UNIT = re.compile(r"([\d.,]+) ?([A-Za-z]+)\.?")
 _WORK = ("time_per_unit", "setup_time", "capacity", "max_overtime", "overtime_cost")
 _FLOWS = ("capacity", "max_overtime", "supply", "demand", "receipts", "max_buy", "max_scrap")

@@ -1,5 +1,6 @@
 """Columns that were not understood, but whose cells show that they could change a number."""
 
+import re
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -11,12 +12,13 @@ from unbuild.files.cells.text import code_of, key_of, text_of
 from unbuild.files.cells.units import stated_in
 from unbuild.files.steps.outstanding import is_what_is_left
 from unbuild.files.tables.headers import bare_key
-from unbuild.files.tables.layouts import MEASURES, NAMES, OUTSTANDING
+from unbuild.files.tables.layouts import MEASURES, NAMES, OUTSTANDING, WIDE
 from unbuild.files.tables.table import Table
 
 Doubt: TypeAlias = tuple[str, str] | None
 """What the column seems to be, and the field that it might fill."""
 
+_FLAG_SPELLINGS = 6
 _LINES = ("demand", "orders", "receipts")
 
 
@@ -51,7 +53,7 @@ def _part_of_the_quantity(table: Table, c: int, values: set[Any]) -> Doubt:
     if not all(0 <= own <= whole for own, whole in pairs) or all(own == whole for own, whole in pairs):
         return None
     most = max(own for own, _ in pairs)
-    is_quantity = _says(table, c, "quantity") or key_of(table.title(c)).endswith("menge")
+    is_quantity = _says(table, c, "quantity", "invoiced") or key_of(table.title(c)).endswith("menge")
     is_uneven = any(own == 0 for own, _ in pairs) and any(own > 1 and 3 * own >= whole for own, whole in pairs)
     return ("a quantity that is done or still open", "done") if most and (is_quantity or is_uneven) else None
 
@@ -99,6 +101,48 @@ def _unsure_rows(table: Table, c: int, values: set[Any]) -> Doubt:
     is_chance = _is_called(table, c, "probability") or bare_key(table.title(c)) == "probability"
     if is_chance and set(map(code_of, values)) - {"1", "100"}:
         return "the chance that a row comes true, which belongs in a forecast", ""
+    return None
+
+
+def _ticks(table: Table, c: int, values: set[Any]) -> Doubt:
+    """A yes under "Quote?" or "Is Return"."""
+    if table.layout.name not in OUTSTANDING or len(values) > _FLAG_SPELLINGS or _says(table, c, "other_status"):
+        return None
+    codes, pieces = set(map(code_of, values)), key_of(table.title(c)).split("_")
+    if not codes & words.known("yes") or not codes <= words.known("yes") | words.known("no"):
+        return None
+    if not words.known("returned").isdisjoint(pieces) and min(filter(None, table.amounts("quantity")), default=0) >= 0:
+        return "a mark of returns, whose quantities must be negative", ""
+    meanings = set(map(words.meanings("statuses", "words").get, pieces))
+    is_money = not {"paid", *words.shared("invoiced")}.isdisjoint(pieces)
+    return ("a status", "status") if meanings & {"done", "draft", "cancelled"} and not is_money else None
+
+
+def _years(table: Table, c: int, values: set[Any]) -> Doubt:
+    if table.period_unit is None or "year" in table or table.layout.when not in table or not 1 < len(values) < 10:
+        return None
+    return ("a year", "year") if all(re.fullmatch(r"(fy_?)?20\d\d", code_of(cell)) for cell in values) else None
+
+
+def _kinds_of_row(table: Table, c: int, values: set[Any]) -> Doubt:
+    """Rows for customers add up. Rows for budget and actual do not."""
+    if table.layout.name not in WIDE or table.layout.key not in table or len(values) < 2:
+        return None
+    is_kind = _is_called(table, c, "row_kind") or not words.known("figures").isdisjoint(map(key_of, values))
+    keys = [table.index(field) for field in (table.layout.key, table.layout.when) if field in table]
+    return ("several kinds of row for one item", "row_kind") if is_kind and _repeats(table, c, keys) else None
+
+
+def _in_a_bill(table: Table, c: int, values: set[Any]) -> Doubt:
+    if table.layout.name != "yields":
+        return None
+    is_share = stated_in(table.title(c)).percent or c in table.looks.percent_columns
+    is_share = is_share or all(text_of(cell).endswith("%") for cell in values)
+    if is_share and not _says(table, c, "harmless", "value") and set(map(code_of, values)) - {"0", "100"}:
+        return "a share that is lost or usable", "scrap"
+    if _says(table, c, "variant") and not _says(table, c, "harmless", "lines") and "version" not in table:
+        is_twice = _repeats(table, c, [table.index("product"), table.index("part")])
+        return ("several versions of one bill", "version") if is_twice else None
     return None
 
 
@@ -168,6 +212,10 @@ _SIGNS: tuple[Callable[[Table, int, set[Any]], Doubt], ...] = (
     _day_of_the_end,
     _later_date,
     _unsure_rows,
+    _ticks,
+    _years,
+    _kinds_of_row,
+    _in_a_bill,
     _copies,
     _unusable_stock,
     _unit_of_time,

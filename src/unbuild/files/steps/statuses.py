@@ -32,7 +32,8 @@ MOST_ASKED = 10
 
 def _flag(table: Table, c: int) -> tuple[str, str] | None:
     key = bare_key(table.title(c))
-    flag = next((meanings for kind, meanings in _FLAGS.items() if key in words.shared(kind)), None)
+    plain = "_".join(word for word in key.split("_") if word not in words.shared("flag_filler"))
+    flag = next((meanings for kind, meanings in _FLAGS.items() if {key, plain} & words.shared(kind)), None)
     values = {code_of(cell) for cell in set(table.cells(c))} - {""} if flag else set()
     # Under "Delivered", a column of 0 and 1 holds quantities.
     is_quantity = key in words.shared("received") | words.shared("still_open") and all(map(str.isdecimal, values))

@@ -16,7 +16,7 @@ from unbuild.files.sheets.sheet import Row, Sheet, cell_name
 from unbuild.files.tables.cells import Cells
 from unbuild.files.tables.header_rows import find_header
 from unbuild.files.tables.headers import match_columns, score
-from unbuild.files.tables.layouts import MEASURES, NAMES, WIDE, YARD, Layout
+from unbuild.files.tables.layouts import ADDING, MEASURES, NAMES, WIDE, YARD, Layout
 from unbuild.files.tables.log import Log, Origin
 from unbuild.problem import limits
 from unbuild.problem.faults import quoted, suggestion
@@ -26,6 +26,7 @@ from unbuild.problem.values import Path, number_fault
 T = TypeVar("T")
 
 SIGNED = Field("quantity", "", least=-limits.QUANTITY)
+_PAST_THE_HEADER = 3
 _TEXT_COLUMNS = (
     *NAMES,
     *("id", "order", "document", "step", "level", "version", "label"),
@@ -51,8 +52,9 @@ class Table(Cells):
         self.size = len(self.rows)
         self.roles: dict[int, str] = {}
         """What the columns are that were used, but are neither a field nor a period."""
-        self.take(self.match(self.header))
         self.first_headers = {key_of(cell) for cell in self.header if not is_period(cell)} - {""}
+        self._name_bare_columns()
+        self.take(self.match(self.header))
         self.exported: float | None = None
         self.counted: float | None = None
         self.period_unit: str | None = None
@@ -67,6 +69,14 @@ class Table(Cells):
             self.header_row, self.header = find_header(rows, filled[:HEADER_ROWS], self.layout, self._judge, self.match)
             self.numbers_of_rows = [r for r in filled if r > self.header_row and rows[r] != rows[self.header_row]]
             self.rows = [rows[r] for r in self.numbers_of_rows]
+
+    def _name_bare_columns(self) -> None:
+        """Words without a header may be statuses or kinds of row, so their column is accounted for like any other."""
+        if self.layout.name in (*ADDING, "history", "yields"):
+            for c in range(min(max(map(len, self.rows), default=0), len(self.header) + _PAST_THE_HEADER)):
+                if not self.title(c) and any(isinstance(x, str) and x[:1].isalpha() for x in set(self.cells(c))):
+                    self.header += [""] * (c + 1 - len(self.header))
+                    self.header[c] = f"column {cell_name(0, c)[:-1]}"
 
     def _heeded(self, row: Row) -> Row:
         return ["" if key_of(cell) in self._ignore else cell for cell in row] if self._ignore else row
