@@ -59,6 +59,8 @@ def number_of(cell: Any, mark: str | None, percent_allowed: bool = False) -> flo
     if type(cell) in (float, int):
         return int(cell) if abs(cell) < 1e15 and cell == int(cell) else float(cell)
     text = text_of(cell)
+    if len(text) < 15 and text.isdecimal() and text.isascii():
+        return int(text)
     if is_broken(cell):
         raise Unreadable("must be a number; repair the formula, or open and save the file so that it has a value")
     digits, negative, percent = _parts(text[:100])

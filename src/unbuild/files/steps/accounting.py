@@ -64,7 +64,7 @@ def _doubt(table: Table, c: int) -> tuple[str, str] | None:
     values = {cell for cell in set(table.cells(c)) if text_of(cell)}
     if not values or pieces & words.shared("value") or stated_in(table.title(c)).money:
         return None
-    if any(table.amounts(c)):
+    if table.has_amounts(c):
         return _doubt_of_numbers(table, pieces) or _doubt_of_date(table, c, pieces)
     if name in (*ADDING, "yields", "history") and len(values) <= MOST_WORDS:
         keys = set(map(key_of, values))

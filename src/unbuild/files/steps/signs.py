@@ -11,6 +11,7 @@ from unbuild.files.cells.periods import is_date
 from unbuild.files.cells.text import code_of, key_of, text_of
 from unbuild.files.cells.units import stated_in
 from unbuild.files.steps.outstanding import is_what_is_left
+from unbuild.files.steps.row_kinds import MOST_KINDS
 from unbuild.files.tables.headers import bare_key
 from unbuild.files.tables.layouts import MEASURES, NAMES, OUTSTANDING, WIDE
 from unbuild.files.tables.table import Table
@@ -46,6 +47,10 @@ def _part_of_the_quantity(table: Table, c: int, values: set[Any]) -> Doubt:
         return None
     stated = stated_in(table.title(c))
     if _says(table, c, "harmless", "value") or stated.money or stated.percent or stated.times:
+        return None
+    # Most such columns are codes or words, which shows without reading them all as numbers.
+    largest = max((abs(whole or 0) for whole in set(table.amounts("quantity"))), default=0)
+    if any(text[:1].isalpha() or (text.isdecimal() and float(text) > largest) for text in map(text_of, values)):
         return None
     pairs = [
         (own or 0, abs(whole or 0)) for own, whole in zip(table.amounts(c), table.amounts("quantity"), strict=True)
@@ -126,7 +131,7 @@ def _years(table: Table, c: int, values: set[Any]) -> Doubt:
 
 def _kinds_of_row(table: Table, c: int, values: set[Any]) -> Doubt:
     """Rows for customers add up. Rows for budget and actual do not."""
-    if table.layout.name not in WIDE or table.layout.key not in table or len(values) < 2:
+    if table.layout.name not in WIDE or table.layout.key not in table or not 1 < len(values) <= MOST_KINDS:
         return None
     is_kind = _is_called(table, c, "row_kind") or not words.known("figures").isdisjoint(map(key_of, values))
     keys = [table.index(field) for field in (table.layout.key, table.layout.when) if field in table]

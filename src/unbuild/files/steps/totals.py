@@ -73,12 +73,16 @@ def _unmarked(table: Table, marked: dict[int, int]) -> dict[int, int]:
     for c in (c for c in table.spare_columns() if columns and c not in columns and not is_remark(table.title(c))):
         cells = table.cells(c)
         # An empty cell says little, so it takes a match in several columns.
-        marks = {cell for cell in set(cells) if key_of(cell) in words.known("all") or (cell == "" and len(columns) > 1)}
+        marks = {cell for cell in set(cells) if _says_all(cell) or (cell == "" and len(columns) > 1)}
         if marks and len(marks) < len(set(cells)):
             rows = {i: c for i, cell in enumerate(cells) if cell in marks and i not in marked}
             sums = _Sums(table, dict(sorted((rows | marked).items())))
             found |= {i: c for i in rows if sums.is_of_its_item(i, 2 if cells[i] == "" else 1)}
     return found
+
+
+def _says_all(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.strip(" ()[]<>*-.").casefold() in words.known("all")
 
 
 def _is_free_text(table: Table, c: int) -> bool:

@@ -1,5 +1,6 @@
 """One table in a sheet: its rows under a header, read column by column, with each fault noted by cell."""
 
+import contextlib
 import itertools
 import math
 from collections.abc import Callable, Container, Iterable, Sequence
@@ -272,6 +273,15 @@ class Table(Cells):
             return value if value is None or abs(value) <= limits.COST else None
 
         return self.read(column, meaning)
+
+    def has_amounts(self, c: int) -> bool:
+        """Stops at the first number, since a spare column may hold a different one in each row."""
+        number = self._number_reader(c, False)
+        for cell in dict.fromkeys(self.cells(c)):
+            with contextlib.suppress(Unreadable):
+                if not isinstance(cell, bool) and number(cell):
+                    return True
+        return False
 
     def scale(self, column: str | int, factors: Sequence[float]) -> None:
         """Rounds away the error of the product, so that 44000 g are exactly 44 kg."""
