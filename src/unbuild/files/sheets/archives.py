@@ -9,7 +9,6 @@ from pathlib import PurePosixPath
 from unbuild.problem import limits
 from unbuild.problem.faults import InputError, quoted, refusal
 
-MOST_FILES = 10_000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, RuntimeError)
 
 
@@ -25,8 +24,8 @@ def _check_size(size: int) -> None:
 def opened(data: bytes) -> zipfile.ZipFile:
     """Refuses one past the limits from its list of contents alone."""
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if len(archive.infolist()) > MOST_FILES:
-        raise refusal("", f"holds more than the limit of {MOST_FILES:,} files")
+    if len(archive.infolist()) > limits.ZIPPED_FILES:
+        raise refusal("", f"holds more than the limit of {limits.ZIPPED_FILES:,} files")
     _check_size(_size(archive))
     return archive
 
