@@ -119,7 +119,7 @@ def _compare(
     refuse_broken_fixed_lots(shop)
     given = None if plan is None else plan_of(shop, lots_of(shop, plan))
     from unbuild.costing.jit import watching
-    from unbuild.solvers.open_lots import ranges_of
+    from unbuild.solvers.open_lots import refuse_endless_profit
 
     def report(state: Progress) -> None:
         if progress is not None:
@@ -135,9 +135,8 @@ def _compare(
         return found
 
     with watching(run.pause, run.resume):
-        if shop.trades:
-            # Profit without a limit is refused now, before the stand-ins take their time.
-            ranges_of(shop)
+        # Now, before the stand-ins take their time.
+        refuse_endless_profit(shop)
         own = None if given is None else evaluate(problem, given)
         plain, safety, cushioned = _reverse_mrp(shop, run)
         varying = uncertainties(problem)

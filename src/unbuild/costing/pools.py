@@ -12,7 +12,7 @@ import numpy as np
 
 from unbuild.costing.groups import Groups
 from unbuild.problem.arrays import Floats
-from unbuild.problem.laws import convolved, reach
+from unbuild.problem.laws import binomial, convolved, reach
 from unbuild.problem.lead_times import cumulative
 from unbuild.problem.shop import Shop
 
@@ -92,15 +92,12 @@ def _pool(summands: list[tuple[float, int, float]], whole: bool, cells: int) -> 
 
 def _binomial(size: float, count: int, chance: float) -> _Sum:
     mean, variance = count * chance, count * chance * (1 - chance)
-    far = reach(variance, 1)
-    arrived = np.arange(max(math.floor(mean - far), 0), min(math.ceil(mean + far), count) + 1)
-    ratios = np.log((count - arrived[:-1]) / arrived[1:]) + math.log(chance) - math.log1p(-chance)
-    logs = np.append(0, np.cumsum(ratios))
-    odds = np.exp(logs - logs.max())
+    spread = binomial(count, chance)
+    arrived, odds = spread.values, spread.odds
     cell, above = np.divmod(arrived * size, 1)
     places = (cell - cell[0]).astype(np.int64)
     shared = np.bincount(np.append(places, places + 1), np.append(odds * (1 - above), odds * above))
-    return _Sum(int(cell[0]), shared / odds.sum(), mean * size, variance * size**2 + 0.25, size + 1)
+    return _Sum(int(cell[0]), shared.astype(float), mean * size, variance * size**2 + 0.25, size + 1)
 
 
 def _added(a: _Sum, b: _Sum) -> _Sum:

@@ -23,3 +23,9 @@ def by_period(values: Iterable[Any], periods: int, missing: float = 0) -> Floats
 def least_from_here(values: Floats) -> Floats:
     """For each period, the least value of that period and all later ones."""
     return np.minimum.accumulate(values[..., ::-1], axis=-1)[..., ::-1]
+
+
+def typical_lots(lots: Floats) -> Floats:
+    """By decision, the mean of a plan's lots that are above 0; or 0 if it has none."""
+    typical: Floats = lots.sum(axis=1) / np.maximum(np.count_nonzero(lots, axis=1), 1)
+    return typical

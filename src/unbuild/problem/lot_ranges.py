@@ -32,6 +32,8 @@ def open_lots(shop: Shop) -> Flags:
 
     Purchases count as lots where they feed a sub-assembly, and so do the lots that then take it apart.
     """
+    if not shop.trades:
+        return np.zeros(shop.shape, bool)
     upper = _within(shop, _useful_lots(shop), [rule for rule in RULES if rule is not sub_assemblies]).upper
     found: Flags = upper > limits.QUANTITY - shop.decisions.multiple[:, None]
     for d, trade in shop.trades.items():

@@ -33,7 +33,7 @@ MOST_ROUNDS = 60
 
 def ranges_of(shop: Shop, cost: CostModel | None = None, raise_if_stopped: Check = lambda: None) -> LotRanges:
     """Raises InputError where profit has no limit. A stop leaves the open lots at the limit on quantities."""
-    is_open = open_lots(shop) if shop.trades else np.zeros(0, bool)
+    is_open = open_lots(shop)
     with suppress(Stopped):
         if is_open.any() and _has_dear_rays(shop, is_open, raise_if_stopped):
             return _capped(shop, is_open, _most_open(cost or CostModel(shop), is_open, raise_if_stopped))
@@ -41,7 +41,8 @@ def ranges_of(shop: Shop, cost: CostModel | None = None, raise_if_stopped: Check
 
 
 def refuse_endless_profit(shop: Shop) -> None:
-    _has_dear_rays(shop, open_lots(shop), lambda: None)
+    if (is_open := open_lots(shop)).any():
+        _has_dear_rays(shop, is_open, lambda: None)
 
 
 def _capped(shop: Shop, is_open: Flags, size: float) -> LotRanges:

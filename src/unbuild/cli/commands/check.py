@@ -68,7 +68,7 @@ def run(args: Namespace) -> int:
         from unbuild.solvers.first_plan import refuse_unfed_lots
 
         refuse_unfed_lots(shop)
-    if shop.trades and open_lots(shop).any():
+    if open_lots(shop).any():
         from unbuild.solvers.open_lots import refuse_endless_profit
 
         refuse_endless_profit(shop)

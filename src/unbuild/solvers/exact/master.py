@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from unbuild.costing.model import CostModel
-from unbuild.problem.arrays import Floats, Ints
+from unbuild.problem.arrays import Floats, Ints, typical_lots
 from unbuild.problem.rules import rule_rows
 from unbuild.problem.rules.forms import LotRanges, Rows
 from unbuild.problem.rules.lot_sizes import setup_rows
@@ -45,6 +45,8 @@ class Master:
         cost.uneven_costs(layout.point(np.rint(lots)), by_term)
         stock_cost = float(by_term[np.isfinite(by_term)].sum())
         self.cost_scale = max(abs(stock_cost) + float(np.abs(shop.sure_costs(lots)).sum()), shop.price_scale, 1e-30)
+        self.steepest = 1e3 * self.cost_scale
+        """A cut with a steeper slope is mixed with its column's lower bound."""
         self.program = self._program(cost, ranges, lots, known, raise_if_stopped)
         self.point = self.program.value[: layout.point_size]
         self.lots, self.setups = self.program.value[layout.lots], self.program.value[layout.setups]
@@ -60,7 +62,7 @@ class Master:
         shop, table, centres = self.shop, self.shop.decisions, self.shop.centres
         floors = self._by_column(cost.least_by_term())
         room = max(known - shop.least_sure_cost(ranges.lower, ranges.upper) - floors.sum(), 0)
-        size = np.maximum(lots.sum(axis=1) / np.maximum((lots > 0).sum(axis=1), 1), table.smallest)
+        size = np.maximum(typical_lots(lots), table.smallest)
         sizes = np.repeat(size, shop.periods)
         time = np.repeat(
             np.maximum((centres.time_per_unit * size + centres.setup_time).max(axis=1), 1e-30), shop.periods

@@ -91,7 +91,7 @@ class NoiseCuts:
     def _add(self, terms: Ints, heights: Floats, slopes: Floats, noise: Floats, lost: Floats) -> None:
         """A steep cut is mixed with its column's lower bound, which keeps it valid and the program well scaled."""
         program, own = self.program, self._cost_columns[terms]
-        mix = np.minimum(1e3 * self.master.cost_scale / np.maximum(np.abs(slopes).max(axis=1), 1e-30), 1)
+        mix = np.minimum(self.master.steepest / np.maximum(np.abs(slopes).max(axis=1), 1e-30), 1)
         rhs = mix * heights + (1 - mix) * program.lower[own]
         columns, values = (
             np.column_stack([self._columns[terms], own]),

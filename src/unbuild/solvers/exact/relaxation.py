@@ -59,7 +59,7 @@ class Relaxation:
         cost, master = self.cost, self.master
         self.program.reserve(cost.term_count // master.chunk + 1, len(self.slopes) + cost.term_count)
         costs = cost.cut(point, self.slopes)
-        table, steepest = self.program.table, 1e3 * master.cost_scale
+        table, steepest = self.program.table, master.steepest
         return add_tangents(table, cost.terms, master.chunk, point, costs, self.slopes, least, steepest)
 
     def bound(self, box: Floats, cutoff: float, patience: float, most: int = 200, wider: Floats | None = None) -> float:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from unbuild.costing.model import CostModel
-from unbuild.problem.arrays import Floats, Ints
+from unbuild.problem.arrays import Floats, Ints, typical_lots
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.solvers.local.descent_kernels import REACH, SearchState, descend
 from unbuild.solvers.local.move_kernels import MOST_CHANGES
@@ -54,9 +54,8 @@ class LocalSearch:
         """Descends from a plan that obeys the rules; then tries to leave that valley up to `kicks` times."""
         self.lots, limit = lots, self.work + budget
         point = self.shop.layout.point(lots)
-        typical = lots.sum(axis=1) / np.maximum((lots > 0).sum(axis=1), 1)
         multiple = self.shop.decisions.multiple
-        grain = np.maximum(np.floor(typical / 40 / multiple), 1) * multiple
+        grain = np.maximum(np.floor(typical_lots(lots) / 40 / multiple), 1) * multiple
         costs = self.cost.estimates(point)
         plan, awake = Plan(point, self.shop.centres.load(lots)), np.ones(lots.shape, bool)
         room = np.zeros(MOST_CHANGES, CHANGE), np.zeros(len(self.rules.feeds), REACH)

@@ -12,7 +12,7 @@ import numpy as np
 
 from unbuild.costing.kinks import Noise
 from unbuild.costing.model import CostModel
-from unbuild.problem.arrays import Flags, Floats
+from unbuild.problem.arrays import Flags, Floats, typical_lots
 
 MARGIN = 0.5
 """In typical lots, how far the floors are under a good plan's totals."""
@@ -29,7 +29,7 @@ class Floors(NamedTuple):
     def under(cls, cost: CostModel, lots: Floats, allowed: Flags) -> Self:
         """For the products that are `allowed` a rebate, from a good plan's `lots`."""
         shop, noise = cost.shop, Noise()
-        typical = lots.sum(axis=1, keepdims=True) / np.maximum(np.count_nonzero(lots, axis=1, keepdims=True), 1)
+        typical = typical_lots(lots)[:, None]
         floor = np.maximum(np.floor(np.cumsum(lots, axis=1) - MARGIN * typical), 0)
         rebate = np.zeros(lots.shape)
         for part in cost.groups.uneven:

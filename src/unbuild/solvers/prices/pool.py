@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unbuild.problem.arrays import Floats
+from unbuild.problem.arrays import Floats, typical_lots
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.solvers.prices.blocks import Block
 
@@ -33,7 +33,7 @@ class Pool:
         """By decision."""
         self._last_used, self._clock = np.zeros(self.plans.shape[:2]), 0
         self._every = np.arange(len(blocks))
-        typical = np.maximum(lots.sum(axis=1) / np.maximum(np.count_nonzero(lots, axis=1), 1), 1)[:, None]
+        typical = np.maximum(typical_lots(lots), 1)[:, None]
         room = np.minimum(ranges.upper - lots, (most_totals - np.cumsum(lots, axis=1))[:, -1:])
         starts, every = np.arange(0, self.periods, -(-self.periods // MOST_RAYS)), np.arange(self.periods)
         runs = RUNS if is_flat else RUNS[:1]
