@@ -28,7 +28,10 @@ __all__ = [
     "History",
     "Hybrid",
     "InputError",
+    "LaterDemand",
+    "LaterReceipt",
     "LeadTimeEstimate",
+    "Margin",
     "Milp",
     "OpenOrder",
     "Order",
@@ -82,7 +85,17 @@ _HOMES = {
     "unbuild.files.tables.history": ("History", "LeadTimeEstimate"),
     "unbuild.paper.study": ("study",),
     "unbuild.problem.faults": ("Fault", "InputError"),
-    "unbuild.problem.model": ("OpenOrder", "Order", "Part", "Problem", "Product", "WorkCentre"),
+    "unbuild.problem.margins": ("Margin",),
+    "unbuild.problem.model": (
+        "LaterDemand",
+        "LaterReceipt",
+        "OpenOrder",
+        "Order",
+        "Part",
+        "Problem",
+        "Product",
+        "WorkCentre",
+    ),
     "unbuild.problem.results": (
         "CentreLoad",
         "Costs",
@@ -116,7 +129,8 @@ if _TYPE_CHECKING:
     from unbuild.files.tables.history import History, LeadTimeEstimate
     from unbuild.paper.study import study
     from unbuild.problem.faults import Fault, InputError
-    from unbuild.problem.model import OpenOrder, Order, Part, Problem, Product, WorkCentre
+    from unbuild.problem.margins import Margin
+    from unbuild.problem.model import LaterDemand, LaterReceipt, OpenOrder, Order, Part, Problem, Product, WorkCentre
     from unbuild.problem.results import (
         CentreLoad,
         Costs,

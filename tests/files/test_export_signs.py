@@ -1,5 +1,7 @@
 """Columns, marks and headers that change a number without having a known name. | sets rows apart."""
 
+from dataclasses import replace
+
 import pytest
 
 import unbuild
@@ -110,7 +112,9 @@ AS_THE_SHOP = {
 
 @pytest.mark.parametrize("tables", AS_THE_SHOP.values(), ids=AS_THE_SHOP)
 def test_forms_that_mean_the_shop(read, tables):
-    assert read(tables) == read({})
+    found = read(tables)
+    # Arrears are left out of the usual demand, which tests/weekly/test_after_the_end.py looks at.
+    assert replace(found, parts=[replace(part, usual_demand=None) for part in found.parts]) == read({})
 
 
 def test_minutes_and_speeds_are_brought_to_hours(read):

@@ -102,5 +102,6 @@ def test_a_saved_result_keeps_its_new_keys():
     }
     found = result_in(old | new)
     assert (found.work_centres["wash"], found.orders[1]) == (CentreLoad([1, 2], [0, 0.5]), OrderOutlook("7", 1, 2))
+    new["orders"] = [order | {"chance_without_overdue": None} for order in new["orders"]]
     assert {key: found.to_dict()[key] for key in new} == new
     assert found.warnings == old["warnings"]

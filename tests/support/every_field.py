@@ -31,7 +31,7 @@ def _value(field, shape, listed="", n=0):
     match field.kind:
         case "look_ahead":
             return 2 if shape == "varying" else "auto"
-        case "number" | "past_period":
+        case "number" | "past_period" | "later_period":
             return _by_period(field, shape, *_numbers(field, n))
         case "name":
             return _name(field.refers_to or listed, n)

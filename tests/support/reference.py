@@ -12,9 +12,9 @@ from unbuild import plot
 PUBLIC = {name: getattr(unbuild, name) for name in unbuild.__all__}
 PUBLIC |= {f"plot.{name}": getattr(plot, name) for name in plot.__all__}
 SECTIONS = {
-    "Problems": "Problem Product Part OpenOrder Order WorkCentre example generate",
+    "Problems": "Problem Product Part OpenOrder Order LaterDemand LaterReceipt WorkCentre example generate",
     "Solving": "solve evaluate Progress Milp Saa Ga Hybrid",
-    "Results": "Evaluation Result Costs PartOutlook OrderOutlook TargetOutlook CentreLoad Simulation Violation",
+    "Results": "Evaluation Result Costs PartOutlook OrderOutlook TargetOutlook CentreLoad Simulation Violation Margin",
     "Files": "read read_plan read_result write write_milp TableOptions",
     "Lead times": "estimate_lead_times History LeadTimeEstimate",
     "Many solves": "compare Comparison sweep Sweep SweepStep batch study",

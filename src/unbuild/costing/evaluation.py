@@ -7,6 +7,7 @@ import numpy as np
 
 from unbuild.costing.model import CostModel
 from unbuild.costing.outlook import outlook
+from unbuild.costing.reliance import supply_risk, without_overdue
 from unbuild.costing.scenarios import simulated_costs
 from unbuild.costing.warnings import plan_warnings
 from unbuild.problem.arrays import Floats
@@ -39,6 +40,7 @@ def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = No
     )
     columns: tuple[Floats, ...] = (shop.demand, ahead.arrivals, figures.stock, figures.backlog, figures.late)
     columns += (figures.shortage_chance, *figures.positions)
+    on_time, orders = without_overdue(shop, lots, figures)
     added = shop.periods - shop.horizon
     parts = {name: PartOutlook(*rows, look_ahead=added) for name, *rows in zip(shop.parts, *columns, strict=True)}  # type: ignore[misc]
     return Evaluation(
@@ -51,7 +53,7 @@ def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = No
         violations=violations(shop, lots),
         warnings=problem_warnings(shop) + plan_warnings(shop, lots, ahead),
         simulation=simulation,
-        orders=figures.orders,
+        orders=orders,
         periods=list(shop.labels),
         problem=shop.problem,
         load=load[0],
@@ -61,6 +63,8 @@ def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = No
         look_ahead=added,
         backlog_prices=dict(shop.backlog_prices),
         targets={name: TargetOutlook(share, parts[name].on_time) for name, share in targets_of(shop.problem).items()},
+        supply_risk=supply_risk(shop, lots),
+        on_time_without_overdue=on_time,
     )
 
 

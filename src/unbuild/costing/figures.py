@@ -15,12 +15,11 @@ from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fractions import common_step
 from unbuild.problem.laws import NOTHING
-from unbuild.problem.results import OrderOutlook
+from unbuild.problem.results import SURE, OrderOutlook
 
 if TYPE_CHECKING:
     from unbuild.costing.model import CostModel
 
-SURE = 0.9
 NONE = np.zeros(0)
 
 

@@ -1,4 +1,4 @@
-"""Warnings about what a plan's cost hides at the end of the horizon."""
+"""Warnings about what a plan's cost hides."""
 
 import numpy as np
 
@@ -8,10 +8,12 @@ from unbuild.problem.faults import counted, quoted, some
 from unbuild.problem.shop import Shop
 
 LIKELY = 0.25
+POSSIBLE = 0.05
+"""For the first period, which is carried out as it is planned."""
 
 
 def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[str]:
-    found = []
+    found = _scrap_not_there(shop, lots, outlook)
     chance, backlog = outlook.figures.shortage_chance[:, shop.horizon - 1], outlook.figures.backlog[:, shop.horizon - 1]
     short = [i for i in np.argsort(-backlog, kind="stable") if chance[i] >= LIKELY]
     if short:
@@ -48,3 +50,21 @@ def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[str]:
             f"The expected cost may be too high by up to {outlook.cost_error:.3g}."
         )
     return found
+
+
+def _scrap_not_there(shop: Shop, lots: Floats, outlook: Outlook) -> list[str]:
+    chances = outlook.figures.shortage_chance
+    doubtful = sorted(
+        (t, d, trade.part)
+        for d, trade in shop.trades.items()
+        for t in np.flatnonzero(lots[d, : shop.horizon] * (trade.sign < 0)).tolist()
+        if chances[trade.part, t] >= (LIKELY if t else POSSIBLE)
+    )
+    each = [
+        f"{lots[d, t]:,.0f} of {quoted(shop.parts[i])} in {shop.period(t)} ({chances[i, t]:.0%} chance)"
+        for t, d, i in doubtful
+    ]
+    return [
+        f"The plan scraps parts that may not be there: {some(each)}. The cost counts them as sold, and as backlog. "
+        "Scrap no more than is in stock; a higher backlog_cost stops a plan from selling what it lacks."
+    ] * bool(each)

@@ -12,6 +12,7 @@ from unbuild.files import json_text, saved
 from unbuild.files.disk import AnyPath, naming, read_bytes
 from unbuild.files.embedded import embedded_in
 from unbuild.files.options import TableOptions
+from unbuild.files.problem_json import doubts_of
 from unbuild.files.provenance import of_file, with_provenance
 from unbuild.files.settings import usual_place, with_saved
 from unbuild.files.sheets.csv_in import read_csv
@@ -99,10 +100,11 @@ def _problem_of(assembly: Assembly, options: TableOptions) -> Problem:
         return _saved_problem(inside["problem"], assembly.book.source, options)
 
 
-def _saved_problem(data: Any, source: str, options: TableOptions) -> Problem:
+def _saved_problem(data: Any, source: str, options: TableOptions, in_result: bool = True) -> Problem:
     problem, origin = Problem.from_dict(data), of_file(source)
     where = f"the problem in {origin.source}, which is not read from tables"
-    if notes := without_effect(options, where, "To move its periods on, use unbuild roll on its result."):
+    notes = without_effect(options, where, "To move its periods on, use unbuild roll on its result.")
+    if notes := notes + ([] if in_result else doubts_of(problem, data)):
         problem = replace(problem, warnings=tuple(notes))
     return with_provenance(problem, origin)
 
@@ -123,7 +125,7 @@ def problem_in(data: bytes, name: str, options: TableOptions) -> Problem:
             raise refusal("", "is a workbook or a zip file, not JSON; give it the extension .xlsx, .xls, .ods or .zip")
         found = json_text.parse(data)
         is_result = isinstance(found, dict) and {"plan", "problem"} <= set(found)
-        return _saved_problem(found["problem"] if is_result else found, name, options)
+        return _saved_problem(found["problem"] if is_result else found, name, options, is_result)
 
 
 def read_plan(path: AnyPath, problem: Problem, options: TableOptions = NO_OPTIONS) -> FullPlan:

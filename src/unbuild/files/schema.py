@@ -27,7 +27,7 @@ def _forms(field: Field) -> list[dict[str, Any]]:
             return [_NAME]
         case "flag":
             return [{"type": "boolean"}]
-        case "number" | "past_period":
+        case "number" | "past_period" | "later_period":
             return [_number(field), _list(_number(field))] if field.by_period else [_number(field)]
         case "periods":
             return [_number(field), _list({"anyOf": [_NAME, {"type": "integer"}]}) | {"uniqueItems": True}]

@@ -1,6 +1,7 @@
 """The table of what a plan decides."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -46,7 +47,7 @@ class Decisions:
             multiple=np.array([p.lot_multiple for p in products] + [1] * len(trades), dtype=float),
             max_lot=by_period(most, periods, math.inf),
             supplied=by_period([*(_supplied(p, periods) for p in products), *none], periods, math.inf),
-            fixed=by_period([*(p.fixed_lots for p in products), *none], periods, math.nan),
+            fixed=by_period([*(fixed_lots_of(p, periods) for p in products), *none], periods, math.nan),
         )
 
     def __len__(self) -> int:
@@ -60,6 +61,12 @@ class Decisions:
         """By decision, the smallest lot above 0 that is allowed."""
         smallest: Floats = np.ceil(np.maximum(self.min_lot, 1) / self.multiple) * self.multiple
         return smallest
+
+
+def fixed_lots_of(product: Product, periods: int) -> Sequence[int | None] | None:
+    """With what is already started, which is decided too."""
+    fixed = product.fixed_lots or (None,) * periods
+    return (product.already_started, *fixed[1:]) if product.already_started and fixed[0] is None else product.fixed_lots
 
 
 def _supplied(product: Product, periods: int) -> Floats | None:

@@ -20,6 +20,7 @@ Kind = Literal[
     "name",
     "flag",
     "past_period",
+    "later_period",
     "periods",
     "records",
     "lead_time",

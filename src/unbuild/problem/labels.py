@@ -3,10 +3,11 @@
 import calendar
 import itertools
 import re
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 
-from unbuild.problem.calendar import dates_of
+from unbuild.problem.calendar import Calendar, dates_of
 from unbuild.problem.rhythms import later_days, usual_step
 
 _COUNTED = re.compile(r"(\D*)(\d{1,5})")
@@ -22,11 +23,19 @@ _SPELLINGS = [
     for case in (str.title, str.upper, str.lower)
 ]
 _WEEKS = 52
+_YEARS_TO_SEE = 12
+"""Among so many years, one has the fewest weekdays that a year can have."""
 _A_YEAR = {"q": 4, "quarter": 4, "h": 2, "m": 12, "month": 12}
 
 
 class Unclear(Exception):
     """The labels do not show what comes next. The text says why, and what would."""
+
+
+def counts_on(labels: Sequence[str]) -> bool:
+    """Whether the labels are numbers that go up by one from past 1, as those of a rolled problem do."""
+    first = int(labels[0]) if labels[0].isascii() and labels[0].isdecimal() and len(labels[0]) < 4 else 0
+    return first > 1 and list(labels) == [str(first + t) for t in range(len(labels))]
 
 
 def following(labels: Sequence[str], count: int) -> list[str] | None:
@@ -35,6 +44,22 @@ def following(labels: Sequence[str], count: int) -> list[str] | None:
         return next_labels(labels, count)
     except Unclear:
         return None
+
+
+def periods_in_a_year(labels: Sequence[str]) -> int | None:
+    """As in the shortest year to come: 52 weeks, 260 weekdays, 365 days. None where the labels do not show it."""
+    for count in (60, 800, 5000) if re.search(_YEAR, labels[0]) else ():
+        years = Counter(
+            re.findall(_YEAR, label)[0] for label in following(labels, count) or () if re.search(_YEAR, label)
+        )
+        if len(whole := list(years.values())[1:-1]) >= _YEARS_TO_SEE:
+            return min(whole)
+    if (dates := dates_of(labels)) and len(dates) > 1:
+        return max(round(365.25 / Calendar.of(dates).days), 1)
+    months = [found["name"] for label in labels if (found := _NAMED_MONTH.fullmatch(label))]
+    if len(months) == len(labels) > 1 and (names := next((n for n in _SPELLINGS if set(months) <= set(n)), None)):
+        return 12 // ((names.index(months[1]) - names.index(months[0])) % 12 or 12)
+    return _a_year(labels[-1]) if _COUNTED.fullmatch(labels[-1]) else None
 
 
 def next_labels(labels: Sequence[str], count: int) -> list[str]:

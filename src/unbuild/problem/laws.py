@@ -171,6 +171,20 @@ class Law:
         cells = [int(np.searchsorted(np.cumsum(s.odds[:-1]), risk, side="right")) for s in self.so_far]
         return np.array([spread.first + spread.step * cell for spread, cell in zip(self.so_far, cells, strict=True)])
 
+    def falls_short(self, needed: Floats) -> Floats:
+        """By period, the chance that the sum so far has been under what was `needed` by then, at some time.
+
+        The outcomes that have fallen short are taken out as the sum grows. It is not for a normal law.
+        """
+        first, odds, chances = 0.0, np.ones(1), [0.0]
+        for one, least in zip(self._each(), needed.tolist(), strict=True):
+            first, odds = first + one.first, convolved(odds, one.odds) if len(odds) else odds
+            short = int(np.clip(math.ceil((least - first) / self._step - 1e-9), 0, len(odds)))
+            chances.append(chances[-1] + float(odds[:short].sum()))
+            kept = len(odds) - int(np.searchsorted(np.cumsum(odds[::-1]), NEGLIGIBLE))
+            first, odds = first + short * self._step, odds[short:kept]
+        return np.minimum(chances[1:], 1.0)
+
     def draw(self, scenarios: int, rng: np.random.Generator) -> Floats:
         """By scenario and period. It uses none of the sums above, so it is a second opinion on them."""
         shape = scenarios, len(self.mean)

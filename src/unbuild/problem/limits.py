@@ -6,6 +6,8 @@ PRODUCTS = 500
 PART_PERIODS = 10_000_000
 OPEN_ORDERS = 100_000
 ORDERS = 100_000
+# Entries of later_demand, and of later_receipts.
+LATER = 100_000
 WORK_CENTRES = 200
 # Products, purchases and scraps, times periods.
 DECISIONS = 2_000_000

@@ -1,6 +1,5 @@
 """Periods that are added after the last, so that the plan does not wind the shop down."""
 
-import math
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -10,17 +9,10 @@ import numpy as np
 from unbuild.problem import limits
 from unbuild.problem.faults import refusal
 from unbuild.problem.labels import following
+from unbuild.problem.later import by_part, continued, moved_on, standing_receipts, usual_of_law, wanted_of
 from unbuild.problem.lead_times import LeadTime, distributions, rescaled
 from unbuild.problem.model import Order, Problem
-from unbuild.problem.series import (
-    Series,
-    cycle_of,
-    in_cycle,
-    mean_of_law,
-    ordered_by_period,
-    standing_receipts,
-    with_series,
-)
+from unbuild.problem.series import Series, cycle_of, in_cycle, with_series
 
 RARE = 0.01
 """`auto` does not wait for lead times that have less than this chance."""
@@ -63,7 +55,7 @@ def planned(problem: Problem) -> Problem:
 
 
 def _extended(problem: Problem, count: int) -> Problem:
-    labels, parts = problem.labels, {part.name: part for part in problem.parts}
+    labels = problem.labels
     if len(labels) + count > limits.PERIODS:
         raise refusal("look_ahead", f"makes {len(labels) + count:,} periods in all; the limit is {limits.PERIODS:,}")
 
@@ -72,27 +64,28 @@ def _extended(problem: Problem, count: int) -> Problem:
         if series.field in _SCHEDULES and 0 in values and (length := cycle_of(values)):
             return values + in_cycle(values, length, count)
         if series.field == "uncertain_demand":
-            return values + [mean_of_law(series, parts[series.owner or ""].uncertain_demand or {})] * count
-        if series.field == "demand":
-            return values + [math.fsum(values) / len(values)] * count
-        if series.field == "receipts":
-            return values + [standing_receipts(problem, series)] * count
+            return values + [usual_of_law(problem, series)] * count
         # What was decided for the last period does not happen again.
         return values + [None if series.field == "fixed_lots" else values[-1]] * count
 
-    data, ordered = with_series(problem, longer), ordered_by_period(problem)
-    for part in (part for part in data["parts"] if part["name"] in ordered):
-        demand = np.full(len(labels) + count, part.get("demand", 0), dtype=float)
-        demand[len(labels) :] += math.fsum(ordered[part["name"]]) / len(labels)
-        part["demand"] = demand.tolist()
+    data, wanted, received = with_series(problem, longer), wanted_of(problem), by_part(problem.later_receipts)
+    for part, record in zip(problem.parts, data["parts"], strict=True):
+        demand = [a + b for a, b in zip(*(course.after(count) for course in wanted[part.name]), strict=True)]
+        receipts = [
+            standing + received[part.name].get(k, 0) for k, standing in enumerate([standing_receipts(part)] * count)
+        ]
+        record["demand"] = continued(part.demand, len(labels), demand)
+        record["receipts"] = continued(part.receipts, len(labels), receipts)
+    data |= {name: moved_on(data.get(name, ()), count) for name in ("later_demand", "later_receipts")}
     more = following(labels, count) or [f"{labels[-1][: limits.NAME_LENGTH - 10]} +{k + 1}" for k in range(count)]
     data["periods"] = len(labels) + count if isinstance(problem.periods, int) else [*labels, *more]
     return Problem.from_dict(data | {"look_ahead": 0})
 
 
 def with_one_off(problem: Problem, order: Order) -> Problem:
-    """With one more order, which the mean demand of the look-ahead leaves out. A copy or a file does not keep that."""
-    fuller = replace(problem, orders=[*problem.orders, order])
-    if problem.look_ahead:
-        vars(fuller)[_KEPT_AS] = with_one_off(planned(problem), order)
-    return fuller
+    """With one more order, which the usual demand of the look-ahead leaves out."""
+    parts = [
+        replace(part, usual_orders=wanted_of(problem)[part.name].orders.usual) if part.name == order.part else part
+        for part in problem.parts
+    ]
+    return replace(problem, parts=parts, orders=[*problem.orders, order])

@@ -127,6 +127,14 @@ class Product:
         default=0.95,
         metadata=about("Lots use only what will have come in so far with at least this chance.", most=1),
     )
+    already_started: int = field(
+        default=0,
+        metadata=about(
+            "Of period 1's lot, what the shop has started by now. The lot is just this, unless fixed_lots has more.",
+            "products",
+            whole=True,
+        ),
+    )
 
 
 @documented
@@ -229,6 +237,22 @@ class Part:
         default=None,
         metadata=about("The least share of its demand that is to be met on time, in place of the problem's.", most=1),
     )
+    usual_demand: float | None = field(
+        default=None,
+        metadata=about("Its demand in a period after the last. If left out, the mean of its demand.", "parts"),
+    )
+    usual_orders: float | None = field(
+        default=None,
+        metadata=about(
+            "What is ordered of it in a period after the last. If left out, the mean of its orders.", "parts"
+        ),
+    )
+    overdue_receipts: float = field(
+        default=0,
+        metadata=about(
+            "Of the receipts of period 1, how many were due before it. Results show what rests on them.", "parts"
+        ),
+    )
 
 
 @documented
@@ -289,6 +313,41 @@ class OpenOrder:
     )
 
 
+_AFTER = about(
+    "The period in which it is due: 1 is the one after the last period, 2 the one after that.",
+    kind="later_period",
+    whole=True,
+    least=1,
+    most=limits.LEAD_TIME,
+    headers="date",
+)
+
+
+@documented
+@dataclass(frozen=True)
+class LaterDemand:
+    """Demand that is known for a period after the last. The look-ahead and `roll` use it in place of a mean."""
+
+    part: str = field(metadata=about("The part that is wanted.", kind="name", refers_to="parts"))
+    _: KW_ONLY
+    after: int = field(metadata=_AFTER)
+    quantity: float = field(metadata=about("How many are wanted.", "parts", headers="qty"))
+    id: str | None = field(
+        default=None, metadata=about("The order's name or number, if it is one of the orders.", kind="name")
+    )
+
+
+@documented
+@dataclass(frozen=True)
+class LaterReceipt:
+    """Parts that are bought and arrive after the last period. The look-ahead and `roll` count them as receipts."""
+
+    part: str = field(metadata=about("The part that arrives.", kind="name", refers_to="parts"))
+    _: KW_ONLY
+    after: int = field(metadata=_AFTER)
+    quantity: float = field(metadata=about("How many arrive.", "parts", headers="qty"))
+
+
 @documented
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Problem:
@@ -340,6 +399,20 @@ class Problem:
             'Periods of mean demand to plan for after the last; "auto" takes the longest lead time.',
             "periods",
             kind="look_ahead",
+            whole=True,
+            most=limits.PERIODS,
+        ),
+    )
+    later_demand: Sequence[LaterDemand] = field(
+        default=(), metadata=about_list(LaterDemand, "Demand and orders after the last period.", limits.LATER)
+    )
+    later_receipts: Sequence[LaterReceipt] = field(
+        default=(), metadata=about_list(LaterReceipt, "Receipts after the last period.", limits.LATER)
+    )
+    filled_in: int = field(
+        default=0,
+        metadata=about(
+            "How many last periods roll has filled in. A forecast then goes on as it ends, and not at its mean.",
             whole=True,
             most=limits.PERIODS,
         ),

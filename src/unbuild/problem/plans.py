@@ -12,7 +12,7 @@ from unbuild.problem.fields import LOT, PRICE_OF_BACKLOG
 from unbuild.problem.matching import Matched, is_by_label, matched
 from unbuild.problem.results import Evaluation
 from unbuild.problem.shop import Shop
-from unbuild.problem.targets import Prices
+from unbuild.problem.targets import Levels, Prices
 from unbuild.problem.trades import KINDS, PRICE, TradeKind
 from unbuild.problem.values import Checker, plain
 
@@ -122,6 +122,10 @@ def _traded(check: Checker, shop: Shop, kind: TradeKind, given: Any) -> dict[int
 
 def at_prices_of(shop: Shop, plan: Any) -> Shop:
     """With the backlog prices that came with a plan, for the parts that have a target."""
+    return shop.priced(levels) if (levels := levels_of(shop, plan)) else shop
+
+
+def levels_of(shop: Shop, plan: Any) -> Levels:
     given, check, levels = _pieces(shop, plan)["backlog_prices"], Checker(), {}
     prices = check.mapping(given, ("backlog_prices",), "from part name to a price") if given and shop.targets else {}
     for i in shop.targets:
@@ -131,7 +135,7 @@ def at_prices_of(shop: Shop, plan: Any) -> Shop:
             path = ("backlog_prices", shop.parts[i])
             levels[i] = min(check.number(one, path, PRICE_OF_BACKLOG) or 0 for one in each)
     check.finish()
-    return shop.priced(levels) if levels else shop
+    return levels
 
 
 def plan_of(shop: Shop, lots: Floats) -> FullPlan:

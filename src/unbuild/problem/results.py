@@ -11,12 +11,15 @@ import numpy as np
 
 from unbuild.problem.arrays import Floats
 from unbuild.problem.fields import FORMAT, about, documented
+from unbuild.problem.margins import Bracket, Margin
 from unbuild.problem.model import Problem
 from unbuild.problem.rules import Violation
 
 Status = Literal["optimal", "finished", "time_limit", "interrupted"]
 # A gap this small is rounding error, and counts as none.
 NO_GAP = 1e-9
+SURE = 0.9
+"""The chance at which an order can be promised."""
 
 
 @documented
@@ -70,6 +73,9 @@ class OrderOutlook:
     on_time_chance: float = field(metadata=about("The chance that it is covered in its own period, from 0 to 1."))
     sure_by: int | None = field(
         metadata=about("The first period, from its own on, in which it is covered with a chance of 90 %; or None.")
+    )
+    chance_without_overdue: float | None = field(
+        default=None, metadata=about("Its chance on time if what is overdue never comes. None if none of its part is.")
     )
 
 
@@ -157,6 +163,17 @@ class Evaluation:
         default_factory=dict,
         metadata=about('Under "plan", "purchases" or "scrapped", by name: the periods that were pinned on the page.'),
     )
+    supply_risk: dict[str, list[float]] = field(
+        default_factory=dict,
+        repr=False,
+        metadata=about(
+            "By product with an uncertain supply, the chance that some lot up to each period lacks its cores."
+        ),
+    )
+    on_time_without_overdue: float | None = field(
+        default=None,
+        metadata=about("The share on time if overdue receipts and open orders never come. None if there are none."),
+    )
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data."""
@@ -199,6 +216,18 @@ class Result(Evaluation):
         default=None,
         metadata=about("Where `min_saving` kept the plan, what a change would have saved.", "money"),
     )
+    freeze_margin: Margin | None = field(
+        default=None, metadata=about("The `freeze_cost`, with the range that the proofs allow.")
+    )
+
+
+def bracket_of(plan: Evaluation) -> Bracket:
+    """A plan that was only costed stands for itself, and so is known exactly."""
+    return plan.expected_cost, plan.lower_bound if isinstance(plan, Result) else plan.expected_cost - plan.cost_error
+
+
+def missed_targets(plan: Evaluation) -> list[str]:
+    return [name for name, one in plan.targets.items() if not one.is_met]
 
 
 _HEADLINE = ("status", "expected_cost", "lower_bound", "gap", "on_time", "seconds")

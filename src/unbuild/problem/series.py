@@ -72,16 +72,6 @@ def ends_high(costs: Sequence[float]) -> bool:
     return len(costs) > 1 and costs[-1] > END_PENALTY * max(costs[:-1])
 
 
-def standing_receipts(problem: Problem, series: Series) -> float:
-    """What comes in every period goes on. What comes on top of that was bought once.
-
-    Where a purchase takes the whole horizon, single ones may fill every period, and so show nothing.
-    """
-    part = next(part for part in problem.parts if part.name == series.owner)
-    is_filled = part.buy_cost is not None and part.buy_lead_time >= len(series.values)
-    return 0 if is_filled else cast(float, min(series.values))
-
-
 def cycle_of(values: list[Any], times: int = 3) -> int | None:
     """The length of a pattern that the values go through so many times or more."""
     lengths = range(1, min(len(values) // times, 53) + 1)

@@ -217,4 +217,4 @@ class Shop:
     def period(self, t: int) -> str:
         """A period as messages name it."""
         label = self.labels[t]
-        return f"period {t + 1}" + ("" if label == str(t + 1) else f" ({quoted(label)[1:-1]})")
+        return f"period {label}" if label.isdecimal() else f"period {t + 1} ({quoted(label)[1:-1]})"

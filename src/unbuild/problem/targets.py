@@ -8,6 +8,8 @@ from unbuild.problem.model import Problem
 
 Prices: TypeAlias = Mapping[str, float | list[float]]
 """By part, a backlog cost as a problem would give it."""
+Levels: TypeAlias = Mapping[int, float]
+"""By the number of a part, the price that its backlog cost is raised to in each period in which it is lower."""
 
 
 def targets_of(problem: Problem) -> dict[str, float]:

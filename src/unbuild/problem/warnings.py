@@ -1,6 +1,7 @@
 """Warnings about a problem itself, whatever the plan."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from unbuild.problem.arrays import Ints
 from unbuild.problem.calendar import dates_of
 from unbuild.problem.faults import counted, quoted, some
+from unbuild.problem.later import Wanted, wanted_of
 from unbuild.problem.lead_times import distributions
 from unbuild.problem.look_ahead import planned
 from unbuild.problem.model import LISTS, Problem, WorkCentre
@@ -30,7 +32,8 @@ OFTEN_BELOW_ZERO = 2.0
 
 def problem_warnings(shop: Shop) -> list[str]:
     kinds = _rescaled, _idle_fields, _idle_yard_fields, _below_zero, _overdue, _out_of_reach, _stale_ends, _closed
-    return [*shop.problem.warnings, *(warning for kind in (*kinds, _copied_ahead) for warning in kind(shop))]
+    more = _copied_ahead, _twice_limited, _past_the_end
+    return [*shop.problem.warnings, *(warning for kind in (*kinds, *more) for warning in kind(shop))]
 
 
 def _rescaled(shop: Shop) -> Iterator[str]:
@@ -85,14 +88,52 @@ def _below_zero(shop: Shop) -> Iterator[str]:
 
 
 def _overdue(shop: Shop) -> Iterator[str]:
-    late = dict.fromkeys(
-        f"{quantity:,} of {quoted(shop.products[stream.decision])} started in period {started}"
-        for stream in shop.streams
-        for quantity, started in stream.orders
-        if stream.arrival.overdue(started)
-    )
-    if late:
-        yield f"Open orders are overdue, and are taken to arrive in period 1: {some(list(late))}."
+    late: Counter[tuple[int, int, int]] = Counter()
+    for stream in shop.streams:
+        # A lot is in each of its product's streams, and two equal lots are in each of them twice.
+        late |= Counter((stream.decision, *order) for order in stream.orders if stream.arrival.overdue(order[1]))
+    if each := [
+        f"{n:,} of {quoted(shop.products[d])} started in period {started}" for d, n, started in late.elements()
+    ]:
+        yield f"Open orders are overdue, and are taken to arrive in period 1: {some(each)}."
+
+
+def _twice_limited(shop: Shop) -> Iterator[str]:
+    for d, i in shop.sub_assemblies.items():
+        if np.isfinite(shop.decisions.supplied[d, 0]):
+            buying = (
+                "Buying it does not add to its supply"
+                if shop.problem.parts[i].buy_cost is not None
+                else "Its stock as a part does not add to its supply"
+            )
+            yield (
+                f"{quoted(shop.parts[i])} is both a part and a product with a supply, so each one that is taken apart "
+                f"uses up one of each. {buying}, nor its supply to its stock. To let them add up, give the supply as "
+                "the part's initial_stock and receipts, and leave it out of the product."
+            )
+
+
+def _past_the_end(shop: Shop) -> Iterator[str]:
+    problem, added = shop.problem, shop.periods - shop.horizon
+    end = "the look-ahead" if added else "the last period"
+    for subject, rows in (("Demand", problem.later_demand), ("What is received", problem.later_receipts)):
+        if left := [row.quantity for row in rows if row.after > added and row.quantity]:
+            size = f"{counted(len(left), 'row')}, {math.fsum(left):,.10g} in all"
+            yield f"{subject} after {end} is left out of this plan, and kept for roll: {size}."
+    stated = [part for part in problem.parts if part.usual_demand is not None]
+    wanted = wanted_of(problem) if stated else {}
+    if stale := [quoted(part.name) for part in stated if _is_unusual(wanted[part.name])]:
+        yield (
+            f"The usual_demand of {some(stale)} is unlike its demand in every period. It is what the look-ahead and "
+            "roll add; if it is out of date, clear it."
+        )
+
+
+def _is_unusual(wanted: Wanted) -> bool:
+    """All of the first period's demand may be arrears, and rounding may add half a piece."""
+    each = np.add(wanted.demand.own, wanted.orders.own)
+    least = each.min() * (1 - 1 / len(each))
+    return not least - 0.5 <= wanted.demand.usual + wanted.orders.usual <= each.max() + 0.5
 
 
 def _first_arrivals(shop: Shop) -> Ints:

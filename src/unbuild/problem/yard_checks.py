@@ -27,6 +27,10 @@ def check_yard(check: Checker, problem: Record, periods: int) -> None:
                 check.unknown(("products", p, "uses"), "work centre", name, centres)
         if product.get("supply_confidence") == 0:
             check.fault(("products", p, "supply_confidence"), "must be above 0")
+        if (first := product.get("fixed_lots", [None])[0]) is not None and product.get("already_started", 0) > first:
+            check.fault(
+                ("products", p, "already_started"), f"must not exceed the fixed lot of period 1, which is {first:,}"
+            )
     yields = {product["name"]: product["yields"] for product in products}
     for o, order in enumerate(problem["open_orders"]):
         if order.get("only_part") not in (None, *yields[order["product"]]):
@@ -36,6 +40,10 @@ def check_yard(check: Checker, problem: Record, periods: int) -> None:
         part = given | {"backlog_cost": least_price(given)}
         if "uncertain_demand" in part and part["name"] in taken_apart:
             check.fault(("parts", i, "uncertain_demand"), f"{SURE} uncertain_demand")
+        if part.get("overdue_receipts") and part["overdue_receipts"] > (first := np.ravel(part.get("receipts", 0))[0]):
+            check.fault(
+                ("parts", i, "overdue_receipts"), f"must not exceed the receipts of period 1, which are {first:,.10g}"
+            )
         if "safety_cost" in part:
             _check_safety_cost(check, i, part, periods)
         if "scrap_value" in part:

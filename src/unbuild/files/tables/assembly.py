@@ -10,19 +10,18 @@ from unbuild.files.steps import durations, scales
 from unbuild.files.tables import layouts, lead_times, yields
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.by_period import override
-from unbuild.files.tables.demand import Amounts
+from unbuild.files.tables.dated import Dated
 from unbuild.files.tables.forecast import Forecast
 from unbuild.files.tables.history import History
 from unbuild.files.tables.horizon import Horizon, from_demand, from_periods_table
 from unbuild.files.tables.leftovers import note_leftovers
 from unbuild.files.tables.line import read_line
 from unbuild.files.tables.moved import moved
-from unbuild.files.tables.orders import read_orders, take_orders
 from unbuild.files.tables.origins import in_its_cell
 from unbuild.files.tables.problem_out import BASIC
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.sales import Sales, learn_demand
-from unbuild.files.tables.stock import read_stock
+from unbuild.files.tables.stock import read_stock, restore_what_was_issued
 from unbuild.files.tables.table import Table
 from unbuild.files.tables.teardowns import Pair, learn_recovery
 from unbuild.files.tables.under_way import history_in_problem
@@ -43,8 +42,9 @@ class Assembly:
         self.sales: Sales | None = None
         self.lists: dict[str, Listed] = {}
         self.orders: list[dict[str, Any]] = []
+        self._counted: set[str] = set()
+        """The names in the stock table."""
         self._periods_of_rows: list[int | None] = []
-        self._returned: list[tuple[tuple[str, int], float]] = []
 
     def problem(self) -> Problem:
         book = self.book
@@ -196,52 +196,22 @@ class Assembly:
             parts.require("backlog_cost", unless="service_target")
 
     def _demand(self, horizon: Horizon, tables: dict[str, Table]) -> None:
-        parts = self.parts
-        if "orders" in tables:
-            ordered = Amounts(tables["orders"], horizon, parts.items, required=True)
-            self.orders = read_orders(ordered)
-            self._returned += ordered.returned.items()
-        if "demand" in tables:
-            demand = Amounts(tables["demand"], horizon, parts.items)
-            demand.note_outside(
-                "Demand before the first period is due in it", "Demand after the last period is left out"
-            )
-            self.orders += take_orders(demand, self.orders)
-            self._fill_parts("demand", demand)
-            self._returned += demand.returned.items()
+        parts, dated = self.parts, Dated(self.lists, horizon, bool(self.line.get("look_ahead")))
+        dated.read_demand(tables.get("orders"), tables.get("demand"))
+        self.orders = dated.orders
         if "forecast" in tables:
             Forecast(tables["forecast"], horizon, parts, "uncertain_demand").read()
         if "sales" in tables:
             self.sales = learn_demand(tables["sales"], horizon, parts, {order["part"] for order in self.orders})
-
-    def _fill_parts(self, field: str, amounts: Amounts) -> None:
-        for name, values in amounts.sums().items():
-            record = self.parts.records.get(name, {})
-            if field in record:
-                cause = f"is the {field} in every period, but the {field} table has rows for this part too"
-                self.parts.fault(name, cause, field)
-            record[field] = values
+        dated.read_receipts(self.book.filled(layouts.RECEIPTS))
 
     def _supply(self, horizon: Horizon) -> None:
         """What is on hand or comes in, and what taking it apart needs and gives."""
         book, products, parts = self.book, self.products, self.parts
-        if table := book.filled(layouts.RECEIPTS):
-            table.drop_totals("part", parts.items)
-            receipts = Amounts(table, horizon, parts.items)
-            receipts.note_outside(
-                "Receipts before the first period are taken to arrive in it",
-                "Receipts after the last period are left out",
-            )
-            self._fill_parts("receipts", receipts)
-        for (name, t), size in self._returned:
-            record = parts.records.get(name, {})
-            if not isinstance(usual := record.get("receipts", 0), list):
-                record["receipts"] = [usual] * horizon.count
-            record["receipts"][t] += size
         if table := book.filled(layouts.SUPPLY_FORECAST):
             Forecast(table, horizon, products, "uncertain_supply").read()
         if table := book.filled(layouts.STOCK):
-            read_stock(table, products, parts)
+            self._counted = read_stock(table, products, parts)
         if table := book.filled(layouts.USES):
             for name, uses in read_uses(table, products.items, self.lists["work_centres"].items).items():
                 products.records.get(name, {})["uses"] = uses
@@ -266,9 +236,10 @@ class Assembly:
                 products.fault(name, f"has a lead time for {quoted(part)}, but does not yield it")
         orders = self.lists["open_orders"].all
         if (table := book.table(layouts.HISTORY)) is not None and len(table):
-            self.history = history_in_problem(table, horizon, products, orders)
+            self.history, begun = history_in_problem(table, horizon, products, orders)
             if self.history is None:
                 return
+            restore_what_was_issued(products, self.parts, self._counted, begun)
         self._note_forgotten_lots()
         estimates = self.history.products if self.history else {}
         for name, record in products.records.items():

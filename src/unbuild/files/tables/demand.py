@@ -1,6 +1,8 @@
 """Quantities by part and period, long or wide: demand, orders and receipts."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from unbuild.files.steps.returns import Entry, net_returns
 from unbuild.files.tables.horizon import Horizon, period_columns
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.table import SIGNED, Table
+from unbuild.problem import limits
 from unbuild.problem.faults import counted
 from unbuild.problem.fields import Field
 
@@ -53,17 +56,24 @@ def _entries(table: Table, horizon: Horizon, parts: Items, names: list[str | Non
 
 
 class Amounts:
-    """Rows add up. What is dated before the start falls in period 1, and what is after the end is left out."""
+    """Rows add up. What is dated before the start falls in period 1.
 
-    def __init__(self, table: Table, horizon: Horizon, parts: Items, required: bool = False) -> None:
+    What is dated after the end is left out, unless the problem `looks_ahead`.
+    """
+
+    def __init__(self, table: Table, horizon: Horizon, parts: Items, looks_ahead: bool, required: bool = False) -> None:
         self.table, self.horizon = table, horizon
+        self.reach = horizon.count + limits.PERIODS * looks_ahead
+        """Rows count up to this period."""
         self.names = table.names("part", resolve=parts.resolve)
         entries = list(_entries(table, horizon, parts, self.names, required))
-        self.returned = net_returns(table, self.names, entries, horizon.count)
+        self.returned = net_returns(table, self.names, entries, self.reach)
         """By part and period, what comes back beyond the period's demand."""
         self.entries = [entry[1:] for entry in entries]
         self._arrays = [[np.nan_to_num(np.array(values, dtype=float)) for values in entry] for entry in self.entries]
         self._counts = np.ones(len(table), dtype=bool)
+        self._index = {name: i for i, name in enumerate(dict.fromkeys(self.names))}
+        self._rows = np.array([self._index[name] for name in self.names], dtype=np.int64)
 
     def leave_out(self, rows: list[bool]) -> None:
         """From the sums."""
@@ -71,23 +81,47 @@ class Amounts:
 
     def note_outside(self, early: str, late: str) -> None:
         outside = np.zeros((2, 2))
-        self.table.counted = sum(float(q[t < self.horizon.count].sum()) for t, q in self._arrays)
+        self.table.counted = sum(float(q[t < self.reach].sum()) for t, q in self._arrays)
         self.table.counted -= sum(self.returned.values())
         if "period" in self.table and self._arrays:
-            self.table.left_out["after the last period"] += int((self._arrays[0][0] >= self.horizon.count).sum())
+            self.table.left_out["after the last period"] += int((self._arrays[0][0] >= self.reach).sum())
         for t, quantity in self._arrays:
-            sides = t < 0, t >= self.horizon.count
+            sides = t < 0, t >= self.reach
             outside += [[np.count_nonzero(quantity[side]), quantity[side].sum()] for side in sides]
         for (count, total), fate in zip(outside.tolist(), (early, late), strict=True):
             if count:
                 self.table.log.notes.append(f"{fate}: {counted(int(count), 'row')}, {total:,.10g} in all.")
 
     def sums(self) -> dict[str, list[float]]:
-        index = {name: i for i, name in enumerate(dict.fromkeys(self.names))}
-        rows = np.array([index[name] for name in self.names], dtype=np.int64)
-        sums = np.zeros((len(index), self.horizon.count))
+        """By part, in each of the problem's periods."""
+        sums = np.zeros((len(self._index), self.horizon.count))
         for t, quantity in self._arrays:
             inside = self._counts & (t < self.horizon.count)
-            np.add.at(sums, (rows[inside], np.maximum(t[inside], 0).astype(np.int64)), quantity[inside])
+            np.add.at(sums, (self._rows[inside], np.maximum(t[inside], 0).astype(np.int64)), quantity[inside])
         whole = (sums == np.rint(sums)).all(axis=1)
-        return {name: (sums[i].astype(np.int64) if whole[i] else sums[i]).tolist() for name, i in index.items() if name}
+        return {
+            name: (sums[i].astype(np.int64) if whole[i] else sums[i]).tolist()
+            for name, i in self._index.items()
+            if name
+        }
+
+    def overdue(self) -> dict[str, float]:
+        """By part that has any, how much of the first period's sum was due before it."""
+        sums = np.zeros(len(self._index))
+        for t, quantity in self._arrays:
+            np.add.at(sums, self._rows, quantity * (self._counts & (t < 0)))
+        return {name: _tidy(sums[i]) for name, i in self._index.items() if name and sums[i]}
+
+    def later(self) -> list[dict[str, Any]]:
+        """A record for each part and period after the last that has a row, or a column, even one of 0."""
+        sums: defaultdict[tuple[str | None, int], float] = defaultdict(float)
+        for t, quantity in self._arrays:
+            for i in np.flatnonzero(self._counts & (t >= self.horizon.count) & (t < self.reach)).tolist():
+                sums[self.names[i], int(t[i]) - self.horizon.count + 1] += quantity[i]
+        return [
+            {"part": part, "after": after, "quantity": _tidy(total)} for (part, after), total in sums.items() if part
+        ]
+
+
+def _tidy(total: float) -> float:
+    return int(total) if total == int(total) else float(total)

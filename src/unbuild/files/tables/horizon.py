@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from unbuild.estimation.working_days import WorkingDays
@@ -16,6 +17,7 @@ from unbuild.files.tables.table import Table
 from unbuild.problem import limits
 from unbuild.problem.calendar import Calendar, dates_of
 from unbuild.problem.faults import refusal
+from unbuild.problem.labels import following
 
 NEED_DATES = "add a periods table with start dates, or give --start DATE --period day|week|month"
 
@@ -37,7 +39,7 @@ class Horizon:
         self._by_number = None if None in numbers else {number: t for t, number in enumerate(numbers)}
 
     def index(self, cell: Any, order: str | None) -> int:
-        """The period from 0. It is negative or T and more for one outside the horizon."""
+        """The period from 0. It is negative before the horizon, and counts on after it."""
         name, number = name_of(cell), period_number(cell)
         if name in self._exact:
             return self._exact[name]
@@ -50,7 +52,7 @@ class Horizon:
         if (moment := moment_of(cell, order)) is not None and self.calendar is not None:
             if moment.unit and self.unit and moment.unit != self.unit:
                 raise Unreadable(f"is a whole {moment.unit}, but the periods are {self.unit}s; give its date")
-            return self.calendar.index(moment.day)
+            return self._holding(moment.day)
         if key_of(name) in self._by_label and key_of(name):
             return self._by_label[key_of(name)]
         if moment is not None:
@@ -61,13 +63,28 @@ class Horizon:
         """The same for a date, counting on before the start."""
         assert self.calendar is not None
         if self.working_days is None or day >= self.calendar.starts[0]:
-            return self.calendar.index(day)
+            return self._holding(day)
         return min(math.floor(self.working_days.clock(day) - self.working_days.clock(self.calendar.starts[0])), -1)
 
+    def _holding(self, day: float) -> int:
+        assert self.calendar is not None
+        if day < self.calendar.end:
+            return self.calendar.index(day)
+        return self.count + limits.PERIODS if self._longer is None else self._longer.index(day)
+
+    @cached_property
+    def _longer(self) -> Calendar | None:
+        """With all the periods that a look-ahead could add. None where the dates do not show what comes next."""
+        more = following(self.labels, limits.PERIODS)
+        dates = more and dates_of([*self.labels, *more])
+        return Calendar.of(dates) if dates else None
+
     def _past(self, number: int) -> int:
-        if number < max(filter(None, self._by_number or ()), default=0):
+        numbers = [n or 0 for n in self._by_number or ()]
+        if number < max(numbers):
             raise Unreadable("is not one of the periods")
-        return self.count
+        is_counting = numbers == list(range(numbers[0], numbers[0] + self.count))
+        return number - numbers[0] if is_counting else self.count + limits.PERIODS
 
     def indices(self, table: Table, column: str, required: bool = True, inside: bool = True) -> list[int | None]:
         order = table.date_order(table.cells(column))

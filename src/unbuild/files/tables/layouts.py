@@ -51,7 +51,7 @@ def _layout(names: str, required: str, declared: tuple[Field, ...] = (), group: 
     return Layout(name, aliases, others | {"status": (), "row_kind": ()}, tuple(required.split()))
 
 
-_CELL_KINDS = ("number", "name", "period", "past_period")
+_CELL_KINDS = ("number", "name", "period", "past_period", "later_period")
 
 
 def in_cells(known: tuple[Field, ...]) -> tuple[Field, ...]:

@@ -12,7 +12,7 @@ Record = dict[str, Any]
 
 
 def read_orders(amounts: Amounts) -> list[Record]:
-    """In the order listed. One that is due before the start is due in period 1, and a later one is left out."""
+    """In the order listed. Their periods count from 1, and may lie before the start or after the end."""
     table = amounts.table
     amounts.note_outside("Orders before the first period are due in it", "Orders after the last period are left out")
     orders = _orders(amounts, table.names("id"))
@@ -49,8 +49,8 @@ def _id_of(cell: Any) -> str | None:
 
 def _orders(amounts: Amounts, ids: list[str | None]) -> list[Record]:
     return [
-        {"id": id_, "part": part, "period": max(t, 0) + 1, "quantity": quantity}
+        {"id": id_, "part": part, "period": t + 1, "quantity": quantity}
         for periods, quantities in amounts.entries
         for id_, part, t, quantity in zip(ids, amounts.names, periods, quantities, strict=True)
-        if id_ is not None and t is not None and t < amounts.horizon.count
+        if id_ is not None and t is not None and t < amounts.reach
     ]

@@ -16,6 +16,7 @@ from unbuild.problem import limits, model
 from unbuild.problem.calendar import Calendar, dates_of, step
 from unbuild.problem.faults import refusal
 from unbuild.problem.fields import USE, Field
+from unbuild.problem.labels import counts_on, following
 from unbuild.problem.model import Problem
 
 Rows = list[list[Any]]
@@ -33,8 +34,9 @@ BASIC = {
     "part_periods": "part period holding_cost backlog_cost",
 }
 """The tables that are always written, with the columns that are (None for all). The rest is written where used."""
-RARE = ("work_centre_periods", "supply_forecast")
-"""Even a template has these only where they are used."""
+RARE = ("work_centre_periods", "supply_forecast", "later_demand", "later_receipts")
+RARE_COLUMNS = ("already_started", "usual_demand", "usual_orders", "overdue_receipts", "filled_in")
+"""Even a template has these tables and columns only where they are used."""
 
 
 def period_cells(problem: Problem) -> list[int | str | date]:
@@ -72,9 +74,12 @@ def _records(problem: Problem, layout: ListLayout, periods: list[Any]) -> Rows:
         value = _usual(item, field, layout)
         if field.kind == "past_period":
             return _day_started(problem, value)
+        if field.kind == "later_period":
+            return later_days[value - 1] if value <= len(later_days) else value
         return periods[value - 1] if field.kind == "period" else value
 
     items = getattr(problem, layout.field.name)
+    later_days = _later_days(problem, max((getattr(item, "after", 0) for item in items), default=0))
     # A field with a table of its own has a column here only where it is needed.
     columns = [
         field
@@ -94,6 +99,12 @@ def _day_started(problem: Problem, started: int) -> int | date:
     days = Calendar.of(dates)
     day = step(dates[0], days.unit, started - 1) if days.unit in ("week", "month") else 0
     return date.fromordinal(day) if day > date(1950, 1, 1).toordinal() and days.index(day) == started - 1 else started
+
+
+def _later_days(problem: Problem, count: int) -> list[date]:
+    """The start of so many periods after the last, where they have dates."""
+    more = following(problem.labels, min(count, limits.PERIODS)) if count and dates_of(problem.labels) else None
+    return dates_of(more or []) or []
 
 
 def _exceptions(problem: Problem, layout: ListLayout, periods: list[Any]) -> Iterator[list[Any]]:
@@ -140,17 +151,18 @@ def tables_of(problem: Problem, with_room: bool = False) -> dict[str, Rows]:
     _refuse_what_would_be_lost(problem)
     tables = _all_tables(problem)
     if with_room:
-        return {name: rows for name, rows in tables.items() if len(rows) > 1 or name not in RARE}
+        kept = {name: rows for name, rows in tables.items() if len(rows) > 1 or name not in RARE}
+        return {name: _used_columns(rows, [c for c in rows[0] if c not in RARE_COLUMNS]) for name, rows in kept.items()}
     return {
-        name: _used_columns(rows, BASIC.get(name)) for name, rows in tables.items() if len(rows) > 1 or name in BASIC
+        name: _used_columns(rows, always.split()) if (always := BASIC.get(name)) else rows
+        for name, rows in tables.items()
+        if len(rows) > 1 or name in BASIC
     }
 
 
-def _used_columns(rows: Rows, always: str | None) -> Rows:
-    if always is None:
-        return rows
+def _used_columns(rows: Rows, always: list[Any]) -> Rows:
     header, *others = rows
-    used = [c for c, name in enumerate(header) if name in always.split() or any(row[c] is not None for row in others)]
+    used = [c for c, name in enumerate(header) if name in always or any(row[c] is not None for row in others)]
     return [[row[c] for c in used] for row in rows]
 
 
@@ -224,7 +236,7 @@ def _calendar(problem: Problem, periods: list[Any]) -> Rows:
             usual = _commonest(values, field)
             for t in [t for t, value in enumerate(values) if value != usual] or [0]:
                 rows[t][c] = values[t]
-    if isinstance(periods[0], str):
+    if isinstance(periods[0], str) and not counts_on(problem.labels):
         return [["period", "label", *_names(layouts.LINE_BY_PERIOD)], *([t + 1, *row] for t, row in enumerate(rows))]
     return [["period", *_names(layouts.LINE_BY_PERIOD)], *rows]
 

@@ -19,6 +19,12 @@ from unbuild.files.tables.moved import drop_outside, past_lots
 from unbuild.files.tables.table import Table
 from unbuild.problem.fields import Field
 
+_OUTSIDE = {
+    "past_period": "must be before the first period: an earlier date, 0 for the period before it, or -1, -2, …",
+    "later_period": "must be after the last period: a later date, 1 for the period after it, or 2, 3, … "
+    "What is due within the periods belongs in the demand, orders or receipts table",
+}
+
 
 class Listed:
     """One of a problem's lists. Names are read at once; `finish` reads the rest, which needs the other tables.
@@ -98,8 +104,8 @@ class Listed:
                 if field.kind == "name":
                     resolve = lists[field.refers_to].resolve if field.refers_to else str
                     self._put(field, table.names(field.name, field.required, resolve))
-                elif field.kind == "past_period":
-                    self._put(field, _past_periods(table, field, horizon))
+                elif field.kind in _OUTSIDE:
+                    self._put(field, _outside_periods(table, field, horizon))
         exceptions = None if layout.periods is None else book.table(layout.periods)
         if exceptions is not None and layout.key:
             exceptions.drop_totals(layout.key, self.items)
@@ -138,7 +144,7 @@ class Listed:
             self.table.fault(self._row_of[name], column or self.layout.key, cause)
 
 
-def _past_periods(table: Table, field: Field, horizon: Horizon) -> list[int | None]:
+def _outside_periods(table: Table, field: Field, horizon: Horizon) -> list[int | None]:
     order = table.date_order(table.cells(field.name))
 
     def meaning(cell: Any) -> int | None:
@@ -147,11 +153,10 @@ def _past_periods(table: Table, field: Field, horizon: Horizon) -> list[int | No
         moment = moment_of(cell, order)
         if moment is not None and horizon.calendar is None:
             raise Unreadable(f"is a date, but the periods have none; {NEED_DATES}")
-        value = horizon.period_of(moment.day) + 1 if moment else number_of(cell, ".")
+        is_past = field.kind == "past_period"
+        value = horizon.period_of(moment.day) + 1 - horizon.count * (not is_past) if moment else number_of(cell, ".")
         if value is None or value != int(value) or not field.least <= value <= field.most:
-            raise Unreadable(
-                "must be before the first period: an earlier date, 0 for the period before it, or -1, -2, …"
-            )
-        return int(value) - (0 if moment else horizon.skipped)
+            raise Unreadable(_OUTSIDE[field.kind])
+        return int(value) - (horizon.skipped if is_past and not moment else 0)
 
     return table.read(field.name, meaning)

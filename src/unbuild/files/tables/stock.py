@@ -31,10 +31,13 @@ def stock_rows(table: Table, products: Items, parts: Items, is_recount: bool = F
     return {name: (lines[0], math.fsum(quantities[i] or 0 for i in lines)) for name, lines in rows.items() if name}
 
 
-def read_stock(table: Table, products: Listed, parts: Listed) -> None:
-    """Rows add up. What is on hand of a sub-assembly is its stock as a part, which its lots come out of."""
-    limited = []
-    for name, (first, total) in stock_rows(table, products.items, parts.items).items():
+def read_stock(table: Table, products: Listed, parts: Listed) -> set[str]:
+    """Rows add up. What is on hand of a sub-assembly is its stock as a part, which its lots come out of.
+
+    Returns the names whose stock is that of the count.
+    """
+    limited, rows = [], stock_rows(table, products.items, parts.items)
+    for name, (first, total) in rows.items():
         listed, field = (parts, "initial_stock") if name in parts.records else (products, "initial_supply")
         if name not in listed.records:
             continue
@@ -46,6 +49,46 @@ def read_stock(table: Table, products: Listed, parts: Listed) -> None:
             limited.append(quoted(name))
     if limited:
         table.log.notes.append(f"No more of {some(limited)} can be taken apart than the stock table has: none come in.")
+    return {*rows, *_not_on_hand(table, products, parts, set(rows))}
+
+
+def _not_on_hand(table: Table, products: Listed, parts: Listed, listed: set[str]) -> list[str]:
+    """A stock list leaves out what is not there. One that names no product at all is a list of parts."""
+    cores = {name: record for name, record in products.records.items() if name not in parts.records}
+    lacking = [name for name, record in cores.items() if name not in listed and "initial_supply" not in record]
+    unlimited = [name for name in lacking if cores[name].keys().isdisjoint(("supply", "uncertain_supply"))]
+    others = [name for name, record in parts.records.items() if "initial_stock" not in record]
+    if listed.isdisjoint(cores):
+        return others
+    for name in unlimited:
+        cores[name]["initial_supply"] = 0
+    if unlimited:
+        table.log.notes.append(
+            f"The stock table lists other products, but not {some(list(map(quoted, unlimited)))}, so none is on "
+            "hand and none can be taken apart. If it can be had, give it a supply in the products table."
+        )
+    return lacking + others
+
+
+def restore_what_was_issued(products: Listed, parts: Listed, counted: set[str], begun: dict[str, int]) -> None:
+    """The count was exported with the history, so it no longer holds what has been started in the first period.
+
+    The plan takes that lot out of the stock at the period's start, and would otherwise deduct it a second time.
+    """
+    restored = []
+    for name, quantity in begun.items():
+        is_part = name in parts.records
+        record, field = (
+            (parts.records[name], "initial_stock") if is_part else (products.records.get(name, {}), "initial_supply")
+        )
+        if name in counted and quantity:
+            record[field] = record.get(field, 0) + quantity
+            restored.append(f"{quantity:,} of {quoted(name)}")
+    if restored and products.table is not None:
+        products.table.log.notes.append(
+            f"The stock is taken to be counted after the lots that have begun were issued, so the first period "
+            f"opens with them on top: {some(restored)}. If it was counted before, take them off the count."
+        )
 
 
 def _names(table: Table, columns: list[str], products: Items, parts: Items) -> list[str | None]:

@@ -1,5 +1,6 @@
 """What a history says of the orders that are under way: open orders, and lots of the first period."""
 
+from collections import Counter
 from typing import Any
 
 from unbuild.files.steps.outstanding import subtract_done
@@ -16,12 +17,15 @@ _ALL_DAY = 1 - 1e-6
 
 def history_in_problem(
     table: Table, horizon: Horizon, products: Listed, orders: list[dict[str, Any]]
-) -> History | None:
-    """The estimates. Adds to the open `orders` of products that have none, and fixes the lots that have begun."""
-    calendar, notes = horizon.calendar, table.log.notes
+) -> tuple[History | None, dict[str, int]]:
+    """The estimates, and by product what has begun in the first period, which becomes a fixed lot.
+
+    Adds to the open `orders` of products that have none.
+    """
+    calendar, notes, begun = horizon.calendar, table.log.notes, Counter[str]()
     if calendar is None:
         table.complain(f"needs periods with dates, to know their length and what is still under way; {NEED_DATES}")
-        return None
+        return None, {}
     first, second = (*calendar.starts, calendar.end)[:2]
     as_of = table.options.day("as_of")
     if as_of is not None and as_of.toordinal() >= second:
@@ -48,8 +52,10 @@ def history_in_problem(
             for row, quantity in sized
             if row.start < first
         ]
-        _fix_first_lots(products, horizon, [(row.product, quantity) for row, quantity in sized if row.start >= first])
-    return history
+        for row, quantity in (pair for pair in sized if pair[0].start >= first):
+            begun[row.product] += quantity or 0
+        _fix_first_lots(products, horizon, begun)
+    return history, begun
 
 
 def _with_quantities(table: Table, products: Listed, rows: list[UnderWay]) -> list[tuple[UnderWay, Any]]:
@@ -61,12 +67,10 @@ def _with_quantities(table: Table, products: Listed, rows: list[UnderWay]) -> li
     return [(row, quantity) for row, quantity in pairs if quantity or "done" not in table]
 
 
-def _fix_first_lots(products: Listed, horizon: Horizon, begun: list[tuple[str, Any]]) -> None:
-    totals: dict[str, int] = {}
-    for name, quantity in begun:
-        totals[name] = totals.get(name, 0) + (quantity or 0)
+def _fix_first_lots(products: Listed, horizon: Horizon, totals: dict[str, int]) -> None:
     for name, total in totals.items():
-        fixed = products.records.get(name, {}).setdefault("fixed_lots", [None] * horizon.count)
+        record = products.records.get(name, {})
+        record["already_started"], fixed = total, record.setdefault("fixed_lots", [None] * horizon.count)
         if fixed[0] is None:
             fixed[0] = total
         elif fixed[0] < total:

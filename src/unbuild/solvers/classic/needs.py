@@ -14,10 +14,11 @@ from unbuild.solvers.task import Task
 KNOWN_RULES = (lot_sizes, supply, work_centres, sub_assemblies)
 KNOWN_FIELDS = {
     "Problem": "periods products parts capacity overtime_cost max_overtime open_orders warnings work_centres orders "
-    "service_target look_ahead",
+    "service_target look_ahead later_demand later_receipts filled_in",
     "Product": "name yields lead_time time_per_unit setup_cost unit_cost setup_time part_lead_times "
-    "min_lot lot_multiple max_lot supply fixed_lots uses initial_supply uncertain_supply supply_confidence",
-    "Part": "name holding_cost backlog_cost demand initial_stock service_target",
+    "min_lot lot_multiple max_lot supply fixed_lots uses initial_supply uncertain_supply supply_confidence "
+    "already_started",
+    "Part": "name holding_cost backlog_cost demand initial_stock service_target usual_demand usual_orders",
     "OpenOrder": "product quantity started",
 }
 """Each is either read by `items.items_of` or tested below. A problem that sets any other field does not suit."""
