@@ -10,6 +10,8 @@ from unbuild.analysis.sweeps import Sweep
 from unbuild.api import shop_of
 from unbuild.files import json_text
 from unbuild.files.disk import AnyPath, check_writable, naming, new_folder, replacing, write_bytes
+from unbuild.files.problem_json import as_saved
+from unbuild.files.settings import is_settings
 from unbuild.files.sheets.csv_out import csv_bytes, rows_of, write_csv
 from unbuild.files.sheets.xlsx_out import MONEY, PERCENT, PLAIN, Page, workbook_bytes
 from unbuild.files.tables.about import HINTS, about_page
@@ -32,6 +34,9 @@ QUICK_FORMATS = (".json", ".csv")
 NUMBER_FORMATS = {"on_time": PERCENT, "gap": "0.000%", "seconds": MONEY} | dict.fromkeys(
     ("expected_cost", "extra_cost", "unscaled_cost", "lower_bound", *(kind.name for kind in fields(Costs))), MONEY
 )
+NUMBER_FORMATS |= dict.fromkeys(
+    ("extra_cost_low", "extra_cost_high", "change", "change_low", "change_high", "on_target_cost"), MONEY
+)
 
 
 def check_target(path: Path, formats: tuple[str, ...], inputs: Iterable[Path] = ()) -> None:
@@ -40,6 +45,10 @@ def check_target(path: Path, formats: tuple[str, ...], inputs: Iterable[Path] = 
         folder = "; a name without one is a folder of CSV files" * (formats is PROBLEM_FORMATS)
         raise refusal("", f"the extension picks the format, and must be {' or '.join(formats)}{folder}", str(path))
     check_writable(path, inputs)
+    if is_settings(path.stem) or is_settings(path.resolve().stem):
+        raise refusal(
+            "", "is the name under which settings for reading tables are looked for; choose another", str(path)
+        )
 
 
 def quickest_first(paths: Iterable[Path]) -> list[Path]:
@@ -88,7 +97,7 @@ def write(item: Savable, path: AnyPath) -> None:
 
 def content(item: Savable, kind: str) -> bytes:
     if kind == ".json":
-        return json_text.encoded(item.to_dict())
+        return json_text.encoded(as_saved(item) if isinstance(item, Problem) else item.to_dict())
     if isinstance(item, Problem):
         pages = [Page(name, rows, hints=HINTS, exact=True) for name, rows in tables_of(item).items()]
         return workbook_bytes([about_page(), *pages])

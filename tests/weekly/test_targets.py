@@ -1,11 +1,14 @@
+import itertools
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import unbuild
 from tests.support import brute_yard
 from tests.support.random_yards import MOST_TRADED
-from tests.support.weekly import pumps, solvable_yard, warned
+from tests.support.weekly import one_pump, pumps, solvable_yard, warned
+from unbuild.report.wording import conditions
 
 LAW = {"law": "poisson", "mean": 6}
 
@@ -146,3 +149,76 @@ def test_a_price_passes_its_ceiling_where_that_buys_the_target():
     found = unbuild.solve(unbuild.Problem(periods=4, products=[pump], parts=[part], service_target=0.999))
     assert found.targets["h"].is_met
     assert found.backlog_prices["h"] == pytest.approx(10_000, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("product", "look_ahead", "cause"),
+    [
+        ({"supply": 10}, 0, 'the supply of "pump" is used up'),
+        ({"supply": 10}, 2, 'the supply of "pump" is used up'),
+        ({"max_lot": 10}, 0, "at their maximum"),
+        ({"time_per_unit": 1}, 0, "the line is full"),
+    ],
+)
+def test_late_is_better_than_never(product, look_ahead, cause):
+    pump = unbuild.Product("pump", yields={"h": 1}, lead_time={1: 1}, setup_cost=40, unit_cost=20, **product)
+    given = {"service_target": 0.95, "capacity": 10, "look_ahead": look_ahead}
+    found = unbuild.solve(
+        unbuild.Problem(periods=8, products=[pump], parts=[unbuild.Part("h", holding_cost=1, demand=10)], **given)
+    )
+    assert found.plan["pump"][:7] == [10] * 7
+    assert cause in found.targets["h"].cause
+    assert 'misses the service target for "h"' in " ".join(conditions(found))
+
+
+def test_demand_that_no_lot_reaches_in_time_is_still_met():
+    found = unbuild.solve(one_pump(0, 0.95, part={"demand": [30, 0, 0, 0, 0, 0]}))
+    assert (found.plan["pump"], found.targets["h"].reached) == ([30, 0, 0, 0, 0, 0], 0)
+
+
+def shop_of_seed(seed):
+    """One product, whose cores may be too few and whose first lot may come too late."""
+    rng = np.random.default_rng(seed)
+    pump = {"setup_cost": int(rng.choice([5, 40, 300])), "unit_cost": int(rng.integers(20))}
+    pump |= {"supply": int(rng.integers(8, 16))} if seed % 3 == 0 else {}
+    part = {"demand": rng.integers(20, size=6).tolist(), "initial_stock": int(rng.integers(40))}
+    part |= {"uncertain_demand": {"law": "poisson", "mean": 3}} if seed % 2 else {}
+    product = unbuild.Product("pump", yields={"h": 1}, lead_time={1: 0.6, 2: 0.4}, **pump)
+    return unbuild.Problem(
+        periods=6, products=[product], parts=[unbuild.Part("h", holding_cost=1, **part)], service_target=0.5
+    )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_higher_target_never_gives_less_service(seed):
+    found = [
+        unbuild.solve(aimed(shop_of_seed(seed), target), gap=0).targets["h"] for target in (0.3, 0.6, 0.8, 0.9, 0.97, 1)
+    ]
+    for lower, higher in itertools.pairwise(found):
+        # A target that is out of reach is planned for a fifth of a point under the most that can be reached.
+        assert higher.reached >= lower.reached - (1e-9 if higher.is_met else 0.002)
+
+
+def competing(seed):
+    rng = np.random.default_rng(seed)
+    lead = {0: 0.5, 1: 0.5}
+    products = [
+        unbuild.Product(f"k{n}", yields={f"p{n}": 1}, lead_time=lead, time_per_unit=1, setup_cost=20) for n in range(4)
+    ]
+    parts = [unbuild.Part(f"p{n}", holding_cost=1, demand=rng.integers(4, 14, 6), initial_stock=10) for n in range(4)]
+    return unbuild.Problem(
+        periods=6, products=products, parts=parts, capacity=int(rng.integers(28, 45)), service_target=0.9
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_solving_again_never_hands_back_a_worse_plan(seed):
+    def met(result):
+        return sum(one.is_met for one in result.targets.values())
+
+    first = unbuild.solve(problem := competing(seed), gap=0.02, time_limit=5)
+    stopped = unbuild.solve(problem, start=first, time_limit=0)
+    assert (stopped.plan, stopped.backlog_prices) == (first.plan, first.backlog_prices)
+    assert not warned(stopped, "line is full")
+    for start, limit in ((first.plan, 0), (first, 0.05), (first, 2)):
+        assert met(unbuild.solve(problem, start=start, gap=0.02, time_limit=limit, seed=1)) >= met(first)

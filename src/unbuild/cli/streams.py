@@ -1,5 +1,6 @@
 """Standard output and error that never raise, so that a full disk or a closed pipe costs no result."""
 
+import errno
 import io
 import os
 import sys
@@ -35,7 +36,8 @@ class Forgiving:
         try:
             yield
         except OSError as error:
-            if not isinstance(error, BrokenPipeError):
+            # Windows reports a closed pipe as an invalid argument.
+            if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
                 self.fault = (error.strerror or str(error)).lower()
             # Python flushes the stream once more as it exits.
             with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123 (pathlib is slow to import)

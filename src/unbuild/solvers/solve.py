@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from unbuild.costing.jit import watching
 from unbuild.problem.faults import InputError
+from unbuild.problem.margins import Margin
 from unbuild.problem.results import NO_GAP, Result
 from unbuild.problem.shop import Shop
 from unbuild.solvers.attempt import STARTING_PLAN, Attempt, Solver
@@ -31,21 +32,26 @@ def solve(
         refuse_what_cannot_be_bred(shop, method)
     share_compiling(shop)
     solver, start = Solver(method, run, gap, seed, executor), steady.start.lots if steady.start else None
-    share = FROZEN_SHARE if steady.freeze else CHANGED_SHARE if steady.min_saving is not None else None
+    costs_freeze = bool(steady.freeze) and steady.costs_freeze
+    share = FROZEN_SHARE if costs_freeze else CHANGED_SHARE if steady.min_saving is not None else None
     with watching(run.pause, run.resume):
         with run.share(share) if share else nullcontext():
-            search = meet_targets if shop.targets else Solver.attempt
-            best = search(solver, shop, start, steady.frozen)
+            if shop.targets and not steady.keeps_prices:
+                best = meet_targets(solver, shop, start, steady.frozen, steady.levels)
+            else:
+                best = solver.attempt(shop.priced(steady.levels) if steady.levels else shop, start, steady.frozen)
         ending = run.status or ("time_limit" if run.was_short else "finished")
-        with run.share(0.3) if steady.freeze else nullcontext():
+        with run.share(0.3) if costs_freeze else nullcontext():
             chosen, forgone = _unless_it_saves_little(solver, best, steady)
-        freeze_cost = _cost_of_freezing(solver, best, steady) if steady.freeze else None
+        freezing = _cost_of_freezing(solver, best, steady) if costs_freeze else None
     found, cost = chosen.found, chosen.found.expected_cost
     bound = None if best.bound is None else min(best.bound, cost)
     proven = None if bound is None else gap_between(cost, bound)
     optimal = proven is not None and proven <= max(gap, NO_GAP)
     run.cost, run.bound = cost, bound
     run.report()
+    if steady.is_hint:
+        found.warnings[:] = [text for text in found.warnings if not text.startswith(STARTING_PLAN)]
     found.warnings[:0] = [*(steady.start.warnings if steady.start else ()), *[OUT_OF_MEMORY] * run.out_of_memory]
     return Result(
         **vars(replace(found, pinned=steady.pinned(shop))),
@@ -57,16 +63,16 @@ def solve(
         seconds=run.seconds,
         details=best.details,
         frozen=steady.freeze,
-        freeze_cost=freeze_cost,
+        freeze_cost=None if freezing is None else freezing.value,
         saving_forgone=forgone,
+        freeze_margin=freezing,
     )
 
 
-def _cost_of_freezing(solver: Solver, best: Attempt, steady: Steadiness) -> float:
+def _cost_of_freezing(solver: Solver, best: Attempt, steady: Steadiness) -> Margin:
     free = solver.attempt(best.shop, best.lots, steady._replace(freeze=0).frozen)
-    if free.bound is None or gap_between(free.found.expected_cost, free.bound) > max(solver.gap, NO_GAP):
-        best.found.warnings.append("The best plan without the freeze is not proven, so freezing may cost more.")
-    return max(best.found.expected_cost - free.found.expected_cost, 0.0)
+    frozen = best.found.expected_cost
+    return Margin.between((min(free.found.expected_cost, frozen), free.bound), (frozen, best.bound), sign=1)
 
 
 def _unless_it_saves_little(solver: Solver, best: Attempt, steady: Steadiness) -> tuple[Attempt, float | None]:

@@ -1,5 +1,6 @@
 """The plan that a solve starts from, and how much of it is to stay."""
 
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from unbuild.problem.fields import Field
 from unbuild.problem.matching import Matched
 from unbuild.problem.rules import Violation, sub_assemblies, violations
 from unbuild.problem.shop import Shop
+from unbuild.problem.targets import Levels
 from unbuild.solvers.methods import checked, whole
 
 PINS = "No plan keeps the pinned lots"
@@ -23,6 +25,14 @@ class Steadiness(NamedTuple):
     min_saving: float | None = None
     pins: tuple[tuple[int, int], ...] = ()
     """Single decisions and periods, both from 0, that stay."""
+    levels: Levels = MappingProxyType({})
+    """The backlog prices that came with the plan."""
+    keeps_prices: bool = False
+    """Whether those stay as they are, even if the best plan at them misses a service target."""
+    is_hint: bool = False
+    """Whether the planner is not to hear that the plan breaks a rule, having asked for no such start."""
+    costs_freeze: bool = True
+    """Whether a second search finds what the freeze costs."""
 
     def kept(self, periods: int) -> Floats:
         """What the plan says of so many first periods and of the pins, and NaN for the rest."""

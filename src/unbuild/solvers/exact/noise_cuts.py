@@ -81,7 +81,8 @@ class NoiseCuts:
         )
         lost = _lost(noise, self.fewest[columns], at)
         total = lost.sum(axis=1)
-        shares = np.minimum(under / np.maximum(total, 1e-300), 1)[:, None] * lost
+        total = np.maximum(total, 1e-300)
+        shares = (np.minimum(under, total) / total)[:, None] * lost
         self.losses = np.bincount(columns.ravel(), shares.ravel(), len(self.fewest)).astype(float)
         lifts = np.maximum(under - total, 0)
         if len(new := np.flatnonzero(lifts > max(least, 0))):

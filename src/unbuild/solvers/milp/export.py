@@ -1,6 +1,8 @@
 """Writes the scenario MILP for another solver, in the problem's own units."""
 
+import shutil
 from collections.abc import Iterable, Iterator
+from contextlib import chdir, nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -24,18 +26,21 @@ def export(shop: Shop, samples: int | None, seed: int, path: Path) -> None:
     refuse_too_large(shop, samples)
     sample = None if samples is None else draw_sample(shop, samples, np.random.default_rng(seed))
     highs = scenario_model(shop, ranges_of(shop), sample).matrix.highs(named=True)
-    if path.suffix.lower() != ".lp":
-        _write(highs, path)
-        return
-    with TemporaryDirectory(dir=path.parent, prefix=".") as folder:
-        short = Path(folder) / "model.lp"
-        _write(highs, short)
-        with short.open("rb") as source, path.open("wb") as target:
+    with TemporaryDirectory(dir=path.parent if str(path.parent).isascii() else None, prefix=".") as folder:
+        written = Path(folder).absolute() / f"model{path.suffix.lower()}"
+        _write(highs, written)
+        if written.suffix != ".lp":
+            shutil.move(written, path)
+            return
+        with written.open("rb") as source, path.open("wb") as target:
             target.writelines(_with_long_names(source))
 
 
 def _write(highs: Any, path: Path) -> None:
-    failed = highs.writeModel(str(path)) == highspy.HighsStatus.kError
+    """On Windows, HiGHS reads a name in the system's code page and is given UTF-8, so only ASCII is safe."""
+    is_safe = str(path).isascii()
+    with nullcontext() if is_safe else chdir(path.parent):
+        failed = highs.writeModel(str(path) if is_safe else path.name) == highspy.HighsStatus.kError
     # HiGHS does not notice a full disk.
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - 10, 0))

@@ -10,6 +10,8 @@ from unbuild.problem.shop import Shop
 DIGITS = 3
 CHEAPEST, DEAR, DEAREST = 1e-2, 10, 1e3
 """Times the part's holding cost, its first price, and what a piece can cost."""
+OUT_OF_REACH = 0.01
+"""A target that is out of reach starts at the price of one that allows this share to be late."""
 
 
 class PriceRange(NamedTuple):
@@ -22,10 +24,15 @@ class PriceRange(NamedTuple):
     most: Floats
 
 
-def price_range(shop: Shop) -> PriceRange:
-    """A part with no demand meets any target, so its price stays at its least."""
+def price_range(shop: Shop, too_early: Floats | float = 0.0) -> PriceRange:
+    """A part with no demand meets any target, so its price stays at its least.
+
+    `too_early` is the share of each part's demand that no lot can reach. All the targets that this puts out of reach
+    start alike, and so end with the same plan.
+    """
     parts = list(shop.targets)
     allowed, demand = 1 - np.array(list(shop.targets.values())), shop.demand[parts].mean(axis=1)
+    allowed = np.where(too_early > allowed, OUT_OF_REACH, allowed)
     worth = np.array([_worth(shop, i) for i in parts])
     holding = np.maximum(shop.holding_cost[parts].mean(axis=1), 1e-4 * worth)
     floors = shop.backlog_cost[parts].min(axis=1)

@@ -11,7 +11,8 @@ from unbuild.problem.shop import Shop
 def unavoidably_late(shop: Shop, parts: list[int], late_if_idle: Floats, is_open: Flags) -> Floats:
     """For each of these parts, demand that is late however large the lots are: none of them has arrived yet.
 
-    `late_if_idle` is by part and period, and `is_open` says which decisions may be above 0.
+    `late_if_idle` is by part and period; given the backlog, this is the backlog that cannot be avoided.
+    `is_open` says which decisions may be above 0.
     """
     none_yet = np.ones((len(shop.streams), shop.horizon))
     for k in {k for i in parts for k, _ in shop.sources[i]}:

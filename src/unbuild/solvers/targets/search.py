@@ -13,13 +13,14 @@ from unbuild.problem.faults import quoted, some
 from unbuild.problem.results import NO_GAP
 from unbuild.problem.rules import violations
 from unbuild.problem.shop import Shop
+from unbuild.problem.targets import Levels
 from unbuild.solvers.attempt import STARTING_PLAN, Attempt, Solver, first_plan
 from unbuild.solvers.holding import Held
 from unbuild.solvers.quick import quick_plan
 from unbuild.solvers.run import gap_between
 from unbuild.solvers.targets import reach
 from unbuild.solvers.targets.prices import guided, price_range
-from unbuild.solvers.targets.steps import NEARLY, Steps
+from unbuild.solvers.targets.steps import NEARLY, Lateness, Steps
 from unbuild.solvers.task import Task
 
 QUICK_ROUNDS, MOST_QUICK_ROUNDS, STALE_ROUNDS = 12, 40, 2
@@ -37,8 +38,7 @@ class Known(NamedTuple):
 
     levels: Floats
     lots: Floats
-    late: Floats
-    """By part with a target, as a share of its demand."""
+    late: Lateness
     base: float
     """Its cost without backlog and safety stock."""
     backlog: Floats
@@ -50,7 +50,8 @@ class Known(NamedTuple):
 
 
 class TargetSearch:
-    def __init__(self, solver: Solver, shop: Shop, start: Floats | None, fixed: Floats | None) -> None:
+    def __init__(self, solver: Solver, shop: Shop, start: Floats | None, fixed: Floats | None, levels: Levels) -> None:
+        """`levels` are the prices that came with the plan to `start` from."""
         self.solver, self.run, self.shop, self.start, self.fixed = solver, solver.run, shop, start, fixed
         self.parts = parts = list(shop.targets)
         wanted = shop.demand[parts, : shop.horizon].sum(axis=1)
@@ -61,9 +62,17 @@ class TargetSearch:
         held = Held(shop, fixed)
         table, idle = held.shop.decisions, held.outer(np.nan_to_num(held.shop.decisions.fixed))
         is_open = np.isnan(table.fixed) & (table.max_lot > 0) & (table.supplied >= 1)
-        self.too_early = reach.unavoidably_late(shop, parts, self._figures(idle).late, is_open) / self.wanted
+        if_idle = self._figures(idle)
+        self.too_early, least_wait = (
+            reach.unavoidably_late(shop, parts, each, is_open) / self.wanted for each in (if_idle.late, if_idle.backlog)
+        )
         allowed = 1 - np.array([shop.targets[i] for i in parts])
-        self.steps = Steps(price_range(shop), allowed, self.too_early)
+        self.steps = Steps(price_range(shop, self.too_early), allowed, Lateness(self.too_early, least_wait))
+        self.steps.start_from(np.array([levels.get(i, np.nan) for i in parts]))
+        is_lawful = start is not None and not violations(shop, start)
+        self.in_hand = self._costed(start) if start is not None and is_lawful else None
+        """The plan to start from, if it obeys the rules. The answer serves no worse."""
+        self._has_prices = bool(levels)
         self.reserve: list[Known] = []
         """Plans made regardless of cost, for when no other meets the targets."""
         self.is_contested = False
@@ -79,13 +88,14 @@ class TargetSearch:
         prices = np.where(levels > self.steps.least, levels, 0)
         return self.shop.priced(dict(zip(self.parts, prices.tolist(), strict=True)))
 
+    def _costed(self, lots: Floats) -> Known:
+        found = self._figures(lots)
+        late = (each[self.parts, : self.shop.horizon].sum(axis=1) / self.wanted for each in (found.late, found.backlog))
+        base = float(self.shop.sure_costs(lots).sum()) + found.costs[0]
+        return Known(self.steps.levels, lots, Lateness(*late), base, found.backlog, found.under_safety)
+
     def _learn(self, lots: Floats) -> Known:
-        plan = next((plan for plan in self.known if np.array_equal(plan.lots, lots)), None)
-        if plan is None:
-            found = self._figures(lots)
-            late = found.late[self.parts, : self.shop.horizon].sum(axis=1) / self.wanted
-            base = float(self.shop.sure_costs(lots).sum()) + found.costs[0]
-            plan = Known(self.steps.levels, lots, late, base, found.backlog, found.under_safety)
+        plan = next((plan for plan in self.known if np.array_equal(plan.lots, lots)), None) or self._costed(lots)
         self.known.append(plan._replace(levels=self.steps.levels))
         return self.known[-1]
 
@@ -161,15 +171,15 @@ class TargetSearch:
             lavish, steps.levels = self.known.pop(), plan.levels
             if self.run.is_over:
                 return
-            is_harmed = steps.misses(lavish.late) & (lavish.late > plan.late + NEARLY)
+            is_harmed = steps.misses(lavish.late) & (lavish.late.share > plan.late.share + NEARLY)
             is_halved = steps.shortfall(lavish.late) <= steps.shortfall(plan.late) / 2
             if is_halved or (self.can_prove and not is_harmed.any()):
                 self.reserve.append(lavish)
-                steps.give_way(lavish.late * pressed, self.can_prove)
+                steps.give_way(lavish.late, self.can_prove, pressed)
                 steps.ceiling = np.where(pressed, steps.most, steps.ceiling)
                 return
         self.is_contested = True
-        steps.give_way(plan.late * pressed, is_sure=False)
+        steps.give_way(plan.late, is_sure=False, among=pressed)
 
     def lower_prices(self) -> None:
         """From prices that meet the targets, lowers all that it can. A part that suffers takes shorter steps.
@@ -188,9 +198,19 @@ class TargetSearch:
                 good = plan
                 continue
             lowered = steps.levels < enough
-            suspects = lowered & steps.misses(plan.late), lowered & (plan.late > good.late), lowered
+            suspects = lowered & steps.misses(plan.late), lowered & (plan.late.share > good.late.share), lowered
             to_blame = next((parts for parts in suspects if parts.any()), lowered)
             cuts, steps.levels = cuts / np.where(to_blame, 3, 1), enough
+
+    def recall_the_start(self) -> None:
+        """Goes back to the plan in hand and its prices, if the quick plans serve worse."""
+        steps, plan = self.steps, self.in_hand
+        if plan is None:
+            return
+        if steps.serves_worse(self._nearest().late, plan.late):
+            steps.hold_to(plan.late)
+            steps.levels = plan.levels if self._has_prices else steps.levels
+        self.known.append(plan._replace(levels=plan.levels if self._has_prices else steps.levels))
 
     def prove(self) -> None:
         """Raises prices until the proven plan meets the targets; then, while that is loose, lowers them again.
@@ -254,8 +274,10 @@ class TargetSearch:
         return best
 
     def _is_enough(self, levels: Floats) -> bool:
-        best = self._best_in(self._priced(levels))
-        return best is not None and self.steps.meets(best.late)
+        """A tie will do, as the plans between the two that tie are then as cheap."""
+        shop = self._priced(levels)
+        best, meeting = self._best_in(shop), self._best_in(shop, meeting=True)
+        return best is not None and meeting is not None and gap_between(meeting.cost_in(shop), best.cost_in(shop)) <= NO_GAP / 10
 
     def _mend(self, plan: Known) -> None:
         """With no time for another proof, a plan near the last that meets the targets is better than an old one."""
@@ -273,6 +295,8 @@ class TargetSearch:
         enough = max(self.solver.gap, NO_GAP)
         self.known += [] if self.has_met else self.reserve
         plans = [plan for plan in self.known if self.steps.meets(plan.late)] or [self._nearest()]
+        if (start := self.in_hand) is not None:
+            plans = [plan for plan in plans if not self.steps.serves_worse(plan.late, start.late)] or [start]
         pairs = ((plan, proof) for plan in plans for proof in self.proofs[::-1])
         plan, proof = min(pairs, key=lambda pair: (max(self._gap(*pair), enough), pair[0].cost_in(self.shop)))
         if not np.array_equal(plan.lots, proof.lots):
@@ -287,7 +311,9 @@ class TargetSearch:
             name = self.shop.parts[i]
             if not (target := found.targets[name]).is_met:
                 cause = "the search ended before it was met"
-                if self.steps.is_out_of_reach[n] or self.steps.is_given_up[n]:
+                if self.steps.is_out_of_reach[n] or (
+                    self.steps.is_given_up[n] and self.is_contested and self.can_prove
+                ):
                     early = float(self.too_early[n])
                     cause = reach.cause_of_miss(Held(self.shop, self.fixed).shop, i, chosen.lots, early, target.reached)
                     cause += " (not proven)" * bool(self.steps.is_given_up[n])
@@ -298,8 +324,8 @@ class TargetSearch:
             found.warnings.insert(0, f"Not every service target is met: {some(missed, 3, '. ')}.")
 
 
-def meet_targets(solver: Solver, shop: Shop, start: Floats | None, fixed: Floats | None) -> Attempt:
-    search = TargetSearch(solver, shop, start, fixed)
+def meet_targets(solver: Solver, shop: Shop, start: Floats | None, fixed: Floats | None, levels: Levels) -> Attempt:
+    search = TargetSearch(solver, shop, start, fixed, levels)
     with solver.run.share(QUICK_SHARE):
         search.find_prices()
         # With one product or few lots, a proof costs little more than a quick plan, and says more.
@@ -309,5 +335,6 @@ def meet_targets(solver: Solver, shop: Shop, start: Floats | None, fixed: Floats
         # A plan that meets the targets is worth more than the proof of one that does not.
         with solver.run.share(QUICK_SHARE):
             search.find_prices()
+    search.recall_the_start()
     search.prove()
     return search.answer()
