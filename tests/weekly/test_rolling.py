@@ -158,11 +158,6 @@ def test_a_lot_that_has_partly_arrived_stays_open_for_the_rest(tmp_path):
     [
         (pumps({"lead_time": [{"1": 0.5, "3": 0.5}] + [{"1": 1}] * 5}), LOTS, 'lead_time.*25 of "pump"'),
         (pumps(periods=list("abcdef")), LOTS, 'what comes after "f"'),
-        (
-            pumps(rotor={"buy_cost": 9, "buy_lead_time": 8}),
-            {"plan": LOTS, "purchases": {"rotor": LOTS}},
-            'receipts.*25 of "rotor"',
-        ),
     ],
 )
 def test_what_cannot_be_carried_over_is_named(problem, plan, cause):

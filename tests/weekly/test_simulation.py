@@ -2,6 +2,7 @@ import json
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from datetime import date, timedelta
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,11 +10,15 @@ import pytest
 
 import unbuild
 from tests.support.weekly import one_pump, pumps, warned
+from unbuild.api import checked_limits
 from unbuild.cli.commands import simulate as command
+from unbuild.problem.labels import periods_in_a_year
 from unbuild.problem.plans import lots_of
 from unbuild.problem.rules import violations
 from unbuild.problem.shop import Shop
+from unbuild.report.weekly import summaries
 from unbuild.weekly.simulation.mrp import Mrp
+from unbuild.weekly.simulation.planner import Planner
 from unbuild.weekly.simulation.tuning import TUNING_YEARS, tuned_mrp
 from unbuild.weekly.simulation.world import World
 from unbuild.weekly.simulation.years import estimate
@@ -42,7 +47,7 @@ def test_a_plan_that_is_followed_costs_on_average_what_it_is_said_to():
     plan = {
         "plan": [20, 0, 18, 9, 0, 0],
         "purchases": {"rotor": [7, 0, 0, 3, 0, 0]},
-        "scrapped": {"rotor": [2, 0, 0, 0, 0, 1]},
+        "scrapped": {"rotor": [2, 0, 0, 0, 0, 0]},
     }
     exact, lots = unbuild.evaluate(problem, plan), lots_of(Shop(problem), plan)
     years = [World(problem, 6, (1, n)).live(following(lots)) for n in range(300)]
@@ -148,3 +153,114 @@ def test_tuning_trades_safety_stock_for_safety_lead_time():
         return SimpleNamespace(cost=10 * abs(cover - 2) + mrp.safety_stock + mrp.lot_periods)
 
     assert tuned_mrp(lambda settings: [*map(year, settings)] * TUNING_YEARS, can_buy=False) == Mrp(0.0, 2)
+
+
+def greedy(rng):
+    """A policy that starts, and sells, with no regard to what is there."""
+    return lambda shop, _last: rng.integers(60, size=shop.shape).astype(float)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_more_is_sold_or_used_than_came_in(seed):
+    rng = np.random.default_rng(seed)
+    supply, stock = int(rng.integers(1, 15)), int(rng.integers(20))
+    pump = {"yields": {"housing": 1, "rotor": 2}, "supply": supply, "unit_cost": 1, "recovery": {"housing": 0.8}}
+    rotor = {"demand": 0, "initial_stock": stock, "backlog_cost": 0, "scrap_value": 1, "max_scrap": 500}
+    planner = Planner(checked_limits(0, 1, seed), False, None)
+    year = World(pumps(pump, rotor), 12, (seed,)).live((greedy(rng), Mrp(), planner)[seed % 3])
+    assert 0 < year.costs["unit"] <= 12 * supply
+    assert -year.costs["scrap"] <= stock + 2 * year.costs["unit"]
+    assert year.waited[1] == 0
+
+
+def test_what_is_owed_at_the_end_has_to_be_made_good():
+    problem = one_pump(0, part={"backlog_cost": [1, 1, 1, 1, 1, 7]})
+    problem = replace(problem, products=[replace(problem.products[0], unit_cost=20)])
+    year = World(problem, 3, (0,)).live(following(np.array([[0.0, 0, 12, 0, 0, 0]])))
+    # Of the 30 that are owed, 12 are on their way, and the rest take a lot.
+    assert (year.end_owed, year.costs["end_backlog"]) == (30, 30 * 7 + 5 + 18 * 20)
+
+
+def test_a_purchase_that_takes_longer_than_the_horizon_is_ordered_once():
+    seal = {"demand": 10, "initial_stock": 80, "buy_cost": 3, "buy_lead_time": 8}
+    problem = pumps({"yields": {"housing": 1}}, seal, look_ahead="auto")
+    for policy in (Mrp(0.0), Planner(checked_limits(0, 1, 0), False, None)):
+        year = World(problem, 20, (0,)).live(policy)
+        assert (year.costs["purchase"], year.late[1]) == (20 * 10 * 3, 0)
+
+
+def days(count, step=1, weekdays=range(7)):
+    every = (date(2027, 1, 4) + timedelta(step * n) for n in range(count))
+    return [day.isoformat() for day in every if day.weekday() in weekdays]
+
+
+@pytest.mark.parametrize(
+    ("labels", "count"),
+    [
+        (days(6, 7), 52),
+        (days(6, 14), 26),
+        (days(6, 28), 13),
+        (days(14), 365),
+        (days(14, 1, range(5)), 260),
+        (days(21, 1, range(6)), 312),
+        (["2027-01-01", "2027-02-01", "2027-03-01"], 12),
+        (["2027-01-01", "2027-04-01", "2027-07-01"], 4),
+        (["2027-01-01", "2027-01-16", "2027-02-01", "2027-02-16"], 24),
+        (["Q3 2027", "Q4 2027"], 4),
+        (["2027-W07", "2027-W08"], 52),
+        (["Feb 2027", "Mar 2027"], 12),
+        (["Feb", "Mar"], 12),
+        (["Q1", "Q2"], 4),
+        (["1", "2"], None),
+        (["early", "late"], None),
+    ],
+)
+def test_a_year_is_as_long_as_the_calendar_says(labels, count):
+    assert periods_in_a_year(labels) == count
+
+
+def test_a_year_of_quarters_has_four():
+    quarters = [f"{2027 + n // 4}-{1 + 3 * (n % 4):02}-01" for n in range(6)]
+    assert unbuild.simulate(pumps(periods=quarters), years=2).periods == 4
+
+
+def test_no_share_has_a_margin_past_all():
+    found = unbuild.simulate(pumps(rotor=UNSURE), years=2, year_length=4)
+    shares = [figures[key] for figures in found.policies.values() for key in ("on_time", "plan_change")]
+    assert all(0 <= one.low <= one.mean <= one.high <= 1 for one in shares)
+    assert estimate([0.9, 1], 0, 1).high == 1
+
+
+@pytest.mark.parametrize(
+    ("savings", "with_stock", "text"),
+    [
+        (
+            [99, 101],
+            [99, 101],
+            "unbuild saves 100 a year, which is 10.0 % of MRP's cost; the 95 % interval is 87 to 113.",
+        ),
+        (
+            [-99, -101],
+            [-99, -101],
+            "unbuild costs a further 100 a year, which is 10.0 % of MRP's cost; the 95 % interval is 87 to",
+        ),
+        (
+            [10, 30],
+            [10, 30],
+            "not settled: by the 95 % interval, unbuild may cost up to 107 more a year than MRP, or up to 147 less",
+        ),
+        ([-330, -330], [70, 70], "not settled, as it turns on what is left"),
+    ],
+)
+def test_the_saving_reads_the_right_way_round_and_no_surer_than_it_is(savings, with_stock, text):
+    found = unbuild.simulate(pumps(), years=2, year_length=2)
+    found.policies["mrp"]["cost"] = estimate([1000, 1000])
+    found = replace(found, saving=estimate(savings), saving_with_stock=estimate(with_stock))
+    assert text in summaries(found)[0].remarks[0]
+    assert found.to_dict()["settled"] == ("not settled" not in text)
+
+
+def test_a_target_out_of_reach_is_still_served_all_year():
+    problem = one_pump(0, 0.95, look_ahead="auto")
+    problem = replace(problem, products=[replace(problem.products[0], supply=10, unit_cost=20)])
+    assert unbuild.simulate(problem, years=2, year_length=10).policies["unbuild"]["end_owed"].mean == 10

@@ -10,9 +10,10 @@ from rich.console import Console
 from unbuild.problem.faults import counted
 from unbuild.problem.results import Evaluation
 from unbuild.report.console import say, table
-from unbuild.report.tables import NOT_SURE
+from unbuild.report.reliance import CoreRisks
+from unbuild.report.tables import DOUBT_HEADER, NOT_SURE, without_overdue
 from unbuild.report.what_if import Summary
-from unbuild.report.wording import amount, change_text, figure, money, percent
+from unbuild.report.wording import NOT_SETTLED, amount, cents, figure, margin_cells, money, percent, share_text
 from unbuild.weekly.changes import Change, Difference
 from unbuild.weekly.promises import Promise
 from unbuild.weekly.simulation.years import NAMES, Estimate, SimulatedYears
@@ -61,10 +62,15 @@ def _effects(found: Difference) -> Summary:
         return [name, f"{labels[0]} to {labels[-1]}", money(plan.expected_cost), percent(plan.on_time)]
 
     old, new, same = found.old, found.new, found.unchanged
-    is_same_problem = old.problem == new.problem
-    rows, base = [row("Old plan", old), row("New plan", new)], old if is_same_problem or same is None else same
+    rows, base = [row("Old plan", old), row("New plan", new)], old if found.is_like_for_like or same is None else same
     if base is not old:
-        rows.insert(1, row("Old plan, in the new problem", base))
+        rows.insert(
+            1,
+            row(
+                "Old plan, " + ("at the new backlog prices" if old.problem == new.problem else "in the new problem"),
+                base,
+            ),
+        )
     saving, points = base.expected_cost - new.expected_cost, 100 * (new.on_time - base.on_time)
     remark = f"Beside {'the old plan' if base is old else 'keeping the old plan'}, the new one costs "
     remark += f"{money(abs(saving))} {'less' if saving >= 0 else 'more'}, and service changes by {points:+z.1f} points."
@@ -73,33 +79,79 @@ def _effects(found: Difference) -> Summary:
 
 def _promise(found: Promise) -> list[Summary]:
     data, order = found.to_dict(), found.taken.problem.orders[-1]
+    due, extra = cast(int, order.period), margin_cells(found.margin, cents)
+    ways = (
+        ("Plan again for it", found.taken, data, extra),
+        ("Keep the plan", found.as_planned, data["as_planned"], (cents(found.extra_cost_as_planned), "exact")),
+    )
     rows = [
-        [name, money(one["extra_cost"]), percent(one["on_time_chance"]), one["sure_by"] or NOT_SURE]
-        for name, one in (("Plan again for it", data), ("Keep the plan", data["as_planned"]))
+        [name, *cost, percent(one["on_time_chance"]), one["sure_by"] or NOT_SURE]
+        + [share_text(doubt) for doubt in (without_overdue(plan.orders[-1]), CoreRisks(plan).of(order.part, due))]
+        for name, plan, one, cost in ways
     ]
-    title = f"{amount(order.quantity)} of {order.part}, due in {found.taken.periods[cast(int, order.period) - 1]}"
-    remark = "The extra cost includes any lateness, and leaves out what the customer pays."
+    header = ["If it is taken", "Extra cost", "Range", "Chance on time", "90 % sure by", *DOUBT_HEADER.values()]
+    shown = [c for c in range(len(header)) if not {row[c] for row in rows} <= {"-", "exact"}]
+    title = f"{amount(order.quantity)} of {order.part}, due in {found.taken.periods[due - 1]}"
+    remark = "The extra is what the order adds to that way of planning, lateness included, before what it earns."
     risks = [
         [
             row["id"],
             row["part"],
+            way,
             row["due"],
             percent(row["chance_before"]),
             percent(row["chance_after"]),
             row["sure_by_after"] or NOT_SURE,
         ]
-        for row in found.rows()
+        for way, one in (("plan again", data), ("keep the plan", data["as_planned"]))
+        for row in one["at_risk"]
     ]
-    header = ["Order", "Part", "Due", "Chance before", "Chance after", "90 % sure by"]
+    of_risks = ["Order", "Part", "If you", "Due", "Chance before", "Chance after", "90 % sure by"]
     return [
-        Summary(title, ["If it is taken", "Extra cost", "Chance on time", "90 % sure by"], rows, [remark]),
-        Summary(f"Other orders put at risk: {len(risks) or 'none'}", header, risks, [], 2),
-        _changes(found.changes, "Changes to the plan"),
+        Summary(title, [header[c] for c in shown], [[row[c] for c in shown] for row in rows], [remark]),
+        Summary(
+            f"Other orders put at risk: {len({tuple(row[:2] + row[3:4]) for row in risks}) or 'none'}",
+            of_risks,
+            risks,
+            [],
+            3,
+        ),
+        _changes(found.changes, "Changes that it makes to the best plan"),
     ]
 
 
 def _with_margin(one: Estimate, text: Callable[[float], str]) -> str:
-    return text(one.mean) if math.isnan(one.high) else f"{text(one.mean)} ± {text(one.high - one.mean)}"
+    """An interval that was cut at the end of what is possible is no longer a margin on both sides."""
+    if math.isnan(one.high):
+        return text(one.mean)
+    if math.isclose(one.high - one.mean, one.mean - one.low, rel_tol=1e-6, abs_tol=1e-9):
+        return f"{text(one.mean)} ± {text(one.high - one.mean)}"
+    return f"{text(one.mean)} ({text(one.low)} to {text(one.high)})"
+
+
+def _saving(found: SimulatedYears, text: Callable[[float], str]) -> str:
+    saving, base = found.saving, abs(found.policies["mrp"]["cost"].mean)
+    if found.years == 1:
+        more_or_less = f"{text(abs(saving.mean))} {'less' if saving.mean >= 0 else 'more'}"
+        return f"The saving is {NOT_SETTLED}: unbuild cost {more_or_less} than MRP, but one year gives no interval."
+    if saving.low == saving.high == 0:
+        return "unbuild and MRP cost the same in every year."
+    if saving.low <= 0 <= saving.high:
+        return (
+            f"The saving is {NOT_SETTLED}: by the 95 % interval, unbuild may cost up to {text(-saving.low)} more a "
+            f"year than MRP, or up to {text(saving.high)} less. More years would narrow that."
+        )
+    verb, (low, high) = "saves" if saving.mean > 0 else "costs a further", sorted((abs(saving.low), abs(saving.high)))
+    share = f", which is {100 * abs(saving.mean) / base:,.1f} % of MRP's cost" if base else ""
+    found_so = (
+        f"unbuild {verb} {text(abs(saving.mean))} a year{share}; the 95 % interval is {text(low)} to {text(high)}."
+    )
+    if found.is_settled or (other := found.saving_with_stock) is None:
+        return found_so
+    return (
+        f"The saving is {NOT_SETTLED}, as it turns on what is left at the year's end. If that has no value, {found_so} "
+        f"At its cost, unbuild saves {text(other.low)} to {text(other.high)}. A longer year would settle it."
+    )
 
 
 def _on_targets(found: SimulatedYears) -> list[str]:
@@ -113,17 +165,23 @@ def _on_targets(found: SimulatedYears) -> list[str]:
 
 
 def _simulation(found: SimulatedYears) -> Summary:
-    def whole(cost: float) -> str:
-        return f"{cost:z,.0f}" if abs(rival["cost"].mean) >= 1000 else money(cost)
+    def whole(value: float) -> str:
+        return f"{value:z,.0f}" if abs(rival["cost"].mean) >= 1000 else money(value)
 
     def share(value: float) -> str:
         return f"{100 * value:.1f} %"
 
+    def pieces(value: float) -> str:
+        return f"{value:,.0f}"
+
     own, rival = found.policies["unbuild"], found.policies["mrp"]
     named = {"on_time": ("Demand on time", share), "plan_change": ("Plan changed each period", share)}
-    named |= {"end_stock": ("Parts in stock at the end", lambda value: f"{value:,.0f}")}
+    named |= {"end_stock": ("Parts in stock at the end", pieces), "end_owed": ("Parts owed at the end", pieces)}
+    named |= {"end_value": ("Left or on its way, at cost", whole)}
     kinds = {
-        key: (f"  {key}", whole) for key in own if key not in ("cost", *named) and (own[key].mean or rival[key].mean)
+        key: (f"  {key.replace('end_backlog', 'making good what is owed')}", whole)
+        for key in own
+        if key not in ("cost", *named) and (own[key].mean or rival[key].mean)
     }
     rows = [
         [name, _with_margin(own[key], text), _with_margin(rival[key], text)]
@@ -131,13 +189,10 @@ def _simulation(found: SimulatedYears) -> Summary:
     ]
     if count := len(found.backlog_prices):
         rows.append(["Service targets met", *(f"{count - len(found.missed[name]):,} of {count:,}" for name in NAMES)])
-    saving, mrp = found.saving, found.mrp
+    mrp = found.mrp
     lead, cover = (counted(int(mrp[key]), "period") for key in ("safety_lead_time", "lot_periods"))
-    verdict = f"unbuild {'saves' if saving.mean >= 0 else 'costs a further'} {whole(abs(saving.mean))} a year "
-    verdict += f"({change_text(own['cost'].mean, rival['cost'].mean)}); "
-    interval = f"the 95 % interval of the saving is {whole(saving.low)} to {whole(saving.high)}."
     remarks = [
-        verdict + (interval if found.years > 1 else "one year gives no interval."),
+        _saving(found, whole),
         *_on_targets(found),
         f"MRP was tuned on other draws: a safety lead time of {lead}, a safety stock of {mrp['safety_stock']:g} times "
         f"a period's demand, and lots for {cover}." + " Parts that can be bought start no lots." * bool(mrp["buys"]),

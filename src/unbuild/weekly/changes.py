@@ -6,9 +6,9 @@ from typing import Any, Literal
 import numpy as np
 
 from unbuild.api import evaluate, shop_of
-from unbuild.problem.faults import InputError, quoted, refusal
+from unbuild.problem.faults import InputError, quoted, refusal, some
 from unbuild.problem.fields import FORMAT, about, documented
-from unbuild.problem.results import Evaluation
+from unbuild.problem.results import Evaluation, missed_targets
 from unbuild.problem.trades import KINDS
 
 ACTIONS = {"plan": "take apart", "purchases": "buy", "scrapped": "scrap"}
@@ -46,6 +46,17 @@ class Difference:
     )
     warnings: list[str] = field(metadata=about("Sentences on what to know before relying on these figures."))
 
+    @property
+    def is_like_for_like(self) -> bool:
+        """Whether `old` and `new` are costed in one problem, at the same backlog prices."""
+        return self.old.problem == self.new.problem and self.old.backlog_prices == self.new.backlog_prices
+
+    @property
+    def _old_cost(self) -> float:
+        """Backlog prices are no property of the shop, so a change in them alone is no change in cost."""
+        is_repriced = self.old.problem == self.new.problem and not self.is_like_for_like
+        return (self.unchanged if is_repriced and self.unchanged else self.old).expected_cost
+
     def rows(self) -> list[dict[str, Any]]:
         """One flat record for each change."""
         return list(map(asdict, self.changes))
@@ -58,7 +69,7 @@ class Difference:
             for name, plan in plans.items()
         }
         moves = {
-            "cost_change": self.new.expected_cost - self.old.expected_cost,
+            "cost_change": self.new.expected_cost - self._old_cost,
             "on_time_change": self.new.on_time - self.old.on_time,
         }
         return {
@@ -100,6 +111,9 @@ def diff(old: Evaluation, new: Evaluation) -> Difference:
             mixed.setdefault(key, {})[name] = [was[t] if t in at else now[t] for t in range(len(now))]
     changes.sort(key=lambda change: min(own.index(label) for label in (change.old_period, change.new_period) if label))
     unchanged, warnings = _in_the_new_problem(new, mixed)
+    for name, plan in (("old", old), ("new", new)):
+        if missed := list(map(quoted, missed_targets(plan))):
+            warnings.append(f"The {name} plan misses the service target for {some(missed)}.")
     periods = [own[t] for t in at]
     return Difference(changes=changes, periods=periods, old=old, new=new, unchanged=unchanged, warnings=warnings)
 

@@ -1,11 +1,11 @@
 """What a problem's values by period most likely are in the periods after its last."""
 
-import math
 from collections import Counter
 from typing import Any
 
+from unbuild.problem.later import Course, standing_receipts, usual_of_law
 from unbuild.problem.model import Problem
-from unbuild.problem.series import Series, cycle_of, ends_high, in_cycle, mean_of_law, standing_receipts
+from unbuild.problem.series import Series, cycle_of, ends_high, in_cycle
 
 _ROUNDED_FROM = 5
 
@@ -18,12 +18,12 @@ def without_end_penalty(series: Series) -> list[Any]:
     return [*series.values[:-1], series.values[-2]] if has_end_penalty(series) else series.values
 
 
-def mean_demand(values: list[float]) -> float:
-    """As a planner would type it."""
-    mean = math.fsum(values) / len(values)
-    if len(set(values)) == 1:
-        return values[0]
-    if mean >= _ROUNDED_FROM and all(value == int(value) for value in values):
+def as_typed(course: Course) -> float:
+    """The usual quantity, as a planner would type it."""
+    mean = course.usual
+    if course.stated is not None or len(set(course.own)) == 1:
+        return mean
+    if mean >= _ROUNDED_FROM and all(value == int(value) for value in course.own):
         return round(mean)
     return round(mean, 2) if mean >= 0.1 else float(f"{mean:.2g}")
 
@@ -34,13 +34,11 @@ def onward(problem: Problem, series: Series, count: int) -> list[Any]:
     if series.field == "fixed_lots":
         return [None] * count
     if series.field == "receipts":
-        return [standing_receipts(problem, series)] * count
+        return [standing_receipts(next(part for part in problem.parts if part.name == series.owner))] * count
     if length := cycle_of(values):
         return in_cycle(values, length, count)
     if series.field in ("uncertain_demand", "uncertain_supply"):
-        owners = problem.parts if series.field == "uncertain_demand" else problem.products
-        law = next(getattr(owner, series.field) for owner in owners if owner.name == series.owner)
-        return [mean_of_law(series, law)] * count
+        return [usual_of_law(problem, series)] * count
     counts = Counter(map(repr, values))
     # Of two that are as common, a closed period is the exception.
     return [max(reversed(values), key=lambda value: (counts[repr(value)], value != 0))] * count

@@ -6,15 +6,16 @@ from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 from typing import Any, cast
 
-from unbuild.api import checked_limits, evaluate, shop_of, solve
+from unbuild.api import checked_limits, evaluate, or_cheaper, shop_of, solve_with
 from unbuild.interrupts import catching
 from unbuild.problem.calendar import Calendar, dates_of
 from unbuild.problem.faults import quoted, refusal, some, suggestion
 from unbuild.problem.fields import FORMAT, Field, about, documented
 from unbuild.problem.look_ahead import planned, with_one_off
+from unbuild.problem.margins import Margin, columns
 from unbuild.problem.model import Order, Problem
-from unbuild.problem.plans import Plan
-from unbuild.problem.results import Evaluation, OrderOutlook, Result
+from unbuild.problem.plans import Plan, full_plan
+from unbuild.problem.results import Evaluation, OrderOutlook, Result, bracket_of
 from unbuild.problem.targets import Prices, at_prices, targets_of
 from unbuild.solvers.methods import checked
 from unbuild.solvers.run import Progress, Run
@@ -23,12 +24,18 @@ from unbuild.weekly.changes import Change, diff
 ENQUIRY = "enquiry"
 NOTICEABLE = 0.005
 """An order is put at risk if its chance falls by this much, or if it is no longer sure as early."""
+NOISE = 1e-6
+"""An order costs little beside the whole plan, so only this share of that cost is too small to matter."""
 
 
 @documented
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Promise:
-    """An enquiry, planned for. It is the last of the orders in `taken` and `as_planned`."""
+    """An enquiry, planned for. It is the last of the orders in `taken` and `as_planned`.
+
+    Each way of taking it is held against the same way without it: `taken` against `without`, and `as_planned` against
+    `in_force`. So the order is not charged for what a better plan would save in any case.
+    """
 
     without: Result = field(repr=False, metadata=about("The best plan without the enquiry."))
     taken: Result = field(
@@ -41,11 +48,27 @@ class Promise:
     )
     backlog_prices: Prices = field(metadata=about("By part with a service target, those prices.", "money"))
     warnings: list[str] = field(metadata=about("Sentences on what to know before relying on these figures."))
+    base_bound: float | None = field(
+        default=None, metadata=about("No plan without the enquiry costs less, at those prices.", "money")
+    )
+    in_force_cost: float | None = field(
+        default=None, metadata=about("The cost of the plan in force without the enquiry, at those prices.", "money")
+    )
 
     @property
     def extra_cost(self) -> float:
         """What taking it adds to the expected cost. The price that the customer pays is not in it."""
         return self.taken.expected_cost - self.base_cost
+
+    @property
+    def margin(self) -> Margin:
+        """The `extra_cost`, with the range that the two proofs allow."""
+        return Margin.between((self.base_cost, self.base_bound), bracket_of(self.taken), noise=NOISE)
+
+    @property
+    def extra_cost_as_planned(self) -> float:
+        """What taking it adds to the expected cost of the plan in force. Both are exact, so this has no range."""
+        return self.as_planned.expected_cost - (self.base_cost if self.in_force_cost is None else self.in_force_cost)
 
     @property
     def outlook(self) -> OrderOutlook:
@@ -55,13 +78,16 @@ class Promise:
 
     @property
     def changes(self) -> list[Change]:
-        """What planning for it changes in the plan in force."""
-        return diff(self.in_force, evaluate(self.without.problem, self.taken)).changes
+        """What planning for it changes in the best plan without it."""
+        return diff(self.without, evaluate(self.without.problem, self.taken)).changes
 
     def rows(self) -> list[dict[str, Any]]:
         """One flat record for each other order that it puts at risk, the greatest fall first."""
+        return self._at_risk(self.without, self.taken)
+
+    def _at_risk(self, before: Evaluation, after: Evaluation) -> list[dict[str, Any]]:
         labels, found = self.taken.periods, []
-        for order, old, new in zip(self.without.problem.orders, self.without.orders, self.taken.orders, strict=False):
+        for order, old, new in zip(self.without.problem.orders, before.orders, after.orders, strict=False):
             is_later = old.sure_by is not None and (new.sure_by is None or new.sure_by > old.sure_by)
             if is_later or old.on_time_chance - new.on_time_chance >= NOTICEABLE:
                 found.append(
@@ -75,20 +101,22 @@ class Promise:
         """The answer as strict JSON data."""
         order, labels = self.taken.problem.orders[-1], self.taken.periods
 
-        def figures(plan: Evaluation) -> dict[str, Any]:
-            chance = {
-                "on_time_chance": plan.orders[-1].on_time_chance,
-                "sure_by": _label(self.without, plan.orders[-1]),
+        def chances(before: Evaluation, after: Evaluation) -> dict[str, Any]:
+            own = after.orders[-1]
+            found = {"on_time_chance": own.on_time_chance, "sure_by": _label(self.without, own)}
+            return found | {
+                "chance_without_overdue": own.chance_without_overdue,
+                "at_risk": self._at_risk(before, after),
             }
-            return {"extra_cost": plan.expected_cost - self.base_cost, **chance}
 
         return {
             "format": FORMAT,
             "enquiry": {"part": order.part, "quantity": order.quantity, "due": labels[cast(int, order.period) - 1]},
-            **figures(self.taken),
-            "at_risk": self.rows(),
+            "extra_cost": self.extra_cost,
+            **columns("extra_cost", self.margin),
+            **chances(self.without, self.taken),
             "changes": list(map(asdict, self.changes)),
-            "as_planned": figures(self.as_planned),
+            "as_planned": {"extra_cost": self.extra_cost_as_planned, **chances(self.in_force, self.as_planned)},
             **({"backlog_prices": self.backlog_prices} if self.backlog_prices else {}),
             "warnings": self.warnings,
         }
@@ -144,23 +172,20 @@ def promise(
         progress: Called with a `Progress` a few times a second.
         stop: Setting it, from any thread, ends the searches as Ctrl-C does.
     """
-    limits, parts = checked_limits(gap, time_limit, seed), shop_of(problem).parts
+    limits, shop = checked_limits(gap, time_limit, seed), shop_of(problem)
+    parts, given = shop.parts, None if start is None else full_plan(shop, start)
     if part not in parts:
         raise refusal("part", f"{quoted(part)} is not a part of this problem{suggestion(part, parts)}")
     size = checked({"quantity": quantity}, Field("quantity", "", least=1e-9))["quantity"]
     order = Order(ENQUIRY, part=part, period=period_of(problem, due), quantity=size)
-    same: dict[str, Any] = {
-        "gap": limits.gap,
-        "seed": limits.seed,
-        "freeze": freeze,
-        "progress": progress,
-        "stop": stop,
-    }
     with catching():
         run = Run(limits.time_limit)
 
         def solved(which: Problem, near: Plan | Evaluation | None, share: float) -> Result:
-            return solve(which, start=near, time_limit=share * max(run.left, 0), **same)
+            own = limits._replace(time_limit=share * max(run.left, 0))
+            return solve_with(
+                which, "exact", own, near, progress, stop, freeze=freeze, is_hint=True, costs_freeze=False
+            )
 
         without = base = solved(problem, start, 0.5)
         prices = without.backlog_prices
@@ -172,16 +197,26 @@ def promise(
             taken = replace(aimed, **vars(evaluate(_with_order(problem, prices, order), aimed)))
             if prices != without.backlog_prices:
                 base = solved(at_prices(problem, prices), without, 1)
-    in_force = without if start is None else evaluate(without.problem, start)
-    return Promise(
+        # The later search may have found a plan that is better without the order too. The order must not gain by that.
+        base = or_cheaper(base, [taken], limits.gap)
+    without = without if prices else base
+    if given is not None:
+        given.backlog_prices = without.backlog_prices
+    in_force = without if given is None else evaluate(problem, given)
+    is_repriced = prices != without.backlog_prices
+    found = Promise(
         without=without,
         in_force=in_force,
         taken=taken,
         as_planned=evaluate(taken.problem, in_force),
         base_cost=base.expected_cost,
         backlog_prices=prices,
-        warnings=[*problem.warnings, *_doubts(base, taken), *_on_targets(without, taken, prices, causes)],
+        warnings=[*problem.warnings, *_on_targets(without, taken, prices, causes)],
+        base_bound=base.lower_bound,
+        in_force_cost=(evaluate(at_prices(problem, prices), in_force) if is_repriced else in_force).expected_cost,
     )
+    found.warnings.extend([*(given.warnings if given else ()), *_doubts(found)])
+    return found
 
 
 def _with_order(problem: Problem, prices: Prices, order: Order) -> Problem:
@@ -220,11 +255,22 @@ def _aimed_at(without: Result, order: Order, targets: dict[str, float]) -> Probl
     return with_one_off(replace(problem, parts=parts), order)
 
 
-def _doubts(base: Result, taken: Result) -> list[str]:
-    doubt = sum(plan.expected_cost - plan.lower_bound for plan in (base, taken) if plan.lower_bound is not None)
-    if doubt <= 0.05 * abs(taken.expected_cost - base.expected_cost) + 1e-6 * abs(taken.expected_cost):
-        return []
-    return [f"The plans are proven only so far that the extra cost may be off by {doubt:,.2f}; give a smaller gap."]
+def _doubts(found: Promise) -> list[str]:
+    texts, plan = [], found.in_force
+    if not found.margin.settled:
+        is_finished = found.without.status == found.taken.status == "optimal"
+        texts.append(
+            "The two plans are not proven closely enough to settle the extra cost of planning again, and its chances "
+            f"and changes are those of these plans; give {'a smaller gap' if is_finished else 'it more time'}."
+        )
+    if plan.violations:
+        texts.append(f"The plan in force breaks a rule, so it cannot be kept as it stands: {plan.violations[0]}.")
+    elif (saving := plan.expected_cost - found.without.expected_cost) > NOISE * abs(plan.expected_cost):
+        texts.append(
+            f"Without the order too, planning again would save {saving:,.2f} on the plan in force. "
+            "That saving, and the changes that it takes, are not counted for the order."
+        )
+    return texts
 
 
 def _on_targets(without: Result, taken: Result, prices: Prices, causes: dict[str, str | None]) -> list[str]:

@@ -11,14 +11,15 @@ from unbuild.problem import limits
 from unbuild.problem.faults import Fault, InputError, quoted, refusal, some
 from unbuild.problem.fields import Field
 from unbuild.problem.labels import Unclear, next_labels
+from unbuild.problem.later import continued, moved_on, wanted_of
 from unbuild.problem.laws import Law
 from unbuild.problem.model import OpenOrder, Problem
 from unbuild.problem.plans import lots_of
 from unbuild.problem.results import Evaluation
-from unbuild.problem.series import Series, ordered_by_period, with_series
+from unbuild.problem.series import Series, with_series
 from unbuild.problem.values import Checker
 from unbuild.solvers.methods import checked, whole
-from unbuild.weekly.onward import has_end_penalty, mean_demand, onward, without_end_penalty
+from unbuild.weekly.onward import as_typed, has_end_penalty, onward, without_end_penalty
 from unbuild.weekly.under_way import UnderWay
 
 _COUNT = Field("stock", "", least=-limits.QUANTITY)
@@ -89,42 +90,73 @@ class Roll:
         self.notes = [f"The plan was followed in {some(list(self.old.labels[:periods]))}."]
         self.faults: list[Fault] = []
         self.under_way = UnderWay(self.shop, self.lots, periods)
+        self.filled_in = min(self.old.filled_in, len(self.labels))
         self.data = with_series(self.old, self._shifted)
         self._carry_demand()
         self._note_receipts()
+        self._leave_the_first_period()
 
     def _shifted(self, series: Series) -> list[Any]:
         if not self.added:
             return series.values[self.periods :]
-        is_demand = series.field == "demand"
-        new = [mean_demand(series.values)] * self.added if is_demand else onward(self.old, series, self.added)
+        new = onward(self.old, series, self.added)
+        if series.field in ("uncertain_demand", "uncertain_supply") or self.old.filled_in:
+            self.filled_in = min(self.old.filled_in + self.added, len(self.labels))
         if has_end_penalty(series):
             new[-1] = series.values[-1]
             self.notes.append(f"The high last {series.field} prices the end of the horizon, and has moved with it.")
         return [*without_end_penalty(series)[self.periods :], *new]
 
     def _carry_demand(self) -> None:
-        ordered = ordered_by_period(self.old) if self.added else {}
-        for part in (part for part in self.data["parts"] if part["name"] in ordered):
-            demand = np.full(len(self.labels), part.get("demand", 0), dtype=float)
-            demand[-self.added :] += mean_demand(ordered[part["name"]])
-            part["demand"] = list(map(_plain, demand))
-        later = (order for order in self.data.get("orders", ()) if order["period"] > self.periods)
-        self.data["orders"] = [order | {"period": order["period"] - self.periods} for order in later]
+        """The usual quantities are written down, since a mean of the new periods would count those filled in."""
+        horizon, wanted = self.shop.horizon, wanted_of(self.old)
+        for old, part in zip(self.old.parts, self.data["parts"], strict=True) if self.added else ():
+            demand, orders = (course._replace(stated=as_typed(course)) for course in wanted[old.name])
+            guessed = [0 if k in orders.known else orders.usual for k in range(self.added)]
+            new = [_plain(a + b) for a, b in zip(demand.after(self.added), guessed, strict=True)]
+            longer = continued(old.demand, horizon, new)
+            part["demand"] = longer[self.periods :] if isinstance(longer, list) else longer
+            if orders.usual or orders.known:
+                part["usual_orders"] = orders.usual
+            if "usual_orders" in part or demand.known or len(set(demand.own)) > 1:
+                part["usual_demand"] = demand.usual
+        listed = self.data.get("later_demand", ())
+        come_in = [
+            {"id": row["id"], "part": row["part"], "period": horizon + row["after"], "quantity": row["quantity"]}
+            for row in listed
+            if "id" in row and row["after"] <= self.added
+        ]
+        still_due = (order for order in (*self.data.get("orders", ()), *come_in) if order["period"] > self.periods)
+        self.data["orders"] = [order | {"period": order["period"] - self.periods} for order in still_due]
+        self.data["later_demand"] = moved_on(listed, self.added)
         if self.added:
+            known = "what is known of its demand, or else " * (len(self.data["later_demand"]) < len(listed))
             self.notes.append(
-                f"In {some(self.labels[-self.added :])}, each part has its mean demand, orders included, and other "
-                "values are the usual ones. Enter the real demand there."
+                f"In {some(self.labels[-self.added :])}, each part has {known}"
+                "its mean demand, orders included, and other values are the usual ones. Enter the real demand there."
+            )
+        if any("usual_demand" in part for part in self.data["parts"]) and self.added:
+            self.notes.append(
+                "That mean is kept as usual_demand and usual_orders, so that later rolls add the same. "
+                "Clear them to take a new mean."
             )
 
+    def _leave_the_first_period(self) -> None:
+        """What was said of the old first period is not true of the new one."""
+        for product in self.data["products"]:
+            product.pop("already_started", None)
+        late = [(part.pop("overdue_receipts", 0), part["name"]) for part in self.data["parts"]]
+        if come := [f"{quantity:,.10g} of {quoted(name)}" for quantity, name in late if quantity]:
+            self.notes.append(f"The receipts that were overdue have come in: {some(come)}.")
+
     def _note_receipts(self) -> None:
-        standing, ending = [], []
+        standing, ending, listed = [], [], {row.part for row in self.old.later_receipts}
         for old, new in zip(self.old.parts, self.data["parts"], strict=True) if self.added else ():
             if not isinstance(old.receipts, tuple):
                 continue
             if usual := new["receipts"][-1]:
                 standing.append(f"{usual:,.10g} of {quoted(old.name)}")
-            elif 2 * np.count_nonzero(old.receipts) >= len(old.receipts):
+            elif 2 * np.count_nonzero(old.receipts) >= len(old.receipts) and old.name not in listed:
                 ending.append(quoted(old.name))
         if standing:
             self.notes.append(f"What is received in every period goes on: {some(standing)}.")
@@ -143,14 +175,17 @@ class Roll:
         self.data["open_orders"] = lots.orders
         self.faults += lots.faults
         if lots.taken_as_in:
-            self.notes.append(f"What has most likely arrived is no longer open: {some(list(lots.taken_as_in), 6)}.")
+            self.notes.append(
+                f"What has most likely arrived is no longer open: {some(list(lots.taken_as_in.values()), 6)}."
+            )
         if lots.unlisted:
-            self.notes.append(f"What is not among the open orders has arrived: {some(list(lots.unlisted), 20)}.")
+            self.notes.append(
+                f"What is not among the open orders has arrived: {some(list(lots.unlisted.values()), 20)}."
+            )
         if lots.unknown:
             self.notes.append(f"More is open than the plan and its open orders had started: {some(lots.unknown, 6)}.")
-        if listed is None and lots.orders:
-            each = dict.fromkeys(f"{order['quantity']:,} of {quoted(order['product'])}" for order in lots.orders)
-            self.notes.append(f"Still under way: {some(list(each), 6)}.")
+        if lots.still_open:
+            self.notes.append(f"Still under way: {some(list(lots.still_open.values()), 6)}.")
 
     def carry_stock(self, count: dict[str, float], is_counted: bool) -> None:
         shop, n = self.shop, self.periods
@@ -173,31 +208,41 @@ class Roll:
         self._carry_supply(count)
 
     def _receive(self, coming: list[tuple[int, int, float]]) -> None:
-        for i, t, quantity in coming:
+        """`coming` has the part, the period on the new horizon from 0, and the quantity."""
+        count, index = len(self.labels), {name: i for i, name in enumerate(self.shop.parts)}
+        listed = [
+            (index[row.part], count - self.added + row.after - 1, row.quantity) for row in self.old.later_receipts
+        ]
+        self.data["later_receipts"] = []
+        for i, t, quantity in (*listed, *coming):
             part = self.data["parts"][i]
-            if t < len(self.labels):
-                receipts = np.full(len(self.labels), part.get("receipts", 0), dtype=float)
+            if t < count:
+                receipts = np.full(count, part.get("receipts", 0), dtype=float)
                 receipts[t] += quantity
                 part["receipts"] = list(map(_plain, receipts))
-            elif self.added or self.old.look_ahead:
-                cause = (
-                    f"{quantity:,.10g} of {quoted(part['name'])} are due after the last period, where no receipt can be"
-                )
-                self.faults.append(Fault("receipts", f"{cause}; plan over a longer horizon"))
+            else:
+                row = {"part": part["name"], "after": t - count + 1, "quantity": _plain(quantity)}
+                self.data["later_receipts"].append(row)
         if coming:
-            self.notes.append("Parts that were ordered and have not yet arrived are receipts.")
+            after = " Those that are due after the last period are later_receipts." * bool(self.data["later_receipts"])
+            self.notes.append(f"Parts that were ordered and have not yet arrived are receipts.{after}")
 
     def _note_stock(self, position: Any, count: dict[str, float], is_counted: bool) -> None:
         shop = self.shop
         guessed = [i for i, name in enumerate(shop.parts) if name not in count]
-        if is_counted and guessed:
-            self.notes.append(
-                f"The count lacks {some([quoted(shop.parts[i]) for i in guessed])}, whose stock is as expected."
-            )
+        limited = (name for name, row in zip(shop.products, shop.decisions.supplied, strict=False) if row[0] < np.inf)
+        lacking = dict.fromkeys(quoted(name) for name in (*shop.parts, *limited) if name not in count)
+        if is_counted and lacking:
+            self.notes.append(f"The count lacks {some(list(lacking))}, whose stock is as expected.")
         if unsure := [quoted(shop.parts[i]) for i in guessed if i in shop.laws or i in shop.recovered]:
             self.notes.append(f"Demand and recovery were at their means for {some(unsure)}.")
         if owed := [f"{-position[i]:,.10g} of {quoted(shop.parts[i])}" for i in guessed if position[i] < -1e-9]:
             self.notes.append(f"What could not be delivered, orders included, is an opening backlog: {some(owed)}.")
+        sold = {trade.part for d, trade in shop.trades.items() if trade.sign < 0 and self.lots[d, : self.periods].any()}
+        if unreal := [quoted(shop.parts[i]) for i in guessed if i in sold and position[i] < -1e-9]:
+            self.notes.append(
+                f"That backlog includes scrap of {some(unreal)} that was not there. Give a count if it is not owed."
+            )
         if cleared := [
             quoted(name)
             for name, expected in zip(shop.parts, position, strict=True)
@@ -231,5 +276,6 @@ class Roll:
         if self.faults:
             raise InputError(dict.fromkeys(self.faults))
         return replace(
-            Problem.from_dict(self.data | {"periods": self.labels}), warnings=tuple(dict.fromkeys(self.notes))
+            Problem.from_dict(self.data | {"periods": self.labels, "filled_in": self.filled_in}),
+            warnings=tuple(dict.fromkeys(self.notes)),
         )

@@ -13,12 +13,14 @@ from unbuild.problem.model import OpenOrder
 from unbuild.problem.shop import Shop
 from unbuild.weekly.onward import open_orders
 
+Lot = tuple[int, int, int, int]
+"""The decision, the period it started in (0 is the one before the plan's first), its quantity, and a number."""
+
 
 class Delivery(NamedTuple):
     """What one lot gives of one part."""
 
-    lot: tuple[int, int, int, int]
-    """The decision, the period it started in (0 is the one before the plan's first), its quantity, and a number."""
+    lot: Lot
     part: int
     usable: float
     """From one unit, on average."""
@@ -66,24 +68,27 @@ class UnderWay:
         self.receipts: list[tuple[int, int, float]] = []
         """Part, period from 0 on the new horizon, and quantity."""
         self.orders: list[dict[str, Any]] = []
-        self.taken_as_in: dict[str, None] = {}
+        self.still_open: dict[Lot, str] = {}
+        """The lots behind those orders, in words, where no list of them was given."""
+        self.taken_as_in: dict[Lot, str] = {}
         """The lots that are counted as stock, though they may not have arrived."""
-        self.unlisted: dict[str, None] = {}
+        self.unlisted: dict[Lot, str] = {}
         """Those that are counted as stock because the list of open orders lacks them, latest first."""
         self.unknown: list[str] = []
         """What that list holds beyond all that was started."""
         self.faults: list[Fault] = []
 
     def as_expected(self) -> None:
-        coming: dict[tuple[int, int, int, int], list[str]] = {}
+        coming: dict[Lot, list[str]] = {}
         for one in self._all:
             chance = sum(chance for t, chance in one.when if t < self.periods)
             if chance > 0.5 + 1e-9:
                 self._count(one, one.lot[2])
                 if one.when[-1][0] >= self.periods:
-                    self.taken_as_in[self._named(one)] = None
+                    self.taken_as_in[one.lot] = self._named(one)
             elif self._is_an_open_order(one):
                 coming.setdefault(one.lot, []).append(self.shop.parts[one.part])
+                self.still_open[one.lot] = self._named(one)
         for (d, started, quantity, _), parts in coming.items():
             yielded = {part for stream in self.shop.streams_by_decision[d] if stream.is_drawn for part in stream.yields}
             self.orders += open_orders(self.shop.products[d], quantity, started - self.periods, parts, len(yielded))
@@ -102,7 +107,7 @@ class UnderWay:
             for one, quantity in zip(lots, _not_waiting(lots, waiting), strict=True):
                 self._count(one, quantity)
                 if quantity:
-                    self.unlisted[self._named(one, quantity)] = None
+                    self.unlisted[one.lot] = self._named(one, quantity)
         started, listed = Counter[str](), Counter[str]()
         for d, _, quantity, _ in {one.lot for one in self._all}:
             started[self.shop.products[d]] += quantity

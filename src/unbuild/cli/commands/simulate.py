@@ -14,7 +14,9 @@ from unbuild.writing import TABLE_FORMATS
 def add(parser: ArgumentParser) -> None:
     inputs.add_problem(parser)
     parser.add_argument("--years", type=int, default=10, metavar="N", help="how many to live through (default 10)")
-    parser.add_argument("--year-length", type=int, metavar="N", help="periods in a year (default: 52, or by the dates)")
+    parser.add_argument(
+        "--year-length", type=int, metavar="N", help="periods in a year (default: by their dates, or 52)"
+    )
     parser.add_argument(
         "--min-saving", type=float, metavar="COST", help="keep the last plan unless a change saves more"
     )

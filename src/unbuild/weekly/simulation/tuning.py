@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from unbuild.problem.arrays import Floats
 from unbuild.problem.shop import Shop
 from unbuild.problem.targets import Prices
 from unbuild.solvers.targets.prices import price_range
-from unbuild.solvers.targets.steps import Steps
+from unbuild.solvers.targets.steps import Lateness, Steps
 from unbuild.weekly.simulation.mrp import Mrp
-from unbuild.weekly.simulation.world import Year, late_shares
+from unbuild.weekly.simulation.world import Year, lateness
 
 TUNING_YEARS, MOST_TUNING_ROUNDS = 3, 12
 STARTS = (*(Mrp(stock, lead) for stock in (0.0, 0.5, 2.0) for lead in range(3)), Mrp(lot_periods=3))
@@ -29,18 +28,20 @@ def tuned_prices(shop: Shop, lived: Callable[[Prices], list[Year]]) -> Prices:
     parts, allowed, usual = list(shop.targets), 1 - np.array(list(shop.targets.values())), price_range(shop)
     floors = shop.backlog_cost[parts].min(axis=1)
     least = np.where(floors > 0, floors, np.maximum(usual.least, LOWEST * usual.first))
-    steps = Steps(usual._replace(least=least), MARGIN * allowed, np.zeros(len(parts)))
-    tried, lates, costs = list[Prices](), list[Floats](), list[float]()
+    steps = Steps(usual._replace(least=least), MARGIN * allowed, Lateness(*np.zeros((2, len(parts)))))
+    tried, lates, costs = list[Prices](), list[Lateness](), list[float]()
     for n in range(PRICE_ROUNDS):
         levels = np.where(usual.most > usual.least, steps.levels, 0)
         prices = shop.priced(dict(zip(parts, levels.tolist(), strict=True))).backlog_prices
         if prices in tried:
             break
         years = lived(prices)
-        late = late_shares(years)[parts]
+        late = Lateness(*(each[parts] for each in lateness(years)))
         tried.append(prices)
         lates.append(late)
-        costs.append(sum(year.cost - year.costs["backlog"] - year.costs["safety"] for year in years))
+        costs.append(
+            sum(year.cost - sum(year.costs[kind] for kind in ("backlog", "safety", "end_backlog")) for year in years)
+        )
         if steps.meets(late) and steps.tight(late, steps.levels).any():
             break
         steps.step(late, only_up=0.2 * (n >= PRICE_ROUNDS // 2 and not steps.meets(late)))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from unbuild.problem.lead_times import Outcomes
 from unbuild.problem.model import Problem
 from unbuild.problem.shop import Shop
 from unbuild.problem.streams import Stream
+from unbuild.solvers.local.mrp import lot_for_lot
+from unbuild.solvers.targets.steps import Lateness
 from unbuild.weekly.onward import open_orders
 from unbuild.weekly.simulation.future import Future
 
@@ -21,7 +24,7 @@ NEAR = 4
 """Changes to a plan are counted in so many first periods."""
 _LEAD_TIME, _RECOVERY, _DEMAND, _SUPPLY = range(4)
 _MOST_SINGLE_PIECES = 100_000
-KINDS = ("setup", "unit", "overtime", "holding", "backlog", "purchase", "scrap", "safety")
+KINDS = ("setup", "unit", "overtime", "holding", "backlog", "purchase", "scrap", "safety", "end_backlog")
 
 
 class Year(NamedTuple):
@@ -33,17 +36,21 @@ class Year(NamedTuple):
     change: float
     """Of the quantities planned for the near periods, the share that the next plan alters."""
     end_stock: float
+    waited: Floats
+    """By part, its backlog summed over the periods."""
+    end_owed: float
+    end_value: float
+    """What the parts that are left, or on their way, will save in the next year."""
 
     @property
     def cost(self) -> float:
         return sum(self.costs.values())
 
 
-def late_shares(years: Sequence[Year]) -> Floats:
+def lateness(years: Sequence[Year]) -> Lateness:
     """By part, of its demand in all these years."""
-    due, late = np.sum([year.due for year in years], axis=0), np.sum([year.late for year in years], axis=0)
-    shares: Floats = late / np.where(due > 0, due, 1)
-    return shares
+    due, late, waited = np.sum([(year.due, year.late, year.waited) for year in years], axis=0)
+    return Lateness(late / np.where(due > 0, due, 1), waited / np.where(due > 0, due, 1))
 
 
 class Flight(NamedTuple):
@@ -66,8 +73,10 @@ class World:
         self.flights: list[Flight] = []
         self.bought: defaultdict[int, Floats] = defaultdict(lambda: np.zeros(len(problem.parts)))
         self.costs = dict.fromkeys(KINDS, 0.0)
-        self.due, self.late = np.zeros(len(problem.parts)), np.zeros(len(problem.parts))
+        self.due, self.late, self.waited = np.zeros((3, len(problem.parts)))
         first = Shop(problem)
+        for row in problem.later_receipts:
+            self.bought[first.horizon + row.after - 1][first.parts.index(row.part)] += row.quantity
         for stream in first.streams:
             for n, (quantity, started) in enumerate(stream.orders):
                 same = stream.orders[:n].count((quantity, started))
@@ -87,7 +96,34 @@ class World:
             last = np.column_stack([lots[:, 1:], np.zeros(len(lots))])
         on_time = float(1 - self.late.sum() / self.due.sum()) if self.due.any() else 1.0
         change = float(altered / planned) if planned else 0.0
-        return Year(self.costs, on_time, self.due, self.late, change, float(self.position.clip(0).sum()))
+        stock, owed = self.position.clip(0), (-self.position).clip(0)
+        self.costs["end_backlog"], value = self._closing(owed)
+        ends = self.waited, float(owed.sum()), value
+        return Year(self.costs, on_time, self.due, self.late, change, float(stock.sum()), *ends)
+
+    def _closing(self, owed: Floats) -> tuple[float, float]:
+        """The cost of making good what is owed, and the value of what is left.
+
+        What is owed waits once more, at the last period's price, and takes the lots that MRP would start for it beyond
+        what is on its way. What is left is worth the unit costs that it spares MRP over one more horizon.
+        """
+        shop = Shop(self._problem(self.periods))
+        coming = self.position + sum(self.bought.values())
+        for flight in self.flights:
+            coming[flight.part] += flight.usable
+
+        def costs_of(need: Floats) -> Floats:
+            bare = shop.varied(
+                net_cumulative_demand=np.tile(need[:, None], shop.periods),
+                safety_stock=np.zeros_like(shop.safety_stock),
+                streams=[replace(stream, orders=()) for stream in shop.streams],
+                decisions=replace(shop.decisions, fixed=np.full(shop.shape, np.nan)),
+            )
+            return shop.sure_costs(lot_for_lot(bare))
+
+        (setup, unit, _), demand = costs_of(-coming), shop.demand.sum(axis=1)
+        value = costs_of(demand)[1] - costs_of(demand - coming.clip(0))[1]
+        return float(shop.backlog_cost[:, shop.horizon - 1] @ owed + setup + unit), max(float(value), 0.0)
 
     def _rng(self, *key: int) -> np.random.Generator:
         return np.random.default_rng([*self.seed, *(number % 2**32 for number in key)])
@@ -95,10 +131,17 @@ class World:
     def _problem(self, k: int) -> Problem:
         """As the planner knows it when period k opens."""
         data, problem = self.future.window(k), self.future.problem
+        end = k + data["periods"]
+        coming = np.array([self.bought[t] for t in range(k, end)])
         for i, part in enumerate(data["parts"]):
             part["initial_stock"] = round(float(self.position[i]), 9)
-            if any(coming := [self.bought[k + t][i] for t in range(data["periods"])]):
-                part["receipts"] = (np.array(coming) + part.get("receipts", 0)).tolist()
+            if coming[:, i].any():
+                part["receipts"] = (coming[:, i] + part.get("receipts", 0)).tolist()
+        data["later_receipts"] = [
+            {"part": problem.parts[i].name, "after": t - end + 1, "quantity": float(each[i])}
+            for t, each in self.bought.items()
+            for i in np.flatnonzero(each * (t >= end)).tolist()
+        ]
         for product, cores in zip(data["products"], self.cores.tolist(), strict=True):
             if not product.keys().isdisjoint(("supply", "initial_supply", "uncertain_supply")):
                 product["initial_supply"] = round(cores, 9)
@@ -135,11 +178,12 @@ class World:
         for i, law in shop.laws.items():
             demand[i] += law.draw(1, self._rng(_DEMAND, i, k))[0, 0]
         self.position += shop.receipts[:, 0] - demand
+        self.bought.pop(k, None)
         for d, trade in shop.trades.items():
             if trade.lead_time:
                 self.bought[k + trade.lead_time][trade.part] += lots[d]
-            else:
-                self.position[trade.part] += trade.sign * lots[d]
+            elif trade.sign > 0:
+                self.position[trade.part] += lots[d]
         self._land(k)
         for d in (d for d in shop.parents_first if d < len(shop.products)):
             lots[d] = self._possible(shop, d, lots[d], k)
@@ -148,6 +192,11 @@ class World:
                     when = tuple((k + lead, chance) for lead, chance in stream.arrival.outcomes(0))
                     self._launch(shop, stream, (d, k, int(lots[d]), 0), when)
             self._land(k)
+        for d, trade in shop.trades.items():
+            if trade.sign < 0:
+                # Nobody can sell what is not there, and customers come first.
+                lots[d] = np.clip(np.floor(self.position[trade.part] + 1e-6), 0, lots[d])
+                self.position[trade.part] -= lots[d]
         self._pay(shop, lots, demand)
 
     def _possible(self, shop: Shop, d: int, wish: float, k: int) -> float:
@@ -177,7 +226,8 @@ class World:
         under = (shop.safety_stock[:, 0] - stock).clip(0)
         each = (setup, paid[: len(shop.products)].sum(), overtime, shop.holding_cost[:, 0] @ stock)
         more = (shop.backlog_cost[:, 0] @ backlog, *traded, shop.safety_cost[:, 0] @ under)
-        for kind, cost in zip(KINDS, (*each, *more), strict=True):
+        for kind, cost in zip(KINDS[:-1], (*each, *more), strict=True):
             self.costs[kind] += float(cost)
+        self.waited += backlog
         self.due += demand.clip(0)
         self.late += np.minimum(backlog, demand.clip(0))

@@ -11,9 +11,9 @@ from typing import Any
 from unbuild.api import checked_limits, shop_of
 from unbuild.interrupts import catching
 from unbuild.problem.arrays import Floats
-from unbuild.problem.calendar import Calendar, dates_of
 from unbuild.problem.faults import counted, quoted, refusal, some
 from unbuild.problem.fields import FORMAT, about, documented
+from unbuild.problem.labels import periods_in_a_year
 from unbuild.problem.model import Problem
 from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
@@ -26,10 +26,10 @@ from unbuild.solvers.workers import in_order
 from unbuild.weekly.simulation.mrp import Mrp
 from unbuild.weekly.simulation.planner import Planner
 from unbuild.weekly.simulation.tuning import TUNING_YEARS, tuned_mrp, tuned_prices
-from unbuild.weekly.simulation.world import KINDS, Policy, World, Year, late_shares
+from unbuild.weekly.simulation.world import KINDS, Policy, World, Year, lateness
 
 NAMES = {"unbuild": "unbuild", "mrp": "MRP"}
-IN_A_YEAR = {"day": 260, "week": 52, "month": 12}
+WEEKS = 52
 _TUNING, _MEASURING = range(2)
 
 
@@ -43,12 +43,13 @@ class Estimate:
     high: float = field(metadata=about("The upper end."))
 
 
-def estimate(values: Sequence[float]) -> Estimate:
+def estimate(values: Sequence[float], least: float = -math.inf, most: float = math.inf) -> Estimate:
+    """The true mean lies from `least` to `most`, so its interval is cut to those."""
     if len(values) == 1:
         return Estimate(values[0], math.nan, math.nan)
     mean = Mean.of(values)
     margin = student(mean.draws - 1, 0.975) * math.sqrt(mean.variance)
-    return Estimate(mean.value, mean.value - margin, mean.value + margin)
+    return Estimate(mean.value, max(mean.value - margin, least), min(mean.value + margin, most))
 
 
 @documented
@@ -59,7 +60,8 @@ class SimulatedYears:
     policies: dict[str, dict[str, Estimate]] = field(
         metadata=about(
             'For "unbuild" and "mrp": the "cost" and each of its kinds; the share "on_time"; the "plan_change", which '
-            'is the share of the next four periods\' quantities that a new plan alters; and the "end_stock".'
+            "is the share of the next four periods' quantities that a new plan alters; and the pieces that are "
+            'left, "end_stock" and "end_owed". The kind "end_backlog" is the cost of making good what is owed.'
         )
     )
     saving: Estimate = field(metadata=about("MRP's cost less unbuild's, year by year.", "money"))
@@ -76,6 +78,18 @@ class SimulatedYears:
         metadata=about('For "unbuild" and "mrp": each part that misses its service target, and its share on time.'),
     )
     interrupted: bool = field(default=False, metadata=about("Whether Ctrl-C left fewer years than were asked for."))
+    saving_with_stock: Estimate | None = field(
+        default=None,
+        metadata=about(
+            'The saving if each is credited with the "end_value" of what it leaves or has on its way.', "money"
+        ),
+    )
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether it is clear which of the two is cheaper, with or without a value on what each leaves."""
+        both = self.saving, self.saving_with_stock or self.saving
+        return all(one.low > 0 for one in both) or all(one.high < 0 for one in both)
 
     def rows(self) -> list[dict[str, Any]]:
         """One flat record for each policy and figure."""
@@ -88,7 +102,7 @@ class SimulatedYears:
 
     def to_dict(self) -> dict[str, Any]:
         """The figures as strict JSON data."""
-        return {"format": FORMAT, **asdict(self, dict_factory=_strict)}
+        return {"format": FORMAT, **asdict(self, dict_factory=_strict), "settled": self.is_settled}
 
 
 def _strict(fields: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -115,7 +129,7 @@ def simulate(
     Args:
         problem: The shop.
         years: How many years to live through; 2 or more.
-        year_length: The periods in a year. None takes 52, or what the problem's dates imply.
+        year_length: The periods in a year. None takes what the problem's dates or labels imply, or else 52.
         min_saving: unbuild keeps its last plan unless a change saves more than this.
         gap: Prove each period's plan to within this share. None plans by a quick search, without a proof.
         time_limit: For each such proof, in seconds.
@@ -124,15 +138,18 @@ def simulate(
         progress: Called with the name of a stage, and how many of how many of its years are done.
     """
     shop, limits = shop_of(problem), checked_limits(gap or 0, time_limit, seed)
-    dates = dates_of(problem.labels)
-    usual = IN_A_YEAR.get((dates and len(dates) > 1 and Calendar.of(dates).unit) or "week", 52)
-    given = {"years": years, "year_length": usual if year_length is None else year_length}
+    usual = periods_in_a_year(problem.labels) if year_length is None else year_length
+    given = {"years": years, "year_length": WEEKS if usual is None else usual}
     years, periods = checked(given, whole("years", 2, 10_000), whole("year_length", 1, 10_000)).values()
     checked({"min_saving": min_saving or 0}, MIN_SAVING)
     if shop.horizon < 2:
         raise refusal("", "has one period, so there is nothing to plan again")
     refuse_broken_fixed_lots(shop)
     warnings = list(problem.warnings)
+    if usual is None:
+        warnings.append(
+            f"The periods do not show their length, so a year is taken as {WEEKS} of them; or give a year length."
+        )
     if not problem.look_ahead and shop.horizon <= 2 * max(
         (stream.arrival.longest for stream in shop.streams), default=0
     ):
@@ -182,12 +199,15 @@ def simulate(
         backlog_prices=prices,
         missed=missed,
         interrupted=done < years,
+        saving_with_stock=estimate(
+            [b.cost - b.end_value - a.cost + a.end_value for a, b in zip(*each.values(), strict=True)]
+        ),
     )
 
 
 def _missed(shop: Shop, years: list[Year]) -> dict[str, float]:
     """The lowest share first."""
-    reached = 1 - late_shares(years)
+    reached = 1 - lateness(years).share
     parts = [i for i, target in shop.targets.items() if reached[i] < target - 1e-12]
     return {shop.parts[i]: float(reached[i]) for i in sorted(parts, key=reached.__getitem__)}
 
@@ -202,13 +222,15 @@ def _miss_text(shop: Shop, policy: str, missed: dict[str, float]) -> str:
 
 
 def _figures(years: list[Year]) -> dict[str, Estimate]:
-    each = {
-        "cost": [year.cost for year in years],
-        "on_time": [year.on_time for year in years],
-        "plan_change": [year.change for year in years],
-        "end_stock": [year.end_stock for year in years],
+    return {
+        "cost": estimate([year.cost for year in years]),
+        "on_time": estimate([year.on_time for year in years], 0, 1),
+        "plan_change": estimate([year.change for year in years], 0, 1),
+        "end_stock": estimate([year.end_stock for year in years], 0),
+        **{kind: estimate([year.costs[kind] for year in years], -math.inf if kind == "scrap" else 0) for kind in KINDS},
+        "end_owed": estimate([year.end_owed for year in years], 0),
+        "end_value": estimate([year.end_value for year in years], 0),
     }
-    return {name: estimate(values) for name, values in (each | {k: [y.costs[k] for y in years] for k in KINDS}).items()}
 
 
 def _live(problem: Problem, periods: int, policy: Policy, seed: tuple[int, ...]) -> Year:
