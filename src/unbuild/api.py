@@ -2,21 +2,23 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from unbuild.interrupts import catching
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import Field
 from unbuild.problem.model import Problem
-from unbuild.problem.plans import Plan, at_prices_of, laid_onto
-from unbuild.problem.results import Evaluation, Result
-from unbuild.problem.rules import refuse_broken_fixed_lots
+from unbuild.problem.plans import Plan, at_prices_of, laid_onto, levels_of, lots_of
+from unbuild.problem.results import NO_GAP, Evaluation, Result
+from unbuild.problem.rules import refuse_broken_fixed_lots, violations
 from unbuild.problem.shop import Shop
+from unbuild.problem.trades import KINDS
 from unbuild.solvers.methods import SEED, Method, checked, method_of, whole
 from unbuild.solvers.refusals import refuse_fields
-from unbuild.solvers.run import Progress, Run
+from unbuild.solvers.run import Progress, Run, gap_between
 from unbuild.solvers.steadiness import steadiness
 
 
@@ -64,7 +66,8 @@ def solve(
         gap: Stop once the plan is proven within this share of its cost; 0 proves it outright.
         time_limit: For the whole solve, in seconds. None for no limit.
         seed: A whole number that fixes all random choices.
-        start: A plan to begin from, as `evaluate` takes it. One that breaks a rule is only a hint.
+        start: A plan to begin from, as `evaluate` takes it. One that breaks a rule is only a hint. With service
+            targets, the search begins at its backlog prices, and ends with a plan that meets no fewer.
         progress: Called with a `Progress` a few times a second.
         stop: Setting it, from any thread, ends the search as Ctrl-C does.
         executor: Runs the replications of "saa". Other methods do not use it.
@@ -89,18 +92,57 @@ def solve_with(
     freeze: int = 0,
     min_saving: float | None = None,
     pins: tuple[tuple[int, int], ...] = (),
+    **manner: Any,
 ) -> Result:
-    """`solve`, and the page's `pins`: the decisions and periods of `start` that stay."""
+    """`solve`, and the page's `pins`: the decisions and periods of `start` that stay.
+
+    `manner` sets further fields of `Steadiness`.
+    """
     with catching():
         run = Run(limits.time_limit, progress, stop)
         chosen, shop = method_of(method), shop_of(problem)
         refuse_fields(shop, chosen.name)
         refuse_broken_fixed_lots(shop)
         steady = steadiness(shop, None if start is None else laid_onto(shop, start), freeze, min_saving, pins)
+        steady = steady._replace(levels={} if start is None else levels_of(shop, start))._replace(**manner)
 
         from unbuild.solvers import solve as engine
 
         return engine.solve(shop, chosen, run, limits.gap, limits.seed, steady, executor)
+
+
+def or_cheaper(result: Result, plans: Iterable[Evaluation], gap: float) -> Result:
+    """The result, with the cheapest of these plans in place of its own if that obeys the rules and costs less.
+
+    They were found for problems much like its own, and keep any freeze that it has. Its bound holds for them too.
+    """
+    own = [getattr(result, key) for key in ("plan", *KINDS)]
+    others = [plan for plan in plans if [getattr(plan, key) for key in ("plan", *KINDS)] != own]
+    if not others or result.gap == 0:
+        return result
+    from unbuild.costing.evaluation import evaluation
+    from unbuild.costing.model import CostModel
+
+    shop = at_prices_of(shop_of(result.problem), result)
+    lawful = [lots for lots in (lots_of(shop, plan) for plan in others) if not violations(shop, lots)]
+    if not lawful:
+        return result
+    cost = CostModel(shop)
+    lots = min(lawful, key=cost.total)
+    if cost.total(lots) >= result.expected_cost - NO_GAP * abs(result.expected_cost):
+        return result
+    found = evaluation(cost, lots)
+    return with_bound(replace(result, **vars(found)), None, gap)
+
+
+def with_bound(result: Result, bound: float | None, gap: float) -> Result:
+    """With the higher of its own bound and this one, which holds for its problem too, and the gap that follows."""
+    if not (known := [one for one in (result.lower_bound, bound) if one is not None]):
+        return result
+    bound = min(max(known), result.expected_cost)
+    proven = gap_between(result.expected_cost, bound)
+    is_optimal = proven <= max(gap, NO_GAP) and result.status != "interrupted"
+    return replace(result, lower_bound=bound, gap=proven, status="optimal" if is_optimal else result.status)
 
 
 def evaluate(problem: Problem, plan: Plan | Evaluation, *, simulate: int | None = None, seed: int = 0) -> Evaluation:

@@ -24,8 +24,8 @@ def newsvendor():
 
 def test_random_lead_times_alone_add_no_row_and_no_column(paper):
     rows = unbuild.compare(paper).rows()
-    assert [row["plan"] for row in rows] == USUAL and list(rows[0])[-1] == "backlog"
-    assert list(unbuild.sweep(paper, "demand", [1]).rows()[0])[-3:] == ["backlog", "unscaled_cost", "error"]
+    assert [row["plan"] for row in rows] == USUAL and list(rows[0])[-4] == "backlog"
+    assert list(unbuild.sweep(paper, "demand", [1]).rows()[0])[-7:-4] == ["backlog", "unscaled_cost", "error"]
 
 
 def test_planning_on_mean_demand_has_its_true_cost():
@@ -66,7 +66,7 @@ def test_what_no_step_can_solve_is_refused_at_once():
 def test_your_own_plan_keeps_its_purchases_and_scrap():
     found = unbuild.compare(small_yard(), PLAN, time_limit=0)
     assert found.own.expected_cost == pytest.approx(TOTAL) and found.best.expected_cost <= TOTAL
-    assert list(found.rows()[-1].items())[-3:] == [("purchase", 14), ("scrap", -96), ("safety", 2)]
+    assert list(found.rows()[-1].items())[-6:-3] == [("purchase", 14), ("scrap", -96), ("safety", 2)]
 
 
 def test_a_sweep_of_the_spread_of_demand():
@@ -79,7 +79,7 @@ def test_a_swept_scrap_value_is_also_costed_at_the_real_one():
     rows = found.rows()
     assert [(row["expected_cost"], row["unscaled_cost"], row["scrap"]) for row in rows[:2]] == [(0, 0, 0), (-4, 4, -16)]
     assert "profit has no limit" in rows[2]["error"] and rows[2]["scrap"] is None
-    assert list(rows[2])[-4:] == ["error", *NEW_COLUMNS]
+    assert list(rows[2])[-8:-4] == ["error", *NEW_COLUMNS]
     assert "At today's prices" in sweep_summary(found).header
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from unbuild.analysis.demand_laws import larger, plus, with_spread
 from unbuild.problem.faults import InputError, one_of, refusal
+from unbuild.problem.later import wanted_of
 from unbuild.problem.laws import Law
 from unbuild.problem.lead_times import Distribution, LeadTime, distributions, mean_of, nearest_period, rescaled
-from unbuild.problem.model import EVERY_VALUE, LISTS, ByPeriod, Part, Problem, Product
+from unbuild.problem.model import EVERY_VALUE, LISTS, ByPeriod, LaterDemand, Part, Problem, Product
 
 SCALABLE = (
     *dict.fromkeys(field.name for field in EVERY_VALUE if field.scalable),
@@ -34,7 +35,7 @@ def scaled(problem: Problem, what: str, factor: float) -> Problem:
         case "demand_spread":
             if not any(part.uncertain_demand for part in problem.parts):
                 raise refusal(what, "cannot be scaled, since no part of this problem has uncertain_demand")
-            return replace(problem, parts=[with_spread(part, factor, len(problem.labels)) for part in problem.parts])
+            return _demand_spread_times(problem, factor)
         case "backlog_cost":
             if all(part.backlog_cost is None for part in problem.parts):
                 raise _not_set(what)
@@ -71,10 +72,26 @@ def _field_times(problem: Problem, what: str, factor: float) -> Problem:
 def _demand_times(problem: Problem, factor: float) -> Problem:
     def changed(part: Part) -> Part:
         law = part.uncertain_demand
-        return replace(part, demand=np.multiply(part.demand, factor), uncertain_demand=law and larger(law, factor))
+        sure: dict[str, Any] = {
+            name: _times(getattr(part, name), factor) for name in ("demand", "usual_demand", "usual_orders")
+        }
+        return replace(part, **sure, uncertain_demand=law and larger(law, factor))
 
     orders = [replace(order, quantity=order.quantity * factor) for order in problem.orders]
-    return replace(problem, parts=list(map(changed, problem.parts)), orders=orders)
+    later = [replace(row, quantity=row.quantity * factor) for row in problem.later_demand]
+    return replace(problem, parts=list(map(changed, problem.parts)), orders=orders, later_demand=later)
+
+
+def _demand_spread_times(problem: Problem, factor: float) -> Problem:
+    """What a steadier law turns into sure demand is sure after the last period too."""
+    parts, later, wanted = [], list(problem.later_demand), wanted_of(problem)
+    for old in problem.parts:
+        new, course = with_spread(old, factor, len(problem.labels)), wanted[old.name].demand
+        if more := float(np.mean(np.subtract(new.demand, old.demand))):
+            new = new if old.usual_demand is None else replace(new, usual_demand=old.usual_demand + more)
+            later += [LaterDemand(old.name, after=k + 1, quantity=more) for k in course.known]
+        parts.append(new)
+    return replace(problem, parts=parts, later_demand=later)
 
 
 def _recovery_times(problem: Problem, factor: float) -> Problem:
@@ -136,7 +153,7 @@ def at_mean_recovery(problem: Problem) -> Problem:
 
 
 def at_mean_demand(problem: Problem) -> Problem:
-    return replace(problem, parts=[with_spread(part, 0, len(problem.labels)) for part in problem.parts])
+    return _demand_spread_times(problem, 0)
 
 
 def at_mean_supply(problem: Problem) -> Problem:

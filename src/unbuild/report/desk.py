@@ -8,6 +8,8 @@ import numpy as np
 from unbuild.files.provenance import provenance_of
 from unbuild.problem.arrays import Floats
 from unbuild.problem.calendar import Calendar, dates_of
+from unbuild.problem.decisions import fixed_lots_of
+from unbuild.problem.faults import some
 from unbuild.problem.plans import lots_of
 from unbuild.problem.results import Evaluation, Result
 from unbuild.problem.shop import Shop
@@ -35,7 +37,11 @@ def held(result: Evaluation) -> dict[tuple[int, int], str]:
     rows = tables.decisions(result)
     found: dict[tuple[int, int], str] = {}
     for d, product in enumerate(result.problem.products):
-        found |= {(d, t): "fixed" for t, lot in enumerate(product.fixed_lots or ()) if lot is not None}
+        found |= {
+            (d, t): "fixed"
+            for t, lot in enumerate(fixed_lots_of(product, len(result.problem.labels)) or ())
+            if lot is not None
+        }
     for d, row in enumerate(rows):
         found |= {(d, t): "frozen" for t in range(result.frozen if isinstance(result, Result) else 0)}
         found |= {(d, t - 1): "pinned" for t in result.pinned.get(row.kind or "plan", {}).get(row.name, ())}
@@ -63,13 +69,19 @@ def now(result: Evaluation) -> list[Task]:
     """What to start, buy and scrap in the first period."""
     shop, units, marks, found = Shop(result.problem), provenance_of(result.problem).units, held(result), []
     for d, row in enumerate(tables.decisions(result)):
-        if row.amounts[0]:
+        if row.to_do:
             giving = [s for s in shop.streams_by_decision[d] if min(s.yields.values()) > 0]
             due = max((_median(stream.arrival.outcomes(0)) for stream in giving), default=None)
             when = "" if due is None else _label(result, due)
-            action = row.action.capitalize()
-            found.append(Task(action, row.name, row.amounts[0], units.get(row.name, ""), when, marks.get((d, 0), "")))
+            remark = f"on top of {row.started:,} already started" if row.started else marks.get((d, 0), "")
+            found.append(Task(row.action.capitalize(), row.name, row.to_do, units.get(row.name, ""), when, remark))
     return found
+
+
+def already_started(result: Evaluation) -> str:
+    """A sentence, or nothing."""
+    each = [f"{row.started:,} × {row.name}" for row in tables.decisions(result) if row.started]
+    return f"Already started, and counted in this period's lots: {some(each, 8)}." * bool(each)
 
 
 def _median(outcomes: tuple[tuple[int, float], ...]) -> int:
@@ -77,7 +89,7 @@ def _median(outcomes: tuple[tuple[int, float], ...]) -> int:
 
 
 def orders_at_risk(result: Evaluation) -> list[tables.OrderLine]:
-    return [row for row in tables.orders(result) if row.sure_by != row.due]
+    return [row for row in tables.orders(result) if not row.is_sure]
 
 
 class UnderWay(NamedTuple):

@@ -14,7 +14,7 @@ from unbuild.analysis.sweeps import Sweep
 from unbuild.files.provenance import provenance_of
 from unbuild.problem.faults import counted, printable
 from unbuild.problem.results import Evaluation, Result
-from unbuild.report import desk, palette, reconciliation, tables, wording
+from unbuild.report import desk, palette, reconciliation, reliance, tables, wording
 from unbuild.report.charts import results as plots
 from unbuild.report.charts import risks
 from unbuild.report.charts.pictures import inline, picture, what_if_picture
@@ -45,6 +45,7 @@ def templates() -> Environment:
         reconciliation=reconciliation,
         provenance_of=provenance_of,
         desk=desk,
+        reliance=reliance,
         words=wording,
         tables=tables,
         palette=palette,

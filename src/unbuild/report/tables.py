@@ -1,6 +1,7 @@
 """The tables of a result, worked out once for the terminal, the workbook, the HTML report and the page."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, cast
 
@@ -11,8 +12,9 @@ from unbuild.problem.arrays import Floats
 from unbuild.problem.centres import WorkCentres
 from unbuild.problem.look_ahead import planned
 from unbuild.problem.model import ByPeriod, Problem
-from unbuild.problem.results import Evaluation
+from unbuild.problem.results import SURE, Evaluation, OrderOutlook
 from unbuild.problem.trades import TradeKind
+from unbuild.report.reliance import CoreRisks
 from unbuild.report.wording import amount, money, percent, share_text
 
 Measure = Literal["Load", "Capacity", "Overtime"]
@@ -44,6 +46,13 @@ class Decision(NamedTuple):
     amounts: list[int]
     kind: TradeKind | None = None
     """None for a product."""
+    started: int = 0
+    """Of the first amount, what the shop has started already."""
+
+    @property
+    def to_do(self) -> int:
+        """In the first period."""
+        return max(self.amounts[0] - self.started, 0)
 
     @property
     def action(self) -> str:
@@ -61,7 +70,8 @@ def trades(result: Evaluation) -> list[Decision]:
 
 def decisions(result: Evaluation) -> list[Decision]:
     """The products, and then the trades."""
-    return [*(Decision(name, lots) for name, lots in result.plan.items()), *trades(result)]
+    started = {product.name: product.already_started for product in result.problem.products}
+    return [*(Decision(name, lots, None, started.get(name, 0)) for name, lots in result.plan.items()), *trades(result)]
 
 
 @dataclass(frozen=True)
@@ -247,18 +257,32 @@ class OrderLine(NamedTuple):
     on_time_chance: float
     sure_by: str | None
     """None where it is not sure by the last period."""
+    without_overdue: float | None = None
+    """Its chance if what is overdue never comes, where that is lower."""
+    core_risk: float | None = None
+
+    @property
+    def is_sure(self) -> bool:
+        """To be on time, even if what is overdue never comes."""
+        return self.sure_by == self.due and (self.without_overdue is None or self.without_overdue >= SURE - 1e-12)
 
 
 ORDER_HEADER = ("Order", "Part", "Due", "Quantity", "Chance on time", "90 % sure by")
+DOUBT_HEADER = {"without_overdue": "Chance without overdue", "core_risk": "Risk of too few cores"}
 NOT_SURE = "not by the end"
+
+
+def without_overdue(order: OrderOutlook) -> float | None:
+    chance = order.chance_without_overdue
+    return None if chance is None or percent(chance) == percent(order.on_time_chance) else chance
 
 
 def orders(result: Evaluation) -> list[OrderLine]:
     """Each line of the problem's orders: the least likely to be on time first, and then the earliest."""
-    labels = result.periods
+    labels, cores = result.periods, CoreRisks(result)
     pairs = sorted(
         zip(result.problem.orders, result.orders, strict=False),
-        key=lambda pair: (round(pair[1].on_time_chance, 9), pair[0].period),
+        key=lambda pair: (round(min(pair[1].on_time_chance, _or_one(without_overdue(pair[1]))), 9), pair[0].period),
     )
     return [
         OrderLine(
@@ -268,17 +292,48 @@ def orders(result: Evaluation) -> list[OrderLine]:
             order.quantity,
             ahead.on_time_chance,
             None if ahead.sure_by is None else labels[ahead.sure_by - 1],
+            without_overdue(ahead),
+            cores.of(order.part, cast(int, order.period)),
         )
         for order, ahead in pairs
     ]
 
 
-def order_cells(row: OrderLine) -> tuple[str, ...]:
-    return row.id, row.part, row.due, amount(row.quantity), percent(row.on_time_chance), row.sure_by or NOT_SURE
+def _or_one(chance: float | None) -> float:
+    return 1.0 if chance is None else chance
+
+
+def order_doubts(rows: list[OrderLine]) -> dict[str, str]:
+    """By field, the headings of those further columns that some order has a figure in."""
+    return {key: heading for key, heading in DOUBT_HEADER.items() if any(getattr(row, key) is not None for row in rows)}
+
+
+def order_header(rows: list[OrderLine]) -> tuple[str, ...]:
+    return *ORDER_HEADER, *order_doubts(rows).values()
+
+
+def order_cells(rows: list[OrderLine]) -> Callable[[OrderLine], tuple[str, ...]]:
+    """For a table of these rows."""
+    doubts = order_doubts(rows)
+
+    def cells(row: OrderLine) -> tuple[str, ...]:
+        chances = (
+            percent(row.on_time_chance),
+            row.sure_by or NOT_SURE,
+            *(share_text(getattr(row, key)) for key in doubts),
+        )
+        return row.id, row.part, row.due, amount(row.quantity), *chances
+
+    return cells
 
 
 def orders_text(rows: list[OrderLine]) -> str:
-    return f"{sum(row.sure_by == row.due for row in rows):,} of {len(rows):,} are at least 90 % sure to be on time"
+    sure = [row for row in rows if row.sure_by == row.due]
+    text, waiting = (
+        f"{len(sure):,} of {len(rows):,} are at least 90 % sure to be on time",
+        sum(not row.is_sure for row in sure),
+    )
+    return text + f", {waiting:,} of them only if overdue deliveries come" * bool(waiting)
 
 
 class PeriodService(NamedTuple):

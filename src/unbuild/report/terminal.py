@@ -6,7 +6,7 @@ from rich.console import Console
 
 from unbuild.problem.faults import counted, some
 from unbuild.problem.results import Evaluation, Result
-from unbuild.report import tables, wording
+from unbuild.report import desk, reliance, tables, wording
 from unbuild.report.console import say, table
 from unbuild.report.terminal_plan import show_plan
 from unbuild.report.wording import money, percent
@@ -47,9 +47,12 @@ def show_result(out: Console, result: Evaluation) -> None:
 
 
 def _now(out: Console, result: Evaluation) -> None:
-    tasks = [f"{row.action} {row.amounts[0]:,} × {row.name}" for row in tables.decisions(result) if row.amounts[0]]
+    rows = tables.decisions(result)
+    tasks = [f"{row.action} {row.to_do:,} × {row.name}" for row in rows if row.to_do]
     out.print()
     say(out, f"Now, in period {result.periods[0]}: {some(tasks, MOST_TASKS) or 'nothing to do'}.", "bold")
+    if started := desk.already_started(result):
+        say(out, started)
 
 
 def _targets(out: Console, result: Evaluation) -> None:
@@ -67,7 +70,7 @@ def _orders(out: Console, result: Evaluation) -> None:
     shown = orders if len(orders) <= MOST_LINES else orders[:MOST_PARTS]
     if orders:
         title = f"Orders: {tables.orders_text(orders)}"
-        table(out, title, tables.ORDER_HEADER, map(tables.order_cells, shown), names=2)
+        table(out, title, tables.order_header(shown), map(tables.order_cells(shown), shown), names=2)
     if len(shown) < len(orders):
         rest, least = counted(len(orders) - len(shown), "other order"), percent(orders[len(shown)].on_time_chance)
         say(out, f"The {rest} have a chance of {least} or more; -o saves them all.", "dim")
@@ -96,6 +99,8 @@ def _service(out: Console, result: Evaluation) -> None:
             f"The {rest} have {percent(parts[len(shown)].on_time)} or more on time; -o saves them all.",
             "dim",
         )
+    for remark in reliance.on_service(result):
+        say(out, remark)
     say(out, "Top risk is the highest chance of a shortage in any one period.", "dim")
 
 

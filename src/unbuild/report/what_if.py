@@ -1,20 +1,35 @@
 """The tables and sentences of a comparison and a sweep, for the terminal and the page alike."""
 
+from functools import partial
 from typing import NamedTuple
 
 from rich.console import Console
 
 from unbuild.analysis.comparison import Comparison
-from unbuild.analysis.sweeps import Sweep
+from unbuild.analysis.sweeps import Sweep, SweepStep
 from unbuild.analysis.variation import PRICES
-from unbuild.problem.faults import counted, some
-from unbuild.problem.results import NO_GAP
+from unbuild.problem.faults import counted, quoted, some
+from unbuild.problem.results import NO_GAP, Evaluation, missed_targets
+from unbuild.report import reliance
 from unbuild.report.console import say, table
 from unbuild.report.terminal_plan import show_plan
-from unbuild.report.wording import change_text, gap_percent, has_other_chances, money, percent, verdict
+from unbuild.report.wording import (
+    NOT_SETTLED,
+    conditions,
+    gap_percent,
+    has_other_chances,
+    margin_cells,
+    money,
+    percent,
+    share_of,
+    verdict,
+)
 
 BAR = 12
 MOST_RULES = 2
+RANGE_REMARK = (
+    "The range is what the proofs allow. Where it is wide, the row is not settled: give more time or a smaller gap."
+)
 SWEEP_REMARKS = {
     "lead_time_spread": (
         "Lead times lie this many times as far from their mean; 0 is as steady as can be. "
@@ -55,47 +70,93 @@ def subject(sweep: Sweep) -> str:
     return sweep.what.replace("lead_time", "lead-time").replace("_", " ")
 
 
+def _targets_met(plan: Evaluation) -> list[str]:
+    """A cell, where there are targets."""
+    missed = len(missed_targets(plan))
+    return [f"{missed:,} of {len(plan.targets):,} missed" if missed else "met"] * bool(plan.targets)
+
+
+def _without_empty_range(header: list[str], rows: list[list[str]], remarks: list[str]) -> None:
+    """Where every difference is exact there is no range to show."""
+    c = header.index("Range")
+    if any(NOT_SETTLED in row for row in rows):
+        remarks.insert(0, RANGE_REMARK)
+    elif {row[c] for row in rows} <= {"-", "exact"}:
+        for row in (header, *rows):
+            del row[c]
+
+
 def comparison_summary(comparison: Comparison) -> Summary:
-    names, best = plan_names(comparison), comparison.best
-    rows, remarks = [], [f"{names['best']}. {verdict(best)}"]
+    names, best, rows, remarks = plan_names(comparison), comparison.best, [], []
     for key, plan in comparison.plans.items():
-        cost, broken = plan.expected_cost, plan.violations
-        rows.append(
-            [
-                names[key],
-                money(cost),
-                change_text(cost, best.expected_cost),
-                percent(plan.on_time),
-                str(len(broken) or "-"),
-            ]
+        extra, broken = (
+            margin_cells(comparison.extras.get(key), partial(share_of, base=best.expected_cost)),
+            plan.violations,
         )
+        service = percent(plan.on_time), *_targets_met(plan)
+        rows.append([names[key], money(plan.expected_cost), *extra, *service, str(len(broken) or "-")])
         if broken:
             listed = some([str(violation) for violation in broken], MOST_RULES, "; ")
             remarks.append(f"{names[key]} breaks {counted(len(broken), 'rule')}: {listed}.")
     if any(plan.violations for plan in comparison.plans.values()):
         remarks.append("A plan that breaks a rule cannot be run as it stands, so its cost flatters it.")
-    header = ["Plan", "Expected cost", "Extra", "On time", "Rules broken"]
+    if best.frozen:
+        remarks.append(f"Every plan keeps the first {counted(best.frozen, 'period').removeprefix('1 ')} of yours.")
+    header = ["Plan", "Expected cost", "Extra", "Range", "On time", *["Targets"] * bool(best.targets), "Rules broken"]
+    _without_empty_range(header, rows, remarks)
+    remarks.insert(0, " ".join([f"{names['best']}. {verdict(best)}", *conditions(best), *reliance.on_service(best)]))
     if not has_other_chances(best.problem):
         return Summary("Beside the usual rules, at the true lead times", header, rows, remarks)
     remarks.append("The plan for one mean ignores that uncertainty alone, and still plans for any others.")
     return Summary("Beside the usual rules, under the true uncertainty", header, rows, remarks)
 
 
+def _keeping_targets(step: SweepStep, base: float) -> str:
+    """Nothing proves that no cheaper plan keeps them, so this is the most that it costs."""
+    if step.on_target is None or step.result is None:
+        return ""
+    if missed := [(name, one) for name, one in step.on_target.targets.items() if not one.is_met]:
+        each = [f"{quoted(name)} reaches {percent(one.reached)} ({one.cause})" for name, one in missed]
+        return f"At × {step.factor:g}, no plan was found that keeps every target: {some(each, 2)}."
+    cost = step.on_target.expected_cost
+    return f"At × {step.factor:g}, a plan that keeps the targets costs {money(cost)} ({share_of(cost - base, base)})."
+
+
 def sweep_summary(sweep: Sweep) -> Summary:
-    priced = sweep.what in PRICES
-    base = next((step.result.expected_cost for step in sweep.steps if step.factor == 1 and step.result), 0.0)
-    header = ["Factor", "Expected cost", "Change", *(["At today's prices"] if priced else []), "On time", "Gap"]
-    rows, remarks = [], []
-    for step in sweep.steps:
+    priced, results = sweep.what in PRICES, [step.result for step in sweep.steps if step.result]
+    has_targets = any(result.targets for result in results)
+    header = ["Factor", "Expected cost", "Change", "Range", *["At today's prices"] * priced, "On time"]
+    header += [*["Targets"] * has_targets, "Gap"]
+    rows, remarks = [], list[str]()
+    for step, change in zip(sweep.steps, sweep.changes, strict=True):
         cells = ["-"] * (len(header) - 1)
         if result := step.result:
-            gap = gap_percent(result.gap)
             today = [] if step.unscaled_cost is None else [money(step.unscaled_cost)]
-            cost = result.expected_cost
-            cells = [money(cost), change_text(cost, base), *today, percent(result.on_time), gap]
+            base = result.expected_cost - (change.value if change else 0)
+            cells = [money(result.expected_cost), *margin_cells(change, partial(share_of, base=base)), *today]
+            cells += [percent(result.on_time), *_targets_met(result), gap_percent(result.gap)]
+            remarks += filter(None, [_keeping_targets(step, base)])
         else:
             remarks.append(f"No plan at × {step.factor:g}: {step.error}.")
         rows.append([f"× {step.factor:g}", *cells])
+    if has_targets:
+        times = ", times its factor" * (sweep.what == "backlog_cost")
+        remarks.insert(
+            0, f"Every step is planned and costed at the backlog prices that meet the service targets today{times}."
+        )
+    _without_empty_range(header, rows, remarks)
+    if frozen := max((result.frozen for result in results), default=0):
+        remarks.append(
+            f"Every step keeps the first {counted(frozen, 'period').removeprefix('1 ')} of the plan in force."
+        )
+    if nearest := min(
+        (step for step in sweep.steps if step.result), key=lambda step: abs(step.factor - 1), default=None
+    ):
+        remarks += (
+            [f"At × {nearest.factor:g}: {text}" for text in reliance.on_service(nearest.result)]
+            if nearest.result
+            else []
+        )
     if priced:
         remarks.append(f"The cost at today's prices is what each plan costs with the {subject(sweep)} as it is now.")
     if sweep.what in SWEEP_REMARKS:

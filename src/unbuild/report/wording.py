@@ -1,13 +1,18 @@
 """The words and figures that the terminal, the workbook and the page all show."""
 
 import math
+from collections.abc import Callable
 
-from unbuild.problem.faults import counted
+from unbuild.problem.faults import counted, quoted, some
+from unbuild.problem.margins import Margin
 from unbuild.problem.model import Problem
-from unbuild.problem.results import NO_GAP, Evaluation, Result, Simulation
+from unbuild.problem.results import NO_GAP, Evaluation, Result, Simulation, missed_targets
 from unbuild.solvers.run import Progress
 
 AHEAD_REMARK = "Look-ahead: periods added at mean demand, which count in the cost but not in the service."
+NOT_SETTLED = "not settled"
+LITTLE, NEXT_TO_NOTHING = 0.2, 0.5
+"""What is proven, where the cost is so far above its bound as a share of all the money that the plan moves."""
 
 
 def money(value: float) -> str:
@@ -35,9 +40,27 @@ def share_text(share: float | None) -> str:
     return "-" if share is None else percent(share)
 
 
-def change_text(cost: float, base: float) -> str:
-    """Against the size of the base, so that a plus always means dearer."""
-    return "-" if cost == base or not base else f"{100 * (cost - base) / abs(base):+z,.1f} %"
+def share_of(amount: float, base: float) -> str:
+    """A change of this amount, against the size of the base."""
+    return f"{100 * amount / abs(base):+z,.1f} %".replace("+0.0 %", "0.0 %") if base else money(amount)
+
+
+def range_text(margin: Margin, text: Callable[[float], str]) -> str:
+    if margin.low is None or margin.high is None:
+        return "no proof"
+    return "exact" if text(margin.low) == text(margin.high) else f"{text(margin.low)} to {text(margin.high)}"
+
+
+def margin_cells(margin: Margin | None, text: Callable[[float], str]) -> tuple[str, str]:
+    """A difference and its range. One that is not settled gets no figure, which would be quoted without its range."""
+    if margin is None:
+        return "-", "-"
+    return text(margin.value) if margin.settled else NOT_SETTLED, range_text(margin, text)
+
+
+def cents(value: float) -> str:
+    """For a difference of costs, in which less than this is rounding error."""
+    return f"{value:z,.2f}"
 
 
 def gap_percent(gap: float | None) -> str:
@@ -65,8 +88,14 @@ def verdict(result: Evaluation) -> str:
         best = "the best of its kind" if result.frozen or result.pinned else "optimal"
         return f"{opening}Proven {best}: {rivals} has a lower expected cost."
     floor = money(math.floor(result.lower_bound * 100) / 100)
-    if result.lower_bound < 0 <= result.expected_cost:
-        # Across zero, a gap in per cent says nothing of how close the plan is.
+    # Where income cancels costs, a gap in per cent of the rest says nothing of how close the plan is.
+    open_share = (result.expected_cost - result.lower_bound) / (sum(map(abs, vars(result.costs).values())) or math.inf)
+    if open_share > LITTLE:
+        how_much = "Next to nothing" if open_share > NEXT_TO_NOTHING else "Little"
+        return (
+            f"{opening}{how_much} is proven: only that {rivals} costs less than {floor}. A much cheaper plan may exist."
+        )
+    if result.gap > LITTLE or result.lower_bound < 0 <= result.expected_cost:
         return f"{opening}Proven only this far: {rivals} costs less than {floor}."
     return f"{opening}Proven within {gap_percent(result.gap)} of the best: {rivals} costs less than {floor}."
 
@@ -85,12 +114,38 @@ def conditions(result: Evaluation) -> list[str]:
     found = []
     if result.backlog_prices:
         found.append("Backlog is costed at the prices that were found for the service targets.")
+    if missed := missed_targets(result):
+        found.append(f"It misses the service target for {some(list(map(quoted, missed)))}.")
     if isinstance(result, Result) and result.freeze_cost is not None:
-        cost = money(result.freeze_cost) if round(result.freeze_cost, 2) else "nothing"
-        found.append(f"Freezing {counted(result.frozen, 'period')} costs {cost}.")
+        found.append(_freezing(counted(result.frozen, "period"), result.freeze_cost, result.freeze_margin))
     if isinstance(result, Result) and result.saving_forgone is not None:
-        found.append(f"The starting plan is kept, as a change would save only {money(result.saving_forgone)}.")
+        found.append(_keeping(result, result.saving_forgone))
     return found
+
+
+def _freezing(periods: str, cost: float, margin: Margin | None) -> str:
+    """A result that an earlier release saved has no margin."""
+    span = "exact" if margin is None else range_text(margin, cents)
+    if margin is not None and not margin.settled:
+        return f"What freezing {periods} costs is {NOT_SETTLED}: " + (
+            "there is no proof." if span == "no proof" else f"from {span}."
+        )
+    return (
+        f"Freezing {periods} costs {money(cost) if round(cost, 2) else 'nothing'}"
+        + f" ({span} by the proofs)" * (span != "exact")
+        + "."
+    )
+
+
+def _keeping(result: Result, saving: float) -> str:
+    if result.lower_bound is not None and cents(most := result.expected_cost - result.lower_bound) == cents(saving):
+        return f"The starting plan is kept, as a change would save only {money(saving)}."
+    limit = (
+        "nothing proves that no other saves more"
+        if result.lower_bound is None
+        else f"none saves more than {cents(most)}"
+    )
+    return f"The starting plan is kept, as the best change found saves only {money(saving)}; {limit}."
 
 
 def has_other_chances(problem: Problem) -> bool:

@@ -22,7 +22,7 @@ from unbuild.files.tables.problem_out import period_cells
 from unbuild.problem.faults import refusal
 from unbuild.problem.look_ahead import planned
 from unbuild.problem.results import Evaluation, Result
-from unbuild.report import desk, reconciliation, tables, wording
+from unbuild.report import desk, reconciliation, reliance, tables, wording
 from unbuild.report.workbook_desk import grids_page, now_page, open_orders_page
 
 MOST_OUTLOOK_ROWS = MOST_ROWS // 10
@@ -47,12 +47,13 @@ def plan_rows(result: Evaluation) -> Iterator[list[Any]]:
     decisions = tables.decisions(result)
     columns, ahead = 3 if len(decisions) == len(result.plan) else 4, _ahead(result)
     pins = {cell for cell, kind in desk.held(result).items() if kind == "pinned"}
-    has_notes = bool(result.look_ahead or pins)
+    has_notes = bool(result.look_ahead or pins or any(row.started for row in decisions))
     yield ["product", "period", "quantity", "action"][:columns] + ["note"] * has_notes
     for t, period in enumerate(period_cells(planned(result.problem))):
         for d, row in enumerate(decisions):
             if row.amounts[t]:
-                note = ", ".join(filter(None, ["pinned" * ((d, t) in pins), *ahead[t]]))
+                started = f"{row.started} already started" * bool(row.started and not t)
+                note = ", ".join(filter(None, ["pinned" * ((d, t) in pins), started, *ahead[t]]))
                 yield [cell_for(row.name), period, row.amounts[t], row.action][:columns] + [note] * has_notes
 
 
@@ -76,7 +77,11 @@ def result_workbook(result: Evaluation) -> bytes:
         )
     ]
     accounts = reconciliation.lines(provenance_of(result.problem).accounts)
-    notes = [f"Breaks a rule: {violation}" for violation in result.violations] + result.warnings
+    notes = (
+        [f"Breaks a rule: {violation}" for violation in result.violations]
+        + reliance.on_service(result)
+        + result.warnings
+    )
     if len(shown) < len(service):
         notes.append(f"The outlook sheet has the {len(shown):,} riskiest parts. The JSON result has all of them.")
     return workbook_bytes(
@@ -142,11 +147,15 @@ def _grid(result: Evaluation, name: str, periods: list[Any], summary: str) -> Pa
 
 
 def _orders(result: Evaluation, by_label: dict[str, Any]) -> Page:
+    lines = tables.orders(result)
+    doubts = tables.order_doubts(lines)
     rows = [
         [*row[:2], by_label[row.due], *row[3:5], by_label[row.sure_by] if row.sure_by else tables.NOT_SURE]
-        for row in tables.orders(result)
+        + [getattr(row, key) for key in doubts]
+        for row in lines
     ]
-    return Page("orders", [tables.ORDER_HEADER, *rows], (), (*[PLAIN] * 4, PERCENT, PLAIN), filtered=True)
+    formats = *[PLAIN] * 4, PERCENT, PLAIN, *[PERCENT] * len(doubts)
+    return Page("orders", [tables.order_header(lines), *rows], (), formats, filtered=True)
 
 
 def _load(result: Evaluation, periods: list[Any]) -> Page:

@@ -4,7 +4,7 @@ from typing import Any
 
 from unbuild.files.sheets.xlsx_out import DECIMAL_OR_DASH, PERCENT, PLAIN, WHOLE, Page, Styled
 from unbuild.problem.results import Evaluation
-from unbuild.report import desk, tables
+from unbuild.report import desk, reliance, tables
 
 MOST_GRID_CELLS = 400_000
 
@@ -14,13 +14,17 @@ def now_page(result: Evaluation, summary: str, by_label: dict[str, Any]) -> Page
     rows: list[list[Any]] = [list(desk.NOW_HEADER)]
     rows += [[*task[:4], by_label.get(task.due, task.due), task.remark] for task in desk.now(result)] or [["Nothing"]]
     if risky := desk.orders_at_risk(result):
-        header = "Order at risk", "Part", "Quantity", "Due", "90 % sure by", "Chance on time"
+        doubts = tables.order_doubts(risky)
+        header = "Order at risk", "Part", "Quantity", "Due", "90 % sure by", "Chance on time", *doubts.values()
         rows += [[], [Styled(heading, is_heading=True) for heading in header]]
         for row in risky:
             sure = by_label[row.sure_by] if row.sure_by else tables.NOT_SURE
-            rows.append([row.id, row.part, row.quantity, by_label[row.due], sure, Styled(row.on_time_chance, PERCENT)])
+            chances = (Styled(getattr(row, key), PERCENT) for key in ("on_time_chance", *doubts))
+            rows.append([row.id, row.part, row.quantity, by_label[row.due], sure, *chances])
     elif result.orders:
         rows += [[], ["No order is at risk"]]
+    if remarks := [*filter(None, [desk.already_started(result)]), *reliance.on_service(result)]:
+        summary = " ".join([summary, *remarks])
     titles = f"To do now: period {result.periods[0]}", summary, desk.facts(result)
     return Page("now", rows, titles, (PLAIN, PLAIN, WHOLE, PLAIN), frozen_columns=0)
 

@@ -12,7 +12,6 @@ from unbuild.api import solve_with
 from unbuild.problem.faults import InputError, one_of
 from unbuild.report import html
 from unbuild.report.wording import progress_text
-from unbuild.solvers.attempt import STARTING_PLAN
 from unbuild.solvers.steadiness import PINS
 from unbuild.web import forms, views
 from unbuild.web.desks import Desks
@@ -33,7 +32,12 @@ class Planning:
         data = asked.json()
         desk, limits = self.desks.desk(asked.path["id"], data), forms.limits(data)
         plan, pins = desk.plan, forms.pins(data)
-        steady: dict[str, Any] = {"freeze": data.get("freeze") or 0, "min_saving": data.get("min_saving")}
+        # The plan on the page is only ever a hint, whatever rules it breaks.
+        steady: dict[str, Any] = {
+            "freeze": data.get("freeze") or 0,
+            "min_saving": data.get("min_saving"),
+            "is_hint": True,
+        }
 
         def work(job: Job) -> dict[str, Any]:
             try:
@@ -43,8 +47,6 @@ class Planning:
             except InputError as error:
                 faults = (replace(f, place=PINS) if pins and f.place == "fixed_lots" else f for f in error.faults)
                 raise InputError(faults) from None
-            # The plan on the page is only ever a hint, whatever rules it breaks.
-            result.warnings[:] = [text for text in result.warnings if not text.startswith(STARTING_PLAN)]
             job.result = result
             return views.kept(result)
 

@@ -4,10 +4,11 @@ import json
 from typing import Any
 
 from unbuild.analysis.variation import SCALABLE
+from unbuild.files.problem_json import as_saved
 from unbuild.problem.model import Problem
-from unbuild.problem.results import Evaluation, Result
+from unbuild.problem.results import Evaluation, Result, missed_targets
 from unbuild.problem.shop import Shop
-from unbuild.report import desk, tables, wording
+from unbuild.report import desk, reliance, tables, wording
 from unbuild.report.html import templates, view
 from unbuild.report.plan_grid import PlanGrid
 from unbuild.web import edits
@@ -29,7 +30,7 @@ def home(examples: dict[str, str], most_bytes: int) -> str:
 
 def opened(problem: Problem) -> dict[str, Any]:
     """With the names of the plan's rows and columns, by which a tab carries a plan to another problem."""
-    shop, data = Shop(problem), json.dumps(problem.to_dict(), separators=(",", ":"))
+    shop, data = Shop(problem), json.dumps(as_saved(problem), separators=(",", ":"))
     traded = [f"{trade.kind} {shop.parts[trade.part]}" for trade in shop.trades.values()]
     pieces = {name: view(name, problem) for name in ("size", "accounts")}
     pieces |= {"warnings": view("warnings", problem.warnings), "assumed": ""}
@@ -105,6 +106,13 @@ def figures(result: Evaluation, remark: str, whole: bool) -> dict[str, Any]:
     }
 
 
+def _on_targets(result: Evaluation) -> list[tuple[str, str]]:
+    """Each what-if has backlog prices of its own, so only the rest of its cost can be held against another's."""
+    rest, missed = result.expected_cost - result.costs.backlog - result.costs.safety, len(missed_targets(result))
+    met = f"{missed:,} of {len(result.targets):,} missed" if missed else "met"
+    return [("Service targets", met), ("Cost without backlog prices", wording.money(rest))] * bool(result.targets)
+
+
 def _summary(result: Evaluation) -> list[tuple[str, str]]:
     """A column of the table of what-ifs."""
     labels, proof = result.problem.labels, wording.gap_percent(result.gap if isinstance(result, Result) else None)
@@ -116,6 +124,11 @@ def _summary(result: Evaluation) -> list[tuple[str, str]]:
         *((f"– {row.kind.lower()}", wording.money(row.cost)) for row in tables.costs(result)[0]),
         ("Demand on time", wording.percent(result.on_time)),
         ("Lowest part", f"{wording.percent(worst[1].on_time)}, {worst[0]}"),
+        *_on_targets(result),
+        *[("Risk of too few cores", wording.percent(reliance.any_of([*reliance.supply_risks(result).values()])))]
+        * bool(result.supply_risk),
+        *[("On time without overdue", wording.share_text(result.on_time_without_overdue))]
+        * (result.on_time_without_overdue is not None),
         *[("Orders at risk", str(len(desk.orders_at_risk(result))))] * bool(result.orders),
         ("Rules broken", str(len(result.violations))),
         ("Gap", proof + ", with lots held" * bool(is_held)),

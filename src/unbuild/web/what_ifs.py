@@ -33,6 +33,10 @@ def _unpinned(data: dict[str, Any]) -> list[str]:
     return ["Pinned lots were free to change, unless frozen."] * bool(data.get("pins"))
 
 
+def _freeze(data: dict[str, Any]) -> Any:
+    return data.get("freeze") or 0
+
+
 class WhatIfs:
     def __init__(self, desks: Desks) -> None:
         self.desks = desks
@@ -45,8 +49,10 @@ class WhatIfs:
         plan, limits = desk.plan, forms.limits(desk.data)
 
         def work(job: Job) -> dict[str, Any]:
-            found = compare(desk.problem, plan, **limits._asdict(), progress=lambda now: job.tell(progress_text(now)))
-            return {"answer": view("answer", [comparison_summary(found)], Markup(inline(what_if_picture(found))), [])}
+            given: dict[str, Any] = limits._asdict() | {"freeze": _freeze(desk.data)}
+            found = compare(desk.problem, plan, **given, progress=lambda now: job.tell(progress_text(now)))
+            picture, warnings = Markup(inline(what_if_picture(found))), found.warnings + _unpinned(desk.data)
+            return {"answer": view("answer", [comparison_summary(found)], picture, warnings)}
 
         return self._start(work)
 
@@ -58,15 +64,16 @@ class WhatIfs:
                 "Factors", f"must be up to {MOST_STEPS} numbers, such as 0.8 1 1.2, but are {quoted(' '.join(typed))}"
             )
         factors = [float(word.replace(",", ".")) for word in typed if word] or None
+        given: dict[str, Any] = limits._asdict() | {"start": desk.plan, "freeze": _freeze(desk.data)}
 
         def work(job: Job) -> dict[str, Any]:
             def progress(done: int, total: int) -> None:
                 job.tell(f"{done} of {total} steps")
 
             job.tell("Solving the first step")
-            found = sweep(desk.problem, str(desk.data.get("what")), factors, **limits._asdict(), progress=progress)
+            found = sweep(desk.problem, str(desk.data.get("what")), factors, **given, progress=progress)
             picture = Markup(inline(what_if_picture(found))) if any(step.result for step in found.steps) else None
-            return {"answer": view("answer", [sweep_summary(found)], picture, _unpinned(desk.data))}
+            return {"answer": view("answer", [sweep_summary(found)], picture, found.warnings + _unpinned(desk.data))}
 
         return self._start(work)
 
@@ -74,7 +81,7 @@ class WhatIfs:
         desk = self.desks.desk(asked.path["id"], asked.json())
         data, plan, limits = desk.data, desk.plan, forms.limits(desk.data)
         enquiry = str(data.get("part")), data.get("quantity", 0), str(data.get("due"))
-        steady = {"start": plan, "freeze": data.get("freeze") or 0}
+        steady = {"start": plan, "freeze": _freeze(data)}
 
         def work(job: Job) -> dict[str, Any]:
             given: dict[str, Any] = steady | limits._asdict()
@@ -94,7 +101,12 @@ class WhatIfs:
             def progress(stage: str, done: int, total: int) -> None:
                 job.tell(f"{stage.capitalize()}: {done} of {total} years")
 
-            return _answer(simulate(desk.problem, years=years, min_saving=least, progress=progress))
+            found = simulate(desk.problem, years=years, min_saving=least, progress=progress)
+            if desk.data.get("freeze") or desk.data.get("pins"):
+                found.warnings.append(
+                    "A simulation plans every period afresh, so Freeze and pinned lots played no part."
+                )
+            return _answer(found)
 
         return self._start(work)
 

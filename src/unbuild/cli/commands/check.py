@@ -64,7 +64,7 @@ def run(args: Namespace) -> int:
     out.print()
     outputs.warn(problem_warnings(shop))
     refuse_broken_fixed_lots(shop)
-    if any(any(product.fixed_lots or ()) and product.name in shop.parts for product in problem.products):
+    if any((shop.decisions.fixed[d] > 0).any() for d in shop.sub_assemblies):
         from unbuild.solvers.first_plan import refuse_unfed_lots
 
         refuse_unfed_lots(shop)

@@ -16,6 +16,7 @@ from unbuild.writing import WHAT_IF_FORMATS
 def add(parser: ArgumentParser) -> None:
     inputs.add_problem(parser, several=False)
     parser.add_argument("plan_file", nargs="?", type=Path, metavar="PLAN", help=f"your own plan: {inputs.PLAN_HELP}")
+    parser.add_argument("--freeze", type=int, default=0, metavar="N", help="every plan keeps its first N periods")
     settings.add_limits(parser)
     outputs.add_outputs(parser, WHAT_IF_FORMATS)
 
@@ -28,6 +29,8 @@ def run(args: Namespace) -> int:
     with catching():
         with solve_status() as show:
             limit = settings.time_left(args, entered)
-            found = compare(problem, own, gap=args.gap, time_limit=limit, seed=args.seed, progress=show)
+            found = compare(
+                problem, own, gap=args.gap, time_limit=limit, seed=args.seed, progress=show, freeze=args.freeze
+            )
         status = outputs.deliver(args, found, show_comparison, found.warnings)
     return INTERRUPTED if found.best.status == "interrupted" else status

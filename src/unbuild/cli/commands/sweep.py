@@ -19,6 +19,7 @@ def add(parser: ArgumentParser) -> None:
     )
     text = "what to multiply by, such as 0.5 1 2 (default: five steps around 1)"
     parser.add_argument("--factors", nargs="+", type=float, metavar="X", help=text)
+    settings.add_start(parser)
     settings.add_limits(parser, ", for each step")
     outputs.add_outputs(parser, WHAT_IF_FORMATS)
     places.add_places(parser)
@@ -27,7 +28,8 @@ def add(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     method, problem = settings.method_of(args), inputs.problem_of(args)
-    outputs.check_outputs(args, inputs.files_of(args, args.problem))
+    start = inputs.plan_of(args, args.from_plan, problem)
+    outputs.check_outputs(args, inputs.files_of(args, args.problem, args.from_plan))
     with places.executor_of(args) as executor, catching():
         with ticking("solving (Ctrl-C keeps the best plans)") as show:
             found = sweep(
@@ -39,6 +41,8 @@ def run(args: Namespace) -> int:
                 time_limit=args.time_limit,
                 seed=args.seed,
                 executor=executor,
+                start=start,
+                freeze=args.freeze,
                 progress=lambda done, total: show(f"{done} of {total} steps (Ctrl-C keeps the best plans)"),
             )
         status = outputs.deliver(args, found, show_sweep, found.warnings or problem.warnings)

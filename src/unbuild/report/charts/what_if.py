@@ -7,10 +7,11 @@ from matplotlib.ticker import FuncFormatter, PercentFormatter
 from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
 from unbuild.problem.faults import counted
+from unbuild.problem.results import missed_targets
 from unbuild.report.charts.axes import compact, cost_axis, quantity_axis, ready
 from unbuild.report.palette import BLUE, COST_COLOURS, GREY, INK, ORANGE, PALE
 from unbuild.report.what_if import plan_names, subject
-from unbuild.report.wording import money
+from unbuild.report.wording import NOT_SETTLED, money
 
 MOST_TICKS = 9
 
@@ -36,8 +37,10 @@ def comparison(compared: Comparison, ax: Axes | None = None) -> Axes:
     if below.any():
         totals = [plan.expected_cost for plan in plans.values()]
         ax.plot(totals, rows, "D", color=INK, markeredgecolor="white", label="Total")
-    for row, plan in enumerate(plans.values()):
-        broken = f"\nbreaks {counted(len(plan.violations), 'rule')}" if plan.violations else ""
+    for row, (key, plan) in enumerate(plans.items()):
+        notes = [f"breaks {counted(len(plan.violations), 'rule')}"] * bool(plan.violations)
+        notes += [NOT_SETTLED] * (key in compared.extras and not compared.extras[key].settled)
+        broken = f"\n{', '.join(notes)}" * bool(notes)
         text = f"total {money(plan.expected_cost)}" if below.any() else money(plan.expected_cost)
         ax.annotate(text + broken, (above[row], row), (4, 0), textcoords="offset points", va="center")
     ax.set_yticks(rows, [names[key] for key in plans])
@@ -77,6 +80,21 @@ def sweep_cost(swept: Sweep, ax: Axes | None = None) -> Axes:
     factors = _factor_axis(ax, swept)
     costs = [step.result.expected_cost if step.result else np.nan for step in swept.steps]
     ax.plot(factors, costs, "o-", color=BLUE, label="Best plan")
+    if any(change and not change.settled for change in swept.changes):
+        bounds = np.array([step.result and step.result.lower_bound for step in swept.steps], dtype=float)
+        # A bound far below zero would flatten all else.
+        bounds = np.maximum(bounds, np.minimum(2 * np.nanmin(costs), 0))
+        ax.fill_between(
+            factors, bounds, costs, color=BLUE, alpha=0.15, linewidth=0, label="Not settled: the least cost is in here"
+        )
+    missing = [
+        cost if step.result and missed_targets(step.result) else np.nan
+        for cost, step in zip(costs, swept.steps, strict=True)
+    ]
+    if not np.isnan(missing).all():
+        ax.plot(
+            factors, missing, "X", color=ORANGE, markeredgecolor="white", markersize=10, label="Misses a service target"
+        )
     if any(step.unscaled_cost is not None for step in swept.steps):
         today = np.array([step.unscaled_cost for step in swept.steps], dtype=float)
         ax.plot(factors, today, "s--", color=ORANGE, markersize=4, label="That plan at today's prices")
