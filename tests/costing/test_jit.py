@@ -1,3 +1,4 @@
+import ast
 import shutil
 import tempfile
 from pathlib import Path
@@ -15,6 +16,38 @@ def test_the_cache_falls_back_to_the_temporary_folder(tmp_path, monkeypatch):
     folder = jit.cache_folder.__wrapped__()
     assert folder.is_dir()
     assert folder.parent.parent == tmp_path
+
+
+PACKAGE = Path(jit.__file__).parents[1]
+
+
+@pytest.mark.parametrize("name", ["problem/laws.py", "problem/layout.py", "costing/term_kernels.py", "costing/jit.py"])
+def test_a_change_to_anything_that_is_compiled_in_gives_another_cache(tmp_path, monkeypatch, name):
+    copy = shutil.copytree(PACKAGE, tmp_path / "unbuild", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(jit, "__file__", str(copy / "costing/jit.py"))
+    monkeypatch.setattr(jit.numba.config, "CACHE_DIR", str(tmp_path))
+    before = jit.cache_folder.__wrapped__()
+    (copy / "api.py").write_text("")
+    assert jit.cache_folder.__wrapped__() == before
+    (copy / name).write_text((copy / name).read_text("utf-8") + "\nCHANGED = 1\n", "utf-8")
+    assert jit.cache_folder.__wrapped__() != before
+
+
+def imports_of(tree):
+    """By name, the file of the package that it is taken from."""
+    nodes = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) and node.module.startswith("unbuild")]
+    return {one.name: PACKAGE.parent / f"{node.module.replace('.', '/')}.py" for node in nodes for one in node.names}
+
+
+def test_what_a_kernel_imports_is_defined_in_a_file_of_the_cache_key():
+    trees = {file: ast.parse(file.read_text("utf-8")) for file in jit.sources(PACKAGE)}
+    taken = {pair for file, tree in trees.items() if "kernels" in file.name for pair in imports_of(tree).items()}
+    assert ("NORMAL_REACH", PACKAGE / "problem/laws.py") in taken
+    for name, file in taken:
+        elsewhere = {other for other, source in imports_of(trees[file]).items() if source not in trees}
+        statements = (node for node in trees[file].body if isinstance(node, ast.Assign))
+        names = ({one.id for one in ast.walk(node) if isinstance(one, ast.Name)} for node in statements)
+        assert not elsewhere & {name}.union(*(used for used in names if name in used)), (name, file)
 
 
 def double(x):

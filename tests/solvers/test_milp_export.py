@@ -2,7 +2,10 @@
 
 import shutil
 import subprocess
+import tempfile
+from pathlib import Path
 
+import highspy
 import pytest
 
 import unbuild
@@ -44,3 +47,18 @@ def test_cbc_finds_the_true_optimum_under_each_rule(tmp_path, rule, name):
     data, most = small_problem(6, (rule,))
     unbuild.write_milp(unbuild.Problem.from_dict(data), tmp_path / name)
     assert solved_by_cbc(tmp_path / name) == pytest.approx(brute.optimum(data, most), rel=1e-6, abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["modèle.lp", "modèle.mps"])
+def test_highs_is_never_given_an_accented_name(paper, tmp_path, monkeypatch, name):
+    """On Windows it would read the name in the wrong code page, and the temporary folder may have an accent too."""
+    folder, given, write = tmp_path / "Données", [], highspy.Highs.writeModel
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setattr(highspy.Highs, "writeModel", lambda self, path: given.append(path) or write(self, path))
+    before = Path.cwd()
+    unbuild.write_milp(paper, folder / name, samples=2)
+    assert [path.isascii() for path in given] == [True]
+    assert [path.name for path in folder.iterdir()] == [name]
+    assert (folder / name).read_text().split()[-1].lower() in ("end", "endata")
+    assert Path.cwd() == before

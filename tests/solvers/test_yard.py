@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -192,3 +193,10 @@ def test_the_other_methods_refuse_the_rest_by_name(method, fields, tmp_path):
             problem, method=method
         )
     assert [fault.place for fault in refused.value.faults] == fields.split()
+
+
+@pytest.mark.filterwarnings("error")
+def test_huge_costs_are_solved_without_a_warning_from_numpy():
+    problem = unbuild.read(Path(__file__).parents[1] / "data/huge-costs.json")
+    result = unbuild.solve(problem, gap=0.01, time_limit=5)
+    assert result.lower_bound <= result.expected_cost == pytest.approx(unbuild.evaluate(problem, result).expected_cost)

@@ -125,6 +125,23 @@ def test_a_sweep_and_a_simulation(tab, paper):
     answer_to(page, "#simulating button").to_contain_text("MRP")
 
 
+def test_what_ifs_keep_the_frozen_periods_and_show_their_warnings(tab, paper, tmp_path):
+    problem = replace(paper, open_orders=[unbuild.OpenOrder(paper.products[0].name, quantity=1, started=-9)])
+    unbuild.write(problem, tmp_path / "overdue.json")
+    page = solved(tab(), tmp_path / "overdue.json")
+    plan = [10, *unbuild.solve(problem).plan[paper.products[0].name][1:]]
+    page.fill("#lot-0-0", "10")
+    shows_cost(page, unbuild.evaluate(problem, plan))
+    page.fill("#freeze", "1")
+    page.fill("#factors", "1,5")
+    step = unbuild.sweep(problem, "demand", [1.5], start=plan, freeze=1).steps[0].result
+    best = unbuild.compare(problem, plan, freeze=1).best
+    assert best.expected_cost > unbuild.solve(problem).expected_cost + 1
+    for button, result in (("#sweeping button", step), ("#compare", best)):
+        answer_to(page, button).to_contain_text(f"{result.expected_cost:,.2f}")
+        expect(page.locator("#answer")).to_contain_text("Open orders are overdue")
+
+
 def test_an_enquiry_is_priced(yard):
     yard.fill("#quantity", "2")
     yard.fill("#part", "housing")

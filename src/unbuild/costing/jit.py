@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -44,16 +45,21 @@ def _folders() -> Iterator[Path]:
     yield Path(tempfile.gettempdir()) / f"unbuild-{os.getuid() if hasattr(os, 'getuid') else 'cache'}"
 
 
+def sources(package: Path) -> list[Path]:
+    """The files that compiled code depends on: the kernels', and those that they take constants and records from."""
+    kernels = sorted(package.rglob("*kernels.py"))
+    modules = {name for file in kernels for name in re.findall(r"^from unbuild\.(\S+)", file.read_text("utf-8"), re.M)}
+    return sorted({*kernels, *(package / f"{name.replace('.', '/')}.py" for name in {*modules, "costing.code_cache"})})
+
+
 @cache
 def cache_folder() -> Path | None:
     """A writable folder outside the install, which may be read-only.
 
-    It is named after all the kernels' source, because Numba does not notice when a kernel that is called
-    from another file has changed.
+    It is named after all the `sources`, because Numba notices a change only in a kernel's own file.
     """
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    here = Path(__file__)
-    for source in [here, here.with_name("code_cache.py"), *sorted(here.parents[1].rglob("*kernels.py"))]:
+    for source in sources(Path(__file__).parents[1]):
         digest.update(source.read_bytes())
     for folder in filter(Path.is_absolute, _folders()):
         try:

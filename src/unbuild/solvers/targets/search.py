@@ -277,7 +277,11 @@ class TargetSearch:
         """A tie will do, as the plans between the two that tie are then as cheap."""
         shop = self._priced(levels)
         best, meeting = self._best_in(shop), self._best_in(shop, meeting=True)
-        return best is not None and meeting is not None and gap_between(meeting.cost_in(shop), best.cost_in(shop)) <= NO_GAP / 10
+        return (
+            best is not None
+            and meeting is not None
+            and gap_between(meeting.cost_in(shop), best.cost_in(shop)) <= NO_GAP / 10
+        )
 
     def _mend(self, plan: Known) -> None:
         """With no time for another proof, a plan near the last that meets the targets is better than an old one."""

@@ -110,7 +110,9 @@ class Steps:
 
     def tight(self, late: Lateness, levels: Floats) -> Flags:
         """For each price, whether it is above its floor and buys little more service than it must."""
-        spare = np.where(self.is_out_of_reach | self.is_given_up, 0.9 * (self.allowed - self.unavoidable), TIGHT * self.allowed)
+        spare = np.where(
+            self.is_out_of_reach | self.is_given_up, 0.9 * (self.allowed - self.unavoidable), TIGHT * self.allowed
+        )
         found: Flags = (self.allowed - self._measured(late) <= spare) & (levels > self.least)
         return found
 
