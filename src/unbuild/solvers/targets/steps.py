@@ -164,6 +164,8 @@ class Steps:
 
     def lowest(self, low: Floats, high: Floats, is_enough: Callable[[Floats], bool]) -> Floats:
         """The first prices that are enough, on the way from `low` to `high`."""
+        if is_enough(low):
+            return low
         for _ in range(HALVINGS):
             middle = self._rounded(np.sqrt(low * high), FINE_DIGITS)
             if np.array_equal(middle, low) or np.array_equal(middle, high):
