@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import classic, loading, methods, page, peers, proofs, shops, simplex, start, weekly, yards
+from benchmarks import ablation, classic, loading, methods, page, peers, proofs, shops, start, weekly, yards
 from benchmarks.common import machine, markdown
 
 SECTIONS = {
@@ -18,7 +18,7 @@ SECTIONS = {
     "targets": weekly.targets,
     "savings": weekly.savings,
     "classic": classic.classic,
-    "simplex": simplex.simplex,
+    "ablation": ablation.ablation,
     "growth": proofs.growth,
     "methods": methods.methods,
     "fitness": methods.fitness,
@@ -38,6 +38,9 @@ def main() -> None:
     )
     parser.add_argument("--longer", type=float, default=0, help="seconds for a second run of each shop (default: none)")
     parser.add_argument("--plot", type=Path, metavar="PICTURE", help="where the shops section draws cost and bound")
+    parser.add_argument(
+        "--pieces", nargs="+", metavar="NAME", help="the stages and shortcuts for ablation (default: all)"
+    )
     args = parser.parse_args()
     if unknown := set(args.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")

@@ -12,8 +12,8 @@ import unbuild
 from tests.support.cases import CASES
 from tests.support.signalled import wait_until
 from unbuild import interrupts
-from unbuild.solvers.run import Run
-from unbuild.solvers.workers import WorkersLost, as_done, in_order
+from unbuild.run import Run
+from unbuild.workers.jobs import WorkersLost, as_done, in_order
 
 
 def handlers():

@@ -108,7 +108,7 @@ _HOMES = {
     ),
     "unbuild.problem.rules": ("Violation",),
     "unbuild.solvers.methods": ("Ga", "Hybrid", "Milp", "Saa"),
-    "unbuild.solvers.run": ("Progress",),
+    "unbuild.run": ("Progress",),
     "unbuild.weekly.changes": ("Change", "Difference", "diff"),
     "unbuild.weekly.promises": ("Promise", "promise"),
     "unbuild.weekly.rolling": ("roll",),
@@ -142,8 +142,8 @@ if _TYPE_CHECKING:
         TargetOutlook,
     )
     from unbuild.problem.rules import Violation
+    from unbuild.run import Progress
     from unbuild.solvers.methods import Ga, Hybrid, Milp, Saa
-    from unbuild.solvers.run import Progress
     from unbuild.weekly.changes import Change, Difference, diff
     from unbuild.weekly.promises import Promise, promise
     from unbuild.weekly.rolling import roll

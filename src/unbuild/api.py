@@ -12,13 +12,14 @@ from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import Field
 from unbuild.problem.model import Problem
 from unbuild.problem.plans import Plan, at_prices_of, laid_onto, levels_of, lots_of
+from unbuild.problem.recovery_limits import refuse_past_limits
 from unbuild.problem.results import NO_GAP, Evaluation, Result
 from unbuild.problem.rules import refuse_broken_fixed_lots, violations
 from unbuild.problem.shop import Shop
 from unbuild.problem.trades import KINDS
+from unbuild.run import Progress, Run, gap_between
 from unbuild.solvers.methods import SEED, Method, checked, method_of, whole
 from unbuild.solvers.refusals import refuse_fields
-from unbuild.solvers.run import Progress, Run, gap_between
 from unbuild.solvers.steadiness import steadiness
 
 
@@ -38,7 +39,8 @@ def checked_limits(gap: float, time_limit: float | None, seed: int) -> Limits:
 def shop_of(problem: Problem) -> Shop:
     if not isinstance(problem, Problem):
         raise refusal("problem", f"must be a Problem, such as unbuild.read gives, but is {quoted(problem)}")
-    return Shop(problem)
+    refuse_past_limits(shop := Shop(problem))
+    return shop
 
 
 def solve(
@@ -106,8 +108,10 @@ def solve_with(
         steady = steadiness(shop, None if start is None else laid_onto(shop, start), freeze, min_saving, pins)
         steady = steady._replace(levels={} if start is None else levels_of(shop, start))._replace(**manner)
 
+        from unbuild.compiling import share_compiling
         from unbuild.solvers import solve as engine
 
+        share_compiling(shop)
         return engine.solve(shop, chosen, run, limits.gap, limits.seed, steady, executor)
 
 

@@ -10,8 +10,8 @@ import unbuild
 from tests.support import tables
 from tests.support.cases import PAPER, PAPER_OPTIMUM
 from unbuild.batches import folder as batch_folder
-from unbuild.solvers.processes import Processes
-from unbuild.solvers.workers import why_failed
+from unbuild.workers.jobs import why_failed
+from unbuild.workers.processes import Processes
 
 
 @pytest.fixture

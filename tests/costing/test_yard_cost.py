@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -90,16 +92,15 @@ def test_no_cut_on_an_uneven_part_passes_its_true_cost(seed):
     true = np.array([cost.estimates(point) for point in points])
     for point, costs in zip(points, true, strict=True):
         convex = costs.copy()
-        cost.uneven_costs(point, costs)
+        cost.put_true_costs(point, costs)
         assert (convex <= costs + 1e-9 * (1 + costs)).all()
-    columns, uneven = cost.terms.entries["column"], slice(cost.first_uneven, None)
-    for at, costs in zip(points, true, strict=True):
-        slopes, noise = np.zeros((2, cost.entry_count))
-        cost.uneven_costs(at, costs, slopes, noise)
-        for point, there in zip(points, true, strict=True):
-            rise = slopes * (point - at)[columns] - noise * np.maximum(1 - point / np.maximum(at, 1), 0)[columns]
-            cut = costs + np.bincount(cost.term_of, rise, cost.term_count)
-            assert (cut <= there + 1e-9 * (1 + there + costs))[uneven].all()
+    for parts, at in itertools.product(cost.part_costs, points):
+        costs, slopes, noise = parts.cuts(cost, at)
+        for point, by_term in zip(points, true, strict=True):
+            fewer = np.maximum(1 - point / np.maximum(at, 1), 0)
+            rise = (slopes * (point - at)[parts.columns] - noise * fewer[parts.columns]).sum(axis=1)
+            there = by_term[parts.terms].sum(axis=1)
+            assert (costs + rise <= there + 1e-9 * (1 + there + costs)).all()
 
 
 @pytest.mark.parametrize("share", [0.01, 0.2])

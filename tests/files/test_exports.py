@@ -6,6 +6,7 @@ import pytest
 
 import unbuild
 from tests.support.cases import ROOT
+from unbuild.problem.shop import Shop
 
 FOLDER = ROOT / "tests" / "data" / "exports"
 ANSWERS = json.loads((FOLDER / "answers.json").read_text())
@@ -19,12 +20,24 @@ def read(name):
     return unbuild.read(FOLDER / name / answer["input"], options)
 
 
+def comparable(problem):
+    """The clean problems hold orders as plain demand, and do not say which lots have been started."""
+    data = problem.to_dict()
+    for part, demand in zip(data["parts"], Shop(problem).demand, strict=True):
+        part["demand"] = demand.tolist()
+    data["products"] = [product | {"already_started": None} for product in data["products"]]
+    return data | {"orders": None}
+
+
 @pytest.mark.parametrize("name", sorted(ANSWERS.keys() - REFUSED))
-def test_an_export_costs_what_its_clean_problem_does(name):
-    result = unbuild.solve(read(name), gap=0)
+def test_an_export_means_its_clean_problem(name):
+    problem, clean = read(name), unbuild.read(FOLDER / name / "clean.json")
+    assert comparable(problem) == comparable(clean)
+    result = unbuild.solve(problem, gap=0)
     assert result.expected_cost == pytest.approx(ANSWERS[name]["optimum"])
-    assert len(result.periods) == len(unbuild.read(FOLDER / name / "clean.json").labels)
-    assert any(word in " ".join(result.warnings) for word in ANSWERS[name].get("must_warn", [""]))
+    assert all(warning.level in ("info", "caution") for warning in result.warnings)
+    if words := ANSWERS[name].get("must_warn"):
+        assert any(word in " ".join(problem.warnings) for word in words)
 
 
 @pytest.mark.parametrize("name", sorted(REFUSED))

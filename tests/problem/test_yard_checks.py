@@ -1,6 +1,7 @@
 import pytest
 
 import unbuild
+from unbuild.api import shop_of
 from unbuild.problem.shop import Shop
 from unbuild.problem.warnings import problem_warnings
 
@@ -76,7 +77,7 @@ OPEN = {"product": "core", "quantity": 1, "started": 0}
 )
 def test_bad_input_is_refused_with_its_place_and_cause(data, said):
     with pytest.raises(unbuild.InputError) as refused:
-        Shop(unbuild.Problem.from_dict(data))
+        shop_of(unbuild.Problem.from_dict(data))
     assert said in str(refused.value)
 
 

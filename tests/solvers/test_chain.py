@@ -7,12 +7,13 @@ import pytest
 import unbuild
 from tests.support import brute
 from tests.support.random_problems import mixed_rules, narrow_problem, small_problem
+from tests.support.shortcuts import tuned
 from unbuild.problem.shop import Shop
+from unbuild.run import Run, Stopped
 from unbuild.solvers.chain import planner, workspace
-from unbuild.solvers.chain.proof import whole_chain
 from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.chain.time_ramps import TimeRamps
-from unbuild.solvers.run import Run, Stopped
+from unbuild.solvers.stages.dynamic_programming import whole_chain
 from unbuild.solvers.task import Task
 
 
@@ -20,19 +21,19 @@ def task_of(data):
     return Task(Shop(unbuild.Problem.from_dict(data)), Run(), 0.0, 0)
 
 
-def bound_of(task, known, arcs, monkeypatch):
+def bound_of(task, known, arcs, *settings):
     """With so many arcs a period, which leaves the finer grids out."""
-    monkeypatch.setattr(planner, "FIRST_ARCS", arcs)
+    task.tuning = tuned(("chain", "first_arcs", arcs), *settings)
     lots = task.ranges.lower
     chain = whole_chain(task)
     return chain.bound(task.shop.layout.point(lots), lots[0], known, 0)
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_the_finest_grid_gives_the_optimum(seed, monkeypatch):
+def test_the_finest_grid_gives_the_optimum(seed):
     data = narrow_problem(seed, 1, 5, 4) if seed % 2 else narrow_problem(seed, 1, 4, 9)
     best = brute.optimum(data, 9)
-    found = bound_of(task_of(data), best + 1, 1e6, monkeypatch)
+    found = bound_of(task_of(data), best + 1, 1e6)
     assert found.cost == pytest.approx(best, rel=1e-11)
     assert brute.judge(data, found.lots[None, None])[0] == pytest.approx(best, rel=1e-11)
 
@@ -45,39 +46,39 @@ def solved_by_the_tree(seed):
 
 @pytest.mark.parametrize("coarse_lots", [0.0, 1e9], ids=["to the least value", "by the bends"])
 @pytest.mark.parametrize("seed", range(40))
-def test_coarse_grids_never_pass_the_optimum(seed, coarse_lots, monkeypatch):
-    monkeypatch.setattr(planner, "COARSE_LOTS", coarse_lots)
+def test_coarse_grids_never_pass_the_optimum(seed, coarse_lots):
+    coarse = "chain", "coarse_lots", coarse_lots
     data, best = solved_by_the_tree(seed)
     known = best * (1 + 10.0 ** -(seed % 7))
-    bounds = [bound_of(task_of(data), known, arcs, monkeypatch).cost for arcs in 4.0 ** np.arange(4, 13)]
+    bounds = [bound_of(task_of(data), known, arcs, coarse).cost for arcs in 4.0 ** np.arange(4, 13)]
     assert max(bounds) <= best * (1 + 1e-11)
     assert bounds[-1] == pytest.approx(best, rel=2e-9)
 
 
-def test_a_coarse_grid_is_reached(monkeypatch):
+def test_a_coarse_grid_is_reached():
     task = task_of(narrow_problem(1, 1, 7, 45))
-    assert -np.inf < bound_of(task, 1e9, 1e4, monkeypatch).cost < bound_of(task, 1e9, 1e8, monkeypatch).cost
+    assert -np.inf < bound_of(task, 1e9, 1e4).cost < bound_of(task, 1e9, 1e8).cost
 
 
 @pytest.mark.parametrize("room", ["MOST_STATES", "MOST_ROWS", "MOST_CELLS", "MOST_KINKS"])
 @pytest.mark.parametrize("size", [3, 100, 1000])
 def test_a_lack_of_room_only_weakens_the_bound(room, size, monkeypatch):
     task = task_of(narrow_problem(1, 1, 7, 45))
-    best = bound_of(task, 1e9, 1e8, monkeypatch).cost
+    best = bound_of(task, 1e9, 1e8).cost
     monkeypatch.setattr(workspace, "_thread", type("Fresh", (), {})())
     monkeypatch.setattr(workspace, room, size)
-    assert bound_of(task, 1e9, 1e8, monkeypatch).cost <= best
+    assert bound_of(task, 1e9, 1e8).cost <= best
 
 
 def test_a_long_pass_can_be_stopped_and_leaves_the_workspace_usable(monkeypatch):
     task, large = task_of(narrow_problem(1, 1, 7, 45)), task_of(narrow_problem(1, 1, 7, 20_000))
-    before = bound_of(task, 1e9, 1e8, monkeypatch).cost
+    before = bound_of(task, 1e9, 1e8).cost
     large.run.interrupted = True
     monkeypatch.setattr(planner, "cheapest", lambda _, room, *__: next(True for _ in count() if room.halt[0]))
     with pytest.raises(Stopped):
-        bound_of(large, 1e12, 1e12, monkeypatch)
+        bound_of(large, 1e12, 1e12)
     monkeypatch.undo()
-    assert bound_of(task, 1e9, 1e8, monkeypatch).cost == before
+    assert bound_of(task, 1e9, 1e8).cost == before
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,7 +1,6 @@
 import dataclasses
 import math
 import threading
-from contextlib import ExitStack, contextmanager
 from unittest.mock import Mock, patch
 
 import numpy as np
@@ -10,16 +9,19 @@ import pytest
 import unbuild
 from tests.support import brute
 from tests.support.classic_problems import RULES, classic_problem, mixed_rules, optimum
+from tests.support.shortcuts import setting
 from unbuild.problem.rules import violations
 from unbuild.problem.shop import Shop
-from unbuild.solvers.classic import lanes, method, needs, open_nodes, root, solve_classic, suits
+from unbuild.run import Run, Stopped
+from unbuild.solvers.classic import lanes, method, needs, open_nodes, root
+from unbuild.solvers.classic.method import solve_classic
+from unbuild.solvers.classic.needs import suits
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.milp.model import scenario_model
-from unbuild.solvers.run import Run, Stopped
 from unbuild.solvers.task import Task
 
 TIGHT = ("hard_capacity", "setup_time")
-SHORT_ROUNDS = [(method, "FIRST_ROUND", 1.0), (method, "LONGEST_ROUND", 3e3), (lanes, "PIVOTS_A_DIVE", 1)]
+SHORT_ROUNDS = [("classic", "first_round", 1.0), ("classic", "longest_round", 3e3), (lanes, "PIVOTS_A_DIVE", 1)]
 TREE_ONLY = [(method.Neighbourhoods, "search", lambda *_: None)]
 SHORTCUTS = {
     "tree_only": TREE_ONLY,
@@ -36,26 +38,21 @@ def task_for(data, gap=0.0, run=None):
     return Task(Shop(unbuild.Problem.from_dict(data)), run or Run(), gap, 0)
 
 
-@contextmanager
-def forced(settings):
-    with ExitStack() as stack:
-        for setting in settings:
-            stack.enter_context(patch.object(*setting))
-        yield
-
-
 def searched(task, settings=()):
     """From the plan with no free lots, so that the search has everything to find. Also says if it ended its proof."""
     assert suits(task)
     best = Incumbent(task.cost, task.ranges.lower, task.show)
     best.prove(min(task.floor, best.value))
-    with forced(settings):
+    with setting(*settings) as task.tuning:
         return best, solve_classic(task, best)
 
 
 def check(data, reference=optimum, settings=(), gap=0.0, noise=1e-12):
     task = task_for(data, gap)
     if violations(task.shop, task.ranges.lower):
+        assert math.isinf(reference(data)), "the fixed lots alone break a rule, so no plan can obey them all"
+        with pytest.raises(unbuild.InputError, match="rule: "):
+            unbuild.solve(task.shop.problem)
         return
     (best, done), least = searched(task, settings), reference(data)
     (cost,), (fine,) = brute.judge(data, best.lots[None])
@@ -100,7 +97,7 @@ def test_trees_against_the_milp(seed):
     for shortcut in sorted(SHORTCUTS.keys() - {"unsolved_programs"}):
         check(data, lambda _: least, SHORTCUTS[shortcut])
     for gap in (1e-4, 0.02, 0.3):
-        check(data, lambda _: least, [(method, "LEAST_AFTER_PROOF", 0), *SHORTCUTS["short_rounds"]], gap)
+        check(data, lambda _: least, [("classic", "work_after_proof", (0, 5e8)), *SHORTCUTS["short_rounds"]], gap)
 
 
 @pytest.mark.parametrize("money", [1e-12, 1e6])
@@ -199,15 +196,6 @@ def test_large_tables_do_not_suit(limit):
         assert not suits(task_for(classic_problem(1, TIGHT)))
 
 
-def test_a_field_or_rule_that_is_not_known_does_not_suit():
-    known = needs.KNOWN_FIELDS["Product"].replace("setup_time", "")
-    with patch.dict(needs.KNOWN_FIELDS, Product=known):
-        assert suits(task_for(classic_problem(1, [])))
-        assert not suits(task_for(classic_problem(1, TIGHT)))
-    with patch.object(needs, "RULES", (*needs.RULES, object())):
-        assert not suits(task_for(classic_problem(1, [])))
-
-
 def test_a_stop_at_any_point_keeps_a_plan_and_a_valid_bound():
     data = classic_problem(2, [*TIGHT, "odd_times"], count=3, periods=5, size=9)
     least, bounds = milp_optimum(data), set()
@@ -215,7 +203,7 @@ def test_a_stop_at_any_point_keeps_a_plan_and_a_valid_bound():
         task = task_for(data)
         best = Incumbent(task.cost, task.ranges.lower)
         task.run.raise_if_stopped = Mock(side_effect=[None] * checks + [Stopped])
-        with forced(SHORT_ROUNDS), pytest.raises(Stopped):
+        with setting(*SHORT_ROUNDS) as task.tuning, pytest.raises(Stopped):
             solve_classic(task, best)
         assert -math.inf < best.bound <= least <= best.value * (1 + 1e-12)
         bounds.add(best.bound)
@@ -235,14 +223,15 @@ def test_a_request_to_stop_is_let_out_and_leaves_no_thread():
 def test_a_stop_in_the_middle_of_a_round_ends_it():
     task = task_for(classic_problem(2, TIGHT, count=12, periods=40, size=50))
     best = Incumbent(task.cost, task.ranges.lower)
-    search = method.Search(task, best)
+    with setting(("classic", "first_round", 1e18)) as task.tuning:
+        search = method.Search(task, best)
 
     def raise_once_searching():
         if search.work:
             raise Stopped
 
     task.run.raise_if_stopped = raise_once_searching
-    with forced([(method, "FIRST_ROUND", 1e18)]), pytest.raises(Stopped):
+    with pytest.raises(Stopped):
         search.run()
     assert -math.inf < best.bound < best.value
 

@@ -5,15 +5,16 @@ import unbuild
 from tests.support import brute
 from tests.support.cases import ANSWERS, CASES, PAPER_OPTIMUM, SOLVED
 from tests.support.random_problems import RULES, mixed_rules, small_problem
-from tests.support.shortcuts import check_against_brute_force
+from tests.support.shortcuts import check_against_brute_force, forced, setting
 from unbuild.analysis.variation import scaled
-from unbuild.solvers.exact import method, search, suffixes
+from unbuild.solvers.branch_and_cut import search, suffixes
 
 
 @pytest.fixture
-def no_heuristics(monkeypatch):
+def no_heuristics():
     """The search alone has to find the optimum, so a cut that is not valid shows."""
-    monkeypatch.setattr(method, "MOST_WORK", 0)
+    with forced("no_heuristics"):
+        yield
 
 
 def test_the_papers_example(paper):
@@ -55,10 +56,10 @@ def test_rules_mixed(seed):
 
 
 @pytest.mark.parametrize("seed", range(300, 340))
-def test_a_loose_gap_still_gives_a_valid_bound(seed, monkeypatch, no_heuristics):
-    monkeypatch.setattr(search, "OUTRIGHT_WORK", 0)
+def test_a_loose_gap_still_gives_a_valid_bound(seed, no_heuristics):
     data, most = small_problem(seed, [rule for rule in mixed_rules(seed) if rule != "fixed_lots"])
-    result = unbuild.solve(unbuild.Problem.from_dict(data), gap=0.1)
+    with setting(("root", "outright_work", 0)):
+        result = unbuild.solve(unbuild.Problem.from_dict(data), gap=0.1)
     assert result.lower_bound <= brute.optimum(data, most) + 1e-9
     assert result.gap <= 0.1
 
@@ -93,8 +94,8 @@ def test_bounds_on_later_periods_cut_off_no_optimum(seed, monkeypatch, no_heuris
     plain = unbuild.solve(problem, gap=0)
     monkeypatch.setattr(search, "stride", lambda _shop: 2)
     monkeypatch.setattr(suffixes, "stride", lambda _shop: 2)
-    monkeypatch.setattr(search, "NODES_BEFORE_SUFFIXES", 0)
-    assert unbuild.solve(problem, gap=0).expected_cost == pytest.approx(plain.expected_cost, rel=2e-9)
+    with setting(("probing", "nodes_before_suffixes", 0)):
+        assert unbuild.solve(problem, gap=0).expected_cost == pytest.approx(plain.expected_cost, rel=2e-9)
 
 
 def test_fixed_lots_that_cannot_be_met_name_product_period_and_rule(data):

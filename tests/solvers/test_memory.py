@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import unbuild
-from unbuild.solvers.exact.search import BranchAndCut
+from unbuild.solvers.branch_and_cut.search import BranchAndCut
 from unbuild.solvers.solve import OUT_OF_MEMORY
 
 

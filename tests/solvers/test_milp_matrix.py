@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 import pytest
 
+from unbuild.run import Stopped
 from unbuild.solvers.milp.matrix import Matrix
 from unbuild.solvers.milp.solving import Bound, Doubt, End, Size, Solution, solve_matrix
 from unbuild.solvers.milp.worker import Job, solve_apart
-from unbuild.solvers.run import Stopped
 
 
 def knapsack(money=1.0, weight=1.0, whole=True):

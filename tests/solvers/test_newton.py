@@ -4,12 +4,13 @@ import pytest
 import unbuild
 from tests.support import brute
 from tests.support.random_problems import mixed_rules, small_problem
+from tests.support.shortcuts import forced, setting
 from unbuild.analysis.variation import scaled
 from unbuild.problem.shop import Shop
-from unbuild.solvers.exact import method, newton, search
-from unbuild.solvers.exact.box_kernels import narrow, settle
-from unbuild.solvers.exact.master import Master
-from unbuild.solvers.run import Run
+from unbuild.run import Run
+from unbuild.solvers.branch_and_cut.box_kernels import narrow, settle
+from unbuild.solvers.relaxation import newton
+from unbuild.solvers.relaxation.master import Master
 from unbuild.solvers.task import Task
 
 
@@ -43,22 +44,21 @@ def test_bounds_and_narrowed_boxes_keep_every_better_plan(seed):
 
 
 @pytest.mark.parametrize("seed", range(600, 660))
-def test_the_search_on_newtons_bounds_finds_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr(newton, "LEAST_SPREAD", 0)
-    monkeypatch.setattr(method, "MOST_WORK", 0)
+def test_the_search_on_newtons_bounds_finds_the_optimum(seed):
     data, most = one_product(seed)
-    result = unbuild.solve(unbuild.Problem.from_dict(data), gap=0)
+    with forced("newton", "no_heuristics"):
+        result = unbuild.solve(unbuild.Problem.from_dict(data), gap=0)
     assert result.expected_cost == pytest.approx(brute.optimum(data, most), rel=2e-9, abs=1e-9)
     assert result.status == "optimal"
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_it_agrees_with_cuts_where_the_cost_is_smooth(seed, monkeypatch):
-    monkeypatch.setattr(method, "MOST_WORK", 0)
     problem = scaled(unbuild.generate(12, 12, seed=seed, lead_times=(0, 8)), "setup_cost", 1 + 3 * seed)
     used, bound = [], newton.Newton.bound
     monkeypatch.setattr(newton.Newton, "bound", lambda *args: used.append(bound(*args)) or used[-1])
-    quick = unbuild.solve(problem, gap=0)
+    with forced("no_heuristics"):
+        quick = unbuild.solve(problem, gap=0)
     assert any(used)
-    monkeypatch.setattr(search, "suits", lambda *_: False)
-    assert quick.expected_cost == pytest.approx(unbuild.solve(problem, gap=0).expected_cost, rel=2e-9)
+    with setting(("off", "newton", True)):
+        assert quick.expected_cost == pytest.approx(unbuild.solve(problem, gap=0).expected_cost, rel=2e-9)

@@ -4,11 +4,11 @@ import pytest
 import unbuild
 from tests.support import brute_yard
 from unbuild.problem.shop import Shop
+from unbuild.run import Run
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.open_lots import ranges_of
-from unbuild.solvers.run import Run
+from unbuild.solvers.stages.ties import without_ties
 from unbuild.solvers.task import Task
-from unbuild.solvers.trading.ties import without_ties
 
 NO_LIMIT = r'scrap_value \(part "a"\): profit has no limit: it pays to take apart any number of "core"'
 

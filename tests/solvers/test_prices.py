@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,18 +8,18 @@ import unbuild
 from tests.support import brute
 from tests.support.cases import ANSWERS, CASES
 from tests.support.random_problems import mixed_rules, narrow_problem, small_problem
-from tests.support.shortcuts import check_against_brute_force
+from tests.support.shortcuts import check_against_brute_force, setting, tuned
 from unbuild.problem.shop import Shop
+from unbuild.run import Run
 from unbuild.solvers.chain import planner
-from unbuild.solvers.exact import method
-from unbuild.solvers.prices.decomposition import Decomposition
-from unbuild.solvers.run import Run
+from unbuild.solvers.lagrangian.decomposition import Decomposition
+from unbuild.solvers.stages.subproblems import decomposition
 from unbuild.solvers.task import Task
 
 
-def priced(data, rounds=3):
+def priced(data, rounds=3, *settings):
     task = Task(Shop(unbuild.Problem.from_dict(data)), Run(), 0.0, 0)
-    prices = Decomposition(task.cost, task.ranges, task.ranges.lower, task.run.raise_if_stopped)
+    prices = decomposition(task.cost, task.ranges, task.ranges.lower, task.run.raise_if_stopped, tuned(*settings))
     for _ in range(rounds):
         prices.improve_prices()
     return task, prices
@@ -58,14 +59,14 @@ def test_no_plan_costs_less_than_it_is_priced(seed):
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_coarse_grids_with_ranks_never_pass_the_cheapest_plan(seed, monkeypatch):
-    monkeypatch.setattr(planner, "SMALL_REFUND", 0)
-    monkeypatch.setattr(planner, "COARSE_LOTS", 1e9 * (seed % 2))
-    _, prices = priced(narrow_problem(seed, 2, 5, 40))
+def test_coarse_grids_with_ranks_never_pass_the_cheapest_plan(seed):
+    _, prices = priced(
+        narrow_problem(seed, 2, 5, 40), 3, ("chain", "small_refund", 0), ("chain", "coarse_lots", 1e9 * (seed % 2))
+    )
     block, asked, lots = prices.blocks[0], prices.prices_of(0), prices.lots[0]
     known, bounds = block.row(lots) @ prices.prices[0] + 1, []
     for effort, arcs in enumerate(4.0 ** np.arange(4, 14)):
-        monkeypatch.setattr(planner, "FIRST_ARCS", arcs)
+        block.planner.tuning = replace(block.planner.tuning, first_arcs=arcs)
         bound, best = block.lower_bound(asked, lots, known, 0.0, effort % 2)
         bounds.append(bound)
     least = block.row(best) @ prices.prices[0]
@@ -81,8 +82,7 @@ def test_caps_on_useless_lots_lose_no_plan(seed, monkeypatch):
     _, prices = priced(data, 1 + seed % 5)
     block, asked, lots = prices.blocks[0], prices.prices_of(0), prices.lots[0]
     asked = asked._replace(unit=asked.unit + 10 * (seed % 3))
-    monkeypatch.setattr(planner, "FIRST_ARCS", 1e8)
-    monkeypatch.setattr(planner, "SMALL_REFUND", 0)
+    block.planner.tuning = replace(block.planner.tuning, first_arcs=1e8, small_refund=0)
     surcharged, capped = (block.lower_bound(asked, lots, 1e5, 0.0, effort)[0] for effort in (0, 1))
     monkeypatch.setattr(planner, "cap_lots", lambda chain, _: chain.stages["enough_alone"].fill(np.inf))
     assert capped == pytest.approx(block.lower_bound(asked, lots, 1e5, 0.0, 1)[0], abs=1e-7)
@@ -100,9 +100,9 @@ def test_prices_that_only_near_the_optimum_hand_over_to_the_tree(monkeypatch):
     check_against_brute_force(6609, mixed_rules(6609), "by_products")
 
 
-def test_a_large_line_gets_a_bound_that_the_tree_confirms(monkeypatch):
+def test_a_large_line_gets_a_bound_that_the_tree_confirms():
     problem = unbuild.read(CASES / "line-3x20x13.json")
-    monkeypatch.setattr(method, "LARGE_LINE", 0)
-    result = unbuild.solve(problem, gap=0.03, time_limit=None)
+    with setting(("lagrangian", "large_line", 0)):
+        result = unbuild.solve(problem, gap=0.03, time_limit=None)
     assert result.gap <= 0.03
     assert result.lower_bound <= ANSWERS["line-3x20x13"]["best_known"]

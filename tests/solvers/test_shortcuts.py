@@ -9,10 +9,10 @@ from tests.support.cases import ANSWERS, CASES
 from tests.support.random_problems import mixed_rules, small_problem
 from tests.support.shortcuts import SHORTCUTS, check_against_brute_force, check_result, forced
 from unbuild.problem.shop import Shop
+from unbuild.run import Run
 from unbuild.solvers import attempt
 from unbuild.solvers import solve as solving
 from unbuild.solvers.methods import Exact, Milp
-from unbuild.solvers.run import Run
 from unbuild.solvers.steadiness import Steadiness
 from unbuild.solvers.task import Outcome
 
@@ -55,8 +55,8 @@ def test_costs_below_zero(seed):
     for product, units, setups in zip(data["products"], unit, setup, strict=True):
         product |= {"unit_cost": units.tolist(), "setup_cost": setups.tolist()}
     shop = shop.varied(decisions=replace(shop.decisions, unit_cost=unit, setup_cost=setup))
-    with forced("no_heuristics", "newton"):
-        result = solving.solve(shop, Exact(), Run(), 0.0, seed, Steadiness(), None)
+    with forced("no_heuristics", "newton") as tuning:
+        result = solving.solve(shop, Exact(tuning), Run(), 0.0, seed, Steadiness(), None)
     check_result(result, *brute.judge(data, brute.lots_in(data, result.plan)[None]), brute.optimum(data, most))
     assert result.status == "optimal"
 

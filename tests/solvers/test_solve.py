@@ -8,11 +8,11 @@ import pytest
 
 import unbuild
 from tests.support.cases import ANSWERS, CASES, PAPER_OPTIMUM
+from unbuild import compiling, run
 from unbuild.costing.outlook_kernels import fill_figures
-from unbuild.solvers import run, warm_up
-from unbuild.solvers.exact.arrival_kernels import add_arrival_cuts
-from unbuild.solvers.exact.cut_kernels import add_tangents
 from unbuild.solvers.lp.simplex_kernels import dual_simplex
+from unbuild.solvers.relaxation.arrival_kernels import add_arrival_cuts
+from unbuild.solvers.relaxation.cut_kernels import add_tangents
 
 METHODS = ["exact", "saa", "ga", "hybrid"]
 
@@ -117,8 +117,8 @@ def test_importing_is_silent_and_light():
     assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
 
 
-def test_the_warm_up_compiles_what_a_solve_uses(paper):
-    warm_up.compile_late_kernels()
+def test_what_is_compiled_beforehand_is_what_a_solve_uses(paper):
+    compiling.compile_here()
     unbuild.solve(paper)
     for kernel in (add_tangents, add_arrival_cuts, fill_figures, dual_simplex):
         assert len(kernel.signatures) == 1

@@ -11,13 +11,13 @@ from tests.support.cases import CASES
 from tests.support.random_problems import narrow_problem
 from tests.support.shortcuts import forced
 from unbuild.problem.shop import Shop
+from unbuild.run import Run, Stopped
+from unbuild.solvers.branch_and_cut.twins import Twins
 from unbuild.solvers.chain.sweeps import Sweeps
-from unbuild.solvers.exact.twins import Twins
-from unbuild.solvers.improver import Improver
 from unbuild.solvers.incumbent import Incumbent
-from unbuild.solvers.prices.proof import ProofByPrices
-from unbuild.solvers.run import Run, Stopped
 from unbuild.solvers.solve import OUT_OF_MEMORY
+from unbuild.solvers.stages.helper import Helper
+from unbuild.solvers.stages.plans import Sweeping
 from unbuild.solvers.task import Task
 
 
@@ -58,15 +58,14 @@ def test_a_tree_on_two_threads_repeats(monkeypatch):
 def test_a_stop_returns_the_plan_that_the_other_thread_found(line, monkeypatch):
     seen = []
 
-    def wait_and_stop(proof):
-        while not (found := [lots for _, lots in list(proof.improver._found)]) or not seen:
-            seen.extend(proof.task.cost.total(lots) for lots in found)
+    def wait_and_stop(_, state):
+        while not (found := [lots for _, lots in list(state.helper()._found)]) or not seen:
+            seen.extend(state.task.cost.total(lots) for lots in found)
             time.sleep(0.01)
-        proof.task.run.interrupted = True
-        proof.task.run.raise_if_stopped()
+        state.task.run.interrupted = True
+        state.task.run.raise_if_stopped()
 
-    monkeypatch.setattr("unbuild.solvers.prices.proof.QUICK_SWEEPS", 0)
-    monkeypatch.setattr(ProofByPrices, "run", wait_and_stop)
+    monkeypatch.setattr(Sweeping, "run", wait_and_stop)
     result = unbuild.solve(line)
     assert result.status == "interrupted"
     assert result.expected_cost <= min(seen) * (1 + 1e-12)
@@ -83,14 +82,15 @@ def test_a_stop_between_sweeps_keeps_what_they_reached(line, monkeypatch):
         raise Stopped
 
     monkeypatch.setattr(Sweeps, "run", three_sweeps)
-    improver = Improver(task, best, by_sweeps=True)
-    with pytest.raises(Stopped), improver.running():
-        improver.hand_over(np.inf)
+    helper = Helper(task, best)
+    with pytest.raises(Stopped):
+        helper.hand_over(np.inf)
+    helper.end(takes_all=True)
     assert best.value < idle / 2
 
 
 def test_a_fault_on_the_other_thread_is_not_hidden(line, monkeypatch):
-    monkeypatch.setattr(Improver, "_turn", lambda *_: 1 / 0)
+    monkeypatch.setattr(Helper, "_turn", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         unbuild.solve(line, time_limit=1)
 
@@ -99,7 +99,7 @@ def test_the_proof_goes_on_when_the_other_thread_runs_out_of_memory(line, monkey
     def fail(*_):
         raise MemoryError
 
-    monkeypatch.setattr(Improver, "_turn", fail)
+    monkeypatch.setattr(Helper, "_turn", fail)
     result = unbuild.solve(line, gap=0.2, time_limit=None)
     assert (result.status, OUT_OF_MEMORY in result.warnings) == ("optimal", False)
 

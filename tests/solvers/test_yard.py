@@ -9,14 +9,12 @@ from tests.support import brute_yard
 from tests.support.cases import ANSWERS, CASES
 from tests.support.random_problems import narrow_problem
 from tests.support.random_yards import FIELDS, MOST_TRADED, check_yard, mixed_fields, small_yard
-from tests.support.shortcuts import SHORTCUTS
+from tests.support.shortcuts import SHORTCUTS, setting, tuned
 from unbuild.analysis.variation import scaled
 from unbuild.problem.shop import Shop
-from unbuild.solvers.exact import search
-from unbuild.solvers.prices import noise, shared
-from unbuild.solvers.prices.decomposition import Decomposition
-from unbuild.solvers.prices.pause_kernels import cheapest_setups
-from unbuild.solvers.run import Run
+from unbuild.run import Run
+from unbuild.solvers.lagrangian.pause_kernels import cheapest_setups
+from unbuild.solvers.stages.subproblems import decomposition
 from unbuild.solvers.task import Task
 from unbuild.solvers.trading.nets import Trader
 
@@ -45,10 +43,10 @@ def test_each_shortcut_keeps_the_bound_valid(shortcut, seed):
 
 
 @pytest.mark.parametrize("seed", range(300, 320))
-def test_a_loose_gap_still_gives_a_valid_bound(seed, monkeypatch):
-    monkeypatch.setattr(search, "OUTRIGHT_WORK", 0)
+def test_a_loose_gap_still_gives_a_valid_bound(seed):
     data, most = small_yard(seed, ["recovery", "buy_cost", "shared_parts", "uncertain_demand"])
-    result = unbuild.solve(unbuild.Problem.from_dict(data), gap=0.1)
+    with setting(("root", "outright_work", 0)):
+        result = unbuild.solve(unbuild.Problem.from_dict(data), gap=0.1)
     assert result.lower_bound <= brute_yard.optimum(data, most, MOST_TRADED) + 1e-9
     assert result.gap <= 0.1
 
@@ -91,11 +89,10 @@ def test_the_trader_finds_the_best_trades_for_given_lots(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_the_bound_by_prices_is_valid_with_trades(seed, monkeypatch):
-    monkeypatch.setattr(noise, "MARGIN", -seed % 3 - 1)
+def test_the_bound_by_prices_is_valid_with_trades(seed):
     data = traded_problem(seed, 2, 2, 3) if seed % 2 else traded_problem(seed, 1, 3, 4)
     task, best = task_of(data), brute_yard.optimum(data, 4, 3)
-    prices = Decomposition(task.cost, task.ranges, task.local.repaired(np.full(task.shop.shape, 2)), lambda: None)
+    prices = decomposition(task.cost, task.ranges, task.local.repaired(np.full(task.shop.shape, 2)), lambda: None)
     for _ in range(5):
         prices.improve_prices()
     while (d := prices.loosest(1e-6)) is not None:
@@ -104,15 +101,12 @@ def test_the_bound_by_prices_is_valid_with_trades(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_no_plan_costs_less_than_it_is_priced_with_its_pauses(seed, monkeypatch):
-    """The floors are too high for many of these plans, so the rebates count too."""
-    monkeypatch.setattr(noise, "MARGIN", -(seed % 3))
-    monkeypatch.setattr(shared, "GRAIN", 0.4 * (seed % 2))
+def test_no_plan_costs_less_than_it_is_priced_with_its_pauses(seed):
     task, made, periods = task_of(traded_problem(seed, 1 + seed % 2, 12, 30)), 1 + seed % 2, 12
     lots, trader = np.zeros(task.shop.shape), Trader(task.cost, task.ranges, lambda: None)
     lots[:made] = 14
     trader.trade(lots)
-    prices = Decomposition(task.cost, task.ranges, lots, lambda: None)
+    prices = decomposition(task.cost, task.ranges, lots, lambda: None, tuned(("lagrangian", "grain", 0.4 * (seed % 2))))
     for _ in range(6):
         prices.improve_prices()
     plane, room = prices._plane, (np.empty(periods), np.empty((2, periods + 2)))
@@ -141,7 +135,7 @@ def test_pauses_raise_the_bound_by_prices():
         "max_lot": 120,
     }
     task = task_of({"format": 1, "periods": 12, "products": [product], "parts": [part]})
-    prices = Decomposition(task.cost, task.ranges, np.array([[10.0] * 12, [0] * 12]), lambda: None)
+    prices = decomposition(task.cost, task.ranges, np.array([[10.0] * 12, [0] * 12]), lambda: None)
     for _ in range(30):
         prices.improve_prices()
     assert prices.constant - prices._plane.height > 100

@@ -8,7 +8,7 @@ import pytest
 import unbuild
 from tests.support import brute_yard
 from tests.support.random_problems import RULES, small_problem
-from tests.support.shortcuts import SHORTCUTS, forced
+from tests.support.shortcuts import SHORTCUTS, forced, stopping_after
 from unbuild.costing.groups import Groups
 from unbuild.problem.shop import Shop
 
@@ -117,15 +117,18 @@ def small_yard(seed, fields):
     return data, most
 
 
-def check_yard(seed, fields, *shortcuts, time_limit=20):
+FEW_BOXES = 1000
+
+
+def check_yard(seed, fields, *shortcuts, time_limit=None):
     """Where a lot or a trade has no limit, the engine may beat the brute force, which tries only the smaller ones."""
     data, most = small_yard(seed, [*fields, *(rule for name in shortcuts for rule in SHORTCUTS[name][0])])
     problem, best = unbuild.Problem.from_dict(data), brute_yard.optimum(data, most, MOST_TRADED - (data["periods"] > 2))
     # Shared cost columns have no noise cuts, so such a proof is valid, but must list every plan of an uneven part.
     may_stop = "shared_cost_columns" in shortcuts and bool(Groups(Shop(problem)).uneven)
     try:
-        with forced(*shortcuts):
-            result = unbuild.solve(problem, gap=0, time_limit=1 if may_stop else time_limit)
+        with forced(*shortcuts), stopping_after(FEW_BOXES if may_stop else math.inf) as stop:
+            result = unbuild.solve(problem, gap=0, time_limit=time_limit, stop=stop)
     except unbuild.InputError as error:
         if "profit has no limit" in str(error):
             assert any("max_lot" not in product for product in data["products"])
@@ -135,9 +138,9 @@ def check_yard(seed, fields, *shortcuts, time_limit=20):
     true, noise = brute_yard.cost_of(data, vars(result)), 1e-9 * (1 + abs(result.expected_cost))
     assert result.expected_cost - result.cost_error - noise <= true <= result.expected_cost + noise
     assert result.lower_bound <= best + noise
-    if may_stop and result.status == "time_limit":
+    if may_stop and result.status == "interrupted":
         return
-    assert result.status != "time_limit"
+    assert result.status != "time_limit", "only the long run gives a time limit, to catch a search that never ends"
     if not {"coarse_costs", "blurred_pools", "coarse_normal"} & set(shortcuts):
         assert result.gap == pytest.approx(0, abs=1e-6)
         assert result.expected_cost <= best + noise + result.gap * abs(result.expected_cost)

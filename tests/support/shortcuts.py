@@ -1,7 +1,10 @@
 """Forces each shortcut of the engine on a small problem, and holds the result against the brute force."""
 
 import math
+import threading
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
 from unittest.mock import patch
 
 import pytest
@@ -10,65 +13,86 @@ import unbuild
 from tests.support import brute
 from tests.support.random_problems import small_problem
 from unbuild.costing import kinks, pools, terms
-from unbuild.solvers.chain import planner
-from unbuild.solvers.chain import proof as chain
+from unbuild.solvers.branch_and_cut import search, suffixes
 from unbuild.solvers.chain.planner import Planner
-from unbuild.solvers.exact import master, method, newton, relaxation, search, suffixes, tree, twins
-from unbuild.solvers.improver import Improver
-from unbuild.solvers.lp import program
-from unbuild.solvers.prices import proof as prices
-from unbuild.solvers.run import Stopped
+from unbuild.solvers.methods import METHODS, Exact
+from unbuild.solvers.relaxation.cutting_planes import Relaxation
+from unbuild.solvers.tuning import TUNED
 
-
-def give_up(*_):
-    raise Stopped
-
-
-# For each: the rules that lead to it, and the settings that force it.
+# For each: the rules that lead to it, and the settings that force it. A setting that starts with a name is in the
+# tuning, and any other is an attribute to replace.
 SHORTCUTS = {
     "none": ((), []),
-    "no_heuristics": (
-        (),
-        [(method, "MOST_WORK", 0), (Planner, "search", lambda *_: None), (Improver, "_turn", give_up)],
-    ),
+    "no_heuristics": ((), [("local", "most_work", 0), (Planner, "search", lambda *_: None), ("off", "helper", True)]),
     "odd_yields": (("odd_yields",), []),
     "lot_caps": (("no_caps", "shared_parts"), []),
-    "coarse_cuts": (("odd_yields",), [(relaxation, "FIRST_CELLS", 16.0)]),
+    "coarse_cuts": (("odd_yields",), [("root", "first_cells", 16.0)]),
     "coarse_costs": (("odd_yields",), [(terms, "EXACT_CELLS", 40.0)]),
     "pools": (("many_orders",), [(pools, "MOST_LOOSE_ORDERS", 0)]),
     "blurred_pools": (("many_orders",), [(pools, "MOST_LOOSE_ORDERS", 0), (pools, "MOST_CELLS", 3)]),
     "coarse_normal": ((), [(kinks, "MOST_NORMAL_CELLS", 5)]),
-    "shared_cost_columns": ((), [(master, "MOST_COST_COLUMNS", 2)]),
-    "depth_first": ((), [(tree, "MOST_BYTES", 0)]),
-    "highs": ((), [(program, "MOST_DENSE_COLUMNS", 0), (method, "LOOSE_ROOT", 1)]),
-    "loose_root": ((), [(program, "MOST_DENSE_COLUMNS", 0), (method, "LOOSE_ROOT", 0), (prices, "SETTLED_ROUNDS", 1)]),
-    "newton": ((), [(newton, "LEAST_SPREAD", 0)]),
-    "suffixes": (
+    "shared_cost_columns": ((), [("root", "most_cost_columns", 2)]),
+    "depth_first": ((), [("tree", "most_bytes", 0)]),
+    "highs": ((), [("off", "dense_simplex", True)]),
+    "loose_root": (
         (),
-        [(search, "stride", lambda _: 1), (suffixes, "stride", lambda _: 1), (search, "NODES_BEFORE_SUFFIXES", 0)],
-    ),
-    "by_products": (("shared_parts",), [(method, "LARGE_LINE", 0), (prices, "SETTLED_ROUNDS", 1)]),
-    "chain": ((), [(chain, "LEAST_PERIODS", 0)]),
-    "coarse_chain": ((), [(chain, "LEAST_PERIODS", 0), (planner, "FIRST_ARCS", 10)]),
-    "twins": (
-        ("shared_parts",),
         [
-            *((method, name, 0) for name in ("NODES_ALONE", "IMPROVER_WORK")),
-            (method, "NODES_A_TURN", 1),
-            (twins, "WORK_A_ROUND", 1),
-            (search.BranchAndCut, "prepare", lambda self: self.tree.plant(self.best.bound)),
+            ("off", "dense_simplex", True),
+            *(
+                ("lagrangian", name, value)
+                for name, value in (("loose_root", 0), ("settled_rounds", 1), ("large_line", 3))
+            ),
         ],
     ),
+    "newton": ((), [("newton", "least_spread", 0)]),
+    "suffixes": (
+        (),
+        [(search, "stride", lambda _: 1), (suffixes, "stride", lambda _: 1), ("probing", "nodes_before_suffixes", 0)],
+    ),
+    "by_products": (("shared_parts",), [("lagrangian", "large_line", 0), ("lagrangian", "settled_rounds", 1)]),
+    "chain": ((), [("chain", "least_periods", 0)]),
+    "coarse_chain": ((), [("chain", "least_periods", 0), ("chain", "first_arcs", 10)]),
+    "twins": (("shared_parts",), [("off", "probing", True), ("off", "first_nodes", True), ("tree", "twin_work", 1)]),
 }
 
 
+def tuned(*settings, tuning=TUNED):
+    """Each setting is a stage's tuning, a name in it and a value; or "off", a piece and True."""
+    for stage, name, value in settings:
+        changed = tuning.off | {name} if stage == "off" else replace(getattr(tuning, stage), **{name: value})
+        tuning = replace(tuning, **{stage: changed})
+    return tuning
+
+
 @contextmanager
-def forced(*names):
+def setting(*settings):
+    """Yields the tuning, which the method "exact" has meanwhile."""
+    tuning = tuned(*(one for one in settings if isinstance(one[0], str)), tuning=METHODS["exact"]().tuning)
     with ExitStack() as stack:
-        for name in names:
-            for module, setting, value in SHORTCUTS[name][1]:
-                stack.enter_context(patch.object(module, setting, value))
-        yield
+        stack.enter_context(patch.dict(METHODS, exact=partial(Exact, tuning)))
+        for one in settings:
+            if not isinstance(one[0], str):
+                stack.enter_context(patch.object(*one))
+        yield tuning
+
+
+def forced(*names):
+    return setting(*(one for name in names for one in SHORTCUTS[name][1]))
+
+
+@contextmanager
+def stopping_after(boxes):
+    """Yields an event that is set once so many boxes have been bounded."""
+    stop, bound, seen = threading.Event(), Relaxation.bound, [0]
+
+    def counted(*args, **named):
+        seen[0] += 1
+        if seen[0] >= boxes:
+            stop.set()
+        return bound(*args, **named)
+
+    with patch.object(Relaxation, "bound", counted):
+        yield stop
 
 
 def check_against_brute_force(seed, rules, *shortcuts, time_limit=None):

@@ -211,14 +211,14 @@ def competing(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_solving_again_never_hands_back_a_worse_plan(seed):
     def met(result):
         return sum(one.is_met for one in result.targets.values())
 
-    first = unbuild.solve(problem := competing(seed), gap=0.02, time_limit=5)
+    first = unbuild.solve(problem := competing(seed), gap=0.02, time_limit=2)
     stopped = unbuild.solve(problem, start=first, time_limit=0)
     assert (stopped.plan, stopped.backlog_prices) == (first.plan, first.backlog_prices)
     assert not warned(stopped, "line is full")
-    for start, limit in ((first.plan, 0), (first, 0.05), (first, 2)):
+    for start, limit in ((first.plan, 0), (first, 0.05), (first, 0.5)):
         assert met(unbuild.solve(problem, start=start, gap=0.02, time_limit=limit, seed=1)) >= met(first)

@@ -15,13 +15,14 @@ from unbuild.problem.faults import InputError, refusal
 from unbuild.problem.fields import FORMAT
 from unbuild.problem.margins import Margin, columns
 from unbuild.problem.model import Problem
+from unbuild.problem.notices import Notice
 from unbuild.problem.plans import FullPlan, Plan, at_prices_of, full_plan, laid_onto, lots_of
 from unbuild.problem.results import Evaluation, Result, bracket_of, missed_targets, summary
 from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
 from unbuild.problem.targets import at_prices
+from unbuild.run import Progress, Run
 from unbuild.solvers.holding import Held
-from unbuild.solvers.run import Progress, Run
 from unbuild.solvers.steadiness import steadiness
 
 if TYPE_CHECKING:
@@ -231,14 +232,20 @@ class _Comparing:
                 plans[name] = evaluation(cost, lots_of(self.shop, naive))
             except InputError as error:
                 self.warnings.append(
-                    f"The plan for {subject} is left out, as it cannot be made or costed: {error.faults[0]}."
+                    Notice(
+                        "left_out",
+                        f"The plan for {subject} is left out, as it cannot be made or costed: {error.faults[0]}.",
+                    )
                 )
                 continue
             slack[name] = math.inf if naive.lower_bound is None else naive.expected_cost - naive.lower_bound
             if naive.status != "optimal":
                 self.warnings.append(
-                    f"The search for the plan for {subject} ended early: at those means, another may cost up to "
-                    f"{slack[name]:,.2f} less."
+                    Notice(
+                        "not_settled",
+                        f"The search for the plan for {subject} ended early: at those means, another may cost up to "
+                        f"{slack[name]:,.2f} less.",
+                    )
                 )
         if len(names) == 1 and names != ["mean_lead_time"] and plans:
             plans["mean_values"], slack["mean_values"] = plans[names[0]], slack[names[0]]

@@ -18,11 +18,11 @@ from unbuild.problem.margins import Margin, columns
 from unbuild.problem.model import Problem
 from unbuild.problem.plans import FullPlan, Plan, full_plan, laid_onto, levels_of
 from unbuild.problem.results import Evaluation, Result, bracket_of, missed_targets, summary
+from unbuild.run import Run
 from unbuild.solvers.methods import Exact, Method, checked, method_of
 from unbuild.solvers.refusals import refuse_fields
-from unbuild.solvers.run import Run
 from unbuild.solvers.steadiness import steadiness
-from unbuild.solvers.workers import as_done, failure, why_failed
+from unbuild.workers.jobs import as_done, failure, why_failed
 
 MOST_STEPS = 1000
 FACTOR = Field("factors", "", most=1e6)

@@ -21,10 +21,10 @@ from unbuild.interrupts import catching
 from unbuild.problem.faults import InputError, one_of
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Result
+from unbuild.run import Run
 from unbuild.solvers.methods import Method, method_of
-from unbuild.solvers.run import Run
-from unbuild.solvers.workers import as_done, failure, why_failed
 from unbuild.version import VERSION
+from unbuild.workers.jobs import as_done, failure, why_failed
 
 Row = dict[str, Any]
 

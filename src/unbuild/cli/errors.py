@@ -6,7 +6,7 @@ from unbuild.cli.outputs import note
 from unbuild.cli.settings import in_users_terms
 from unbuild.cli.statuses import BAD_INPUT, NOT_SAVED
 from unbuild.problem.faults import InputError, counted
-from unbuild.solvers.workers import WorkersLost
+from unbuild.workers.jobs import WorkersLost
 
 
 def run_reporting_errors(args: Namespace) -> int:

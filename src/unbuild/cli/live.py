@@ -1,5 +1,7 @@
 """Shows on standard error how long work is going."""
 
+import logging
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -11,7 +13,7 @@ from rich.text import Text
 from unbuild.problem.faults import printable
 from unbuild.report.console import console, say
 from unbuild.report.wording import progress_text
-from unbuild.solvers.run import Progress
+from unbuild.run import Progress
 
 QUIET_SECONDS = 1.0
 PIPED_EVERY = 5.0
@@ -75,3 +77,22 @@ def ticking(text: str, piped_after: float | None = None) -> Iterator[Callable[[s
 def solve_status() -> Iterator[Callable[[Progress], None]]:
     with status_line() as show:
         yield lambda progress: show(f"{progress_text(progress)} (Ctrl-C keeps the best plan)")
+
+
+class _Saying(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # A live status line has taken over standard error, and writes this above itself.
+        print(record.getMessage(), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def showing_stages(is_wanted: bool) -> Iterator[None]:
+    log, handler = logging.getLogger("unbuild.stages"), _Saying()
+    if is_wanted:
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)

@@ -31,6 +31,7 @@ COMMANDS = (
     "study",
     "examples",
     "schema",
+    "compile",
 )
 
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from unbuild.cli import extras
 from unbuild.problem.faults import refusal
 from unbuild.solvers.methods import checked, whole
-from unbuild.solvers.processes import Processes
+from unbuild.workers.processes import Processes
 
 MOST_WORKERS = 512
 CONNECT_SECONDS = 10

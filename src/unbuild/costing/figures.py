@@ -1,7 +1,7 @@
 """Each part's stock, backlog, risk and quantiles under a plan, and the chances of its orders."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
@@ -11,14 +11,12 @@ from unbuild.costing.jit import Records
 from unbuild.costing.outlook_kernels import FIGURES, LEVELS, GroupedParts, arrivals_of, fill_figures
 from unbuild.costing.piece_kernels import usable_pieces
 from unbuild.costing.spread_kernels import OUTCOME
+from unbuild.costing.term_model import TermModel
 from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fractions import common_step
 from unbuild.problem.laws import NOTHING
 from unbuild.problem.results import SURE, OrderOutlook
-
-if TYPE_CHECKING:
-    from unbuild.costing.model import CostModel
 
 NONE = np.zeros(0)
 
@@ -29,7 +27,7 @@ class Figures:
     Without `in_full` there are no `positions` and no `orders`.
     """
 
-    def __init__(self, cost: "CostModel", point: Floats, in_full: bool) -> None:
+    def __init__(self, cost: TermModel, point: Floats, in_full: bool) -> None:
         self._cost, self._point, self._in_full = cost, point, in_full
         shop, groups, scale = cost.shop, cost.groups, cost.groups.scale[:, None]
         self._grouped = _grouped_parts(cost)
@@ -162,7 +160,7 @@ def _against(a: Records, b: Records, demand: tuple[float, Demand], thresholds: F
     return found
 
 
-def _grouped_parts(cost: "CostModel") -> GroupedParts:
+def _grouped_parts(cost: TermModel) -> GroupedParts:
     groups, pools = cost.groups, [cost.pools[k] for k in sorted(cost.pools)]
     sizes = np.zeros(cost.term_count + 1, dtype=np.int64)
     sizes[[k + 1 for k in sorted(cost.pools)]] = [len(pool.odds) for pool in pools]

@@ -18,6 +18,7 @@ from numba.core import event
 from numpy.typing import ArrayLike
 
 from unbuild.costing.code_cache import keep_code
+from unbuild.costing.linking import KernelCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 Records: TypeAlias = Any
@@ -49,7 +50,12 @@ def sources(package: Path) -> list[Path]:
     """The files that compiled code depends on: the kernels', and those that they take constants and records from."""
     kernels = sorted(package.rglob("*kernels.py"))
     modules = {name for file in kernels for name in re.findall(r"^from unbuild\.(\S+)", file.read_text("utf-8"), re.M)}
-    return sorted({*kernels, *(package / f"{name.replace('.', '/')}.py" for name in {*modules, "costing.code_cache"})})
+    return sorted(
+        {
+            *kernels,
+            *(package / f"{name.replace('.', '/')}.py" for name in {*modules, "costing.code_cache", "costing.linking"}),
+        }
+    )
 
 
 @cache
@@ -83,6 +89,7 @@ def _compiled(function: F, **options: Any) -> F:
         "fastmath": {"reassoc", "contract"},
         "no_cfunc_wrapper": True,
         "_nrt": False,
+        "pipeline_class": KernelCompiler,
     }
     return cast(F, numba.njit(**common, **options)(function))
 
@@ -144,7 +151,7 @@ def _announce() -> None:
         else "No folder can be written to keep it, so it happens every run"
     )
     logging.getLogger("unbuild").warning(
-        "Compiling the engine, which takes 10 to 40 s. %s; the time limit waits.", again
+        "Compiling the engine, which takes 5 to 40 s. %s; the time limit waits.", again
     )
 
 

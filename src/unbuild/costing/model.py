@@ -1,33 +1,19 @@
-"""The cost that a search minimises: the exact expectation, or the mean over a sample of scenarios."""
+"""The true cost of a plan: the convex terms, with each `PartCost` in the place of its own."""
 
-import copy
 import math
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from unbuild.costing.curve_kernels import SEGMENT, thin_curves
-from unbuild.costing.curves import curves_of
 from unbuild.costing.figures import Figures
-from unbuild.costing.groups import Groups
-from unbuild.costing.kinks import Noise
-from unbuild.costing.piece_kernels import PieceRoom, uneven_costs
-from unbuild.costing.pieces import piece_room
-from unbuild.costing.pools import pools_of
-from unbuild.costing.scenarios import draw_sample
-from unbuild.costing.scratch_kernels import Scratch, outcomes_needed, scratch_for
-from unbuild.costing.term_kernels import exact_costs, sampled_costs
-from unbuild.costing.terms import build_terms
-from unbuild.problem.arrays import Floats, Ints
+from unbuild.costing.part_costs import PartCost
+from unbuild.costing.term_model import NO_SLOPES, TermModel
+from unbuild.costing.uneven import UnevenParts
+from unbuild.problem.arrays import Floats
 from unbuild.problem.shop import Shop
 
-NO_SLOPES = np.zeros(0)
-FEW_SEGMENTS = 24
-QUICK_CELLS = float(1 << 13)
 STEERING_SHARE = 0.01
-"""Of its least value, how far a curve may be thinned for a search that only steers."""
+"""A curve may be thinned by this share of its least value for a search that only steers."""
 
 
 class Bracket(NamedTuple):
@@ -37,201 +23,53 @@ class Bracket(NamedTuple):
     high: float
 
 
-class CostModel:
-    """Any thread may use it, though `work` is only right for one.
-
-    Every term is convex in the lots. The true cost of an uneven part is not, so its terms count each piece at its
-    recovery chance, which by Jensen's inequality is never too high. `bracket` and `total` give the true cost.
-    """
-
+class CostModel(TermModel):
     def __init__(self, shop: Shop) -> None:
-        self.shop = shop
-        self.groups = Groups(shop)
-        self.pools = pools_of(shop, self.groups)
-        self.terms, self.usable, self._lattice_error = build_terms(shop, self.groups, self.pools)
-        self.sample: NDArray[np.float32] | None = None
-        self.term_count = len(self.terms.whole)
-        self.first_uneven = self.groups.even_count * shop.periods
+        super().__init__(shop)
+        self.part_costs: list[PartCost] = [UnevenParts(self)] if self.groups.uneven else []
         self._steering: list[Self] = []
-        self.work = 0.0
-        """Roughly the nanoseconds spent costing: a clock that reads the same on every run."""
-
-    def _varied(self, *stale: str, **changes: object) -> Self:
-        other = copy.copy(self)
-        for name in ("_scratch_size", *stale):
-            vars(other).pop(name, None)
-        vars(other).update(changes)
-        return other
+        """It is made once, for this model and all its variants."""
 
     def of_varied(self, shop: Shop) -> Self:
-        """For a shop that differs only in its sure costs and its rules."""
+        """The model for a shop that differs only in its sure costs and its rules."""
         return self._varied(shop=shop, _steering=[])
-
-    def coarsened(self, max_lattice_cells: float) -> Self:
-        """The same cost, with less work for each term. Its cuts stay valid, and `bracket` gets wider."""
-        cells = float(min(max_lattice_cells, self.terms.max_lattice_cells))
-        return self._varied(terms=self.terms._replace(max_lattice_cells=cells))
-
-    def sampled(self, scenarios: int, rng: np.random.Generator) -> Self:
-        sample = draw_sample(self.shop, scenarios, rng)
-        terms = build_terms(self.shop, self.groups, None).terms if self.pools else self.terms
-        return self._varied("chances", "term_of", "pooling_error", sample=sample, terms=terms, pools={})
-
-    def with_noise(self, noise: Noise) -> Self:
-        """The uneven terms hold the spread of so many pieces. They are too high for a plan that has fewer."""
-        if not noise:
-            return self._varied()
-        start, segments, _ = curves_of(self.shop, self.groups, {}, noise, self.groups.even_count)
-        kept = self.terms.segment_start[: self.first_uneven + 1]
-        segments = np.concatenate([self.terms.segments[: kept[-1]], segments])
-        return self._varied(
-            terms=self.terms._replace(segment_start=np.append(kept, kept[-1] + start[1:]), segments=segments)
-        )
-
-    def thinned(self, share: float | Floats) -> Self:
-        """With fewer kinks. A term is lower by at most this share of its least value, so cuts stay valid.
-
-        `least_by_term` does not.
-        """
-        terms = self.terms
-        start, segments = np.empty_like(terms.segment_start), np.empty(len(terms.segments), SEGMENT)
-        thin_curves(
-            terms.segment_start, terms.segments, share * np.ones(self.term_count), FEW_SEGMENTS, start, segments
-        )
-        return self._varied(terms=terms._replace(segment_start=start, segments=segments[: start[-1]].copy()))
 
     @property
     def steering(self) -> Self:
-        """A quick convex model near the truth, which proves nothing. Uneven parts get the spread of their demand."""
-        shop = self.shop
-        if not self.groups.is_noisy.any():
+        """A quick convex model near the truth, for the local search and the sweeps. It proves nothing."""
+        if not (self.groups.is_noisy.any() or self.part_costs):
             return self
         if not self._steering:
-            noise: Noise = {}
-            for part in self.groups.uneven:
-                chances = [shop.streams[k].recovery[part] for k, _ in shop.flows[part] if shop.recovery(k, part) < 1]
-                chance = sum(chances) / len(chances)
-                counts = np.rint(np.maximum(shop.net_cumulative_demand[part], 0) / chance).tolist()
-                noise |= {(part, t): [(count, chance)] for t, count in enumerate(counts)}
-            self._steering.append(self.with_noise(noise).thinned(STEERING_SHARE))
+            model = self
+            for parts in self.part_costs:
+                model = parts.stand_in(model)
+            self._steering.append(model.thinned(STEERING_SHARE))
         return self._steering[0]
 
-    @property
-    def scenarios(self) -> int:
-        """The size of the sample, or 0 for the exact cost."""
-        return 0 if self.sample is None else int(self.sample.shape[1])
+    def put_true_costs(self, point: Floats, by_term: Floats) -> Floats:
+        """Shares each `PartCost` of a plan out over its terms, in place of what `by_term` has there."""
+        for parts in self.part_costs:
+            by_term[parts.terms] = parts.costs(self, point)[:, None] / parts.terms.shape[1]
+        return by_term
 
-    @property
-    def entry_count(self) -> int:
-        return len(self.terms.entries)
-
-    @cached_property
-    def _scratch_size(self) -> tuple[int, int]:
-        lots = int(np.diff(self.terms.entry_start).max(initial=0)) + 1
-        if self.sample is not None:
-            return lots, self.scenarios + 10
-        pooled = max((len(pool.odds) for pool in self.pools.values()), default=0)
-        return lots, outcomes_needed(lots, self.terms.max_lattice_cells) + pooled
-
-    @property
-    def scratch(self) -> Scratch:
-        return scratch_for(*self._scratch_size)
-
-    @property
-    def piece_room(self) -> PieceRoom:
-        return piece_room(self._scratch_size[0])
-
-    @cached_property
-    def chances(self) -> Floats:
-        """How likely each entry is to have arrived; in a sample, how often it has."""
-        chances: Floats = self.terms.entries["chance"].copy()
-        if self.sample is not None:
-            unsure = np.flatnonzero(chances < 1)
-            for some in np.array_split(unsure, 1 + len(unsure) * self.scenarios // 4_000_000):
-                draws = self.sample[self.terms.entries["draw"][some]]
-                chances[some] = (draws < chances[some, None].astype(np.float32)).mean(axis=1)
-        return chances
-
-    @cached_property
-    def term_of(self) -> Ints:
-        """The term of each entry."""
-        return np.repeat(np.arange(self.term_count), np.diff(self.terms.entry_start))
-
-    @cached_property
-    def pooling_error(self) -> float:
-        """The most by which this model's cost of any plan is above the truth, as its pools are blurred.
-
-        Noise with a mean of 0 raises a convex cost by at most half its mean size times the curve's change of slope.
-        """
-        slopes, start = self.terms.segments["slope"], self.terms.segment_start
-        return float(
-            sum((slopes[start[k + 1] - 1] - slopes[start[k]]) * p.blur**0.5 / 2 for k, p in self.pools.items())
-        )
-
-    @property
-    def curve_error(self) -> float:
-        """The same, with that of normal laws on a coarse lattice. It comes off every bound."""
-        return self.pooling_error + self._lattice_error
-
-    def least_by_term(self) -> Floats:
-        """No plan makes a term cheaper than the lowest point of its curve."""
-        lowest: Floats = np.minimum.reduceat(self.terms.segments["value"], self.terms.segment_start[:-1])
-        return lowest
-
-    def _by_term(self, point: Floats, slopes: Floats, stop: int) -> tuple[Floats, bool]:
-        costs, rounded = np.empty(self.term_count), False
-        if self.sample is None:
-            work, rounded = exact_costs(self.terms, 0, stop, point, self.scratch, costs, slopes)
-        else:
-            work = sampled_costs(self.terms, self.sample, point, self.scratch, costs, slopes)
-        self.work += work
-        return costs, rounded
-
-    def cut(self, point: Floats, slopes: Floats) -> Floats:
-        """Each term's cost, and its entries' `slopes` filled in: a plane that is nowhere above the term."""
-        return self._by_term(point, slopes, self.term_count)[0]
-
-    def plane(self, lots: Floats) -> tuple[Floats, float]:
-        """The sum of all terms' cuts at a plan: its slopes in the lots, and its height at no lots."""
-        layout, slopes = self.shop.layout, np.empty(self.entry_count)
-        height = float(self.cut(layout.point(lots), slopes).sum())
-        on_lots = layout.on_lots(np.bincount(self.terms.entries["column"], slopes, layout.point_size).astype(float))
-        return on_lots, height - float((on_lots * lots).sum())
-
-    def estimates(self, point: Floats) -> Floats:
-        """Each term's cost. Where lots had to be rounded it may be off either way, so it proves nothing."""
-        return self._by_term(point, NO_SLOPES, self.term_count)[0]
-
-    def uneven_costs(self, point: Floats, costs: Floats, slopes: Floats = NO_SLOPES, noise: Floats = NO_SLOPES) -> None:
-        """Puts the true `costs` of the uneven terms in their places, and their cut if asked. Lots must be whole."""
-        if self.groups.uneven:
-            scales = np.repeat(self.groups.scale[self.groups.uneven], self.shop.periods)
-            self.work += uneven_costs(self.terms, self.usable, scales, point, self.piece_room, costs, slopes, noise)
-
-    def _true_costs(self, point: Floats, slopes: Floats) -> tuple[float, bool]:
-        costs, rounded = self._by_term(point, slopes, self.first_uneven)
-        self.uneven_costs(point, costs)
-        return float(costs.sum()), rounded
+    def _true_cost(self, point: Floats, slopes: Floats) -> tuple[float, bool]:
+        costs, rounded = self.costs_up_to(point, slopes, self.first_uneven)
+        return float(self.put_true_costs(point, costs).sum()), rounded
 
     def stock_cost(self, point: Floats, figures: Figures) -> Bracket:
         """The holding, backlog and safety cost, from the point's `figures`."""
         high = sum(figures.costs)
-        low = self._true_costs(point, np.empty(self.entry_count))[0] - self._lattice_error if figures.coarse else high
+        low = self._true_cost(point, np.empty(self.entry_count))[0] - self._lattice_error if figures.coarse else high
         return Bracket(min(low, high), high)
 
     def bracket(self, lots: Floats) -> Bracket:
         """A plan with too many pieces under way to cost is known only by its convex part."""
         point, sure = self.shop.layout.point(lots), float(self.shop.sure_costs(lots).sum())
-        high, rounded = self._true_costs(point, NO_SLOPES)
+        high, rounded = self._true_cost(point, NO_SLOPES)
         low = float(self.cut(point, np.empty(self.entry_count)).sum()) if high == math.inf else high
         if rounded and high < math.inf:
             low, high = self.stock_cost(point, Figures(self, point, in_full=False))
         return Bracket(low + sure, high + sure)
-
-    def convex_total(self, lots: Floats) -> float:
-        """At most the plan's cost, and quick however many pieces it has."""
-        costs = self.coarsened(QUICK_CELLS).cut(self.shop.layout.point(lots), np.empty(self.entry_count))
-        return float(costs.sum() + self.shop.sure_costs(lots).sum())
 
     def total(self, lots: Floats) -> float:
         """The plan's cost: exact wherever that can be had, and never too low."""

@@ -5,6 +5,7 @@ import numpy as np
 from unbuild.costing.outlook import Outlook
 from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import counted, quoted, some
+from unbuild.problem.notices import Notice
 from unbuild.problem.shop import Shop
 
 LIKELY = 0.25
@@ -12,7 +13,7 @@ POSSIBLE = 0.05
 """For the first period, which is carried out as it is planned."""
 
 
-def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[str]:
+def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[Notice]:
     found = _scrap_not_there(shop, lots, outlook)
     chance, backlog = outlook.figures.shortage_chance[:, shop.horizon - 1], outlook.figures.backlog[:, shop.horizon - 1]
     short = [i for i in np.argsort(-backlog, kind="stable") if chance[i] >= LIKELY]
@@ -21,8 +22,11 @@ def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[str]:
         remedy = remedy if shop.horizon == shop.periods else "raise the backlog_cost or the service_target"
         named = [f"{quoted(shop.parts[i])} ({chance[i]:.0%} chance, {backlog[i]:,.1f} short on average)" for i in short]
         found.append(
-            f"Demand for {counted(len(short), 'part')} is likely to be unmet at the end: {some(named)}. "
-            f"To give that more weight, {remedy}."
+            Notice(
+                "end_of_horizon",
+                f"Demand for {counted(len(short), 'part')} is likely to be unmet at the end: {some(named)}. "
+                f"To give that more weight, {remedy}.",
+            )
         )
     missed = np.zeros(shop.shape)
     for stream in shop.streams:
@@ -35,24 +39,34 @@ def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[str]:
     ]
     if late:
         found.append(
-            f"{counted(len(late), 'lot')} may well arrive after the last period, where parts are of no use and "
-            f"their stock is not costed: {some(late)}."
+            Notice(
+                "end_of_horizon",
+                f"{counted(len(late), 'lot')} may well arrive after the last period, where parts are of no use and "
+                f"their stock is not costed: {some(late)}.",
+            )
         )
     lacking = (part.name for part in shop.problem.parts if part.backlog_cost is None)
     if unpriced := [quoted(name) for name in lacking if name not in shop.backlog_prices]:
         found.append(
-            f"The cost leaves out the backlog of {some(unpriced)}, for which there is a service_target but no price. "
-            "A result of solve brings its prices with it."
+            Notice(
+                "unpriced_backlog",
+                f"The cost leaves out the backlog of {some(unpriced)}, "
+                "for which there is a service_target but no price. "
+                "A result of solve brings its prices with it.",
+            )
         )
     if outlook.cost_error:
         found.append(
-            "Too many lots are under way at once to list every outcome. "
-            f"The expected cost may be too high by up to {outlook.cost_error:.3g}."
+            Notice(
+                "inexact_cost",
+                "Too many lots are under way at once to list every outcome. "
+                f"The expected cost may be too high by up to {outlook.cost_error:.3g}.",
+            )
         )
     return found
 
 
-def _scrap_not_there(shop: Shop, lots: Floats, outlook: Outlook) -> list[str]:
+def _scrap_not_there(shop: Shop, lots: Floats, outlook: Outlook) -> list[Notice]:
     chances = outlook.figures.shortage_chance
     doubtful = sorted(
         (t, d, trade.part)
@@ -65,6 +79,9 @@ def _scrap_not_there(shop: Shop, lots: Floats, outlook: Outlook) -> list[str]:
         for t, d, i in doubtful
     ]
     return [
-        f"The plan scraps parts that may not be there: {some(each)}. The cost counts them as sold, and as backlog. "
-        "Scrap no more than is in stock; a higher backlog_cost stops a plan from selling what it lacks."
+        Notice(
+            "scrap_not_there",
+            f"The plan scraps parts that may not be there: {some(each)}. The cost counts them as sold, and as backlog. "
+            "Scrap no more than is in stock; a higher backlog_cost stops a plan from selling what it lacks.",
+        )
     ] * bool(each)

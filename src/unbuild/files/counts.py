@@ -15,6 +15,7 @@ from unbuild.files.tables.records import Listed
 from unbuild.files.tables.stock import stock_rows
 from unbuild.files.tables.table import Table
 from unbuild.problem.model import OpenOrder, Problem
+from unbuild.problem.notices import Notice
 
 
 def _table(path: Path, layout: Layout, problem: Problem, options: TableOptions) -> tuple[Book, Table, dict[str, Items]]:
@@ -28,13 +29,13 @@ def _table(path: Path, layout: Layout, problem: Problem, options: TableOptions) 
     return book, table, items
 
 
-def _finish(book: Book, table: Table) -> list[str]:
+def _finish(book: Book, table: Table) -> list[Notice]:
     refuse_doubtful_columns(table)
     book.log.finish()
     return book.log.notes
 
 
-def read_count(path: Path, problem: Problem, options: TableOptions) -> tuple[dict[str, float], list[str]]:
+def read_count(path: Path, problem: Problem, options: TableOptions) -> tuple[dict[str, float], list[Notice]]:
     """The quantity of each part and product, and warnings."""
     book, table, items = _table(path, layouts.STOCK, problem, options)
     rows = stock_rows(table, items["products"], items["parts"], is_recount=True)
@@ -43,7 +44,7 @@ def read_count(path: Path, problem: Problem, options: TableOptions) -> tuple[dic
 
 def read_open_orders(
     path: Path, problem: Problem, labels: list[str], options: TableOptions
-) -> tuple[list[OpenOrder], list[str]]:
+) -> tuple[list[OpenOrder], list[Notice]]:
     """The orders, as they stand when the first of these periods opens, and warnings."""
     layout = layouts.LISTS["open_orders"]
     book, table, items = _table(path, layout.main, problem, options)

@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from unbuild.problem.faults import quoted, some
 from unbuild.problem.model import Problem
+from unbuild.problem.notices import Notice
 
 
 def _is_confusing(problem: Problem) -> bool:
@@ -22,7 +23,7 @@ def as_saved(problem: Problem) -> dict[str, Any]:
     return data
 
 
-def doubts_of(problem: Problem, data: Mapping[str, Any]) -> list[str]:
+def doubts_of(problem: Problem, data: Mapping[str, Any]) -> list[Notice]:
     """`data` is what the problem was made from."""
     labels = problem.labels
     pairs = zip(problem.orders, data.get("orders") or (), strict=True) if _is_confusing(problem) else ()
@@ -32,6 +33,9 @@ def doubts_of(problem: Problem, data: Mapping[str, Any]) -> list[str]:
         if not isinstance(given["period"], str) and labels[cast(int, order.period) - 1] != str(order.period)
     ]
     text = "A period without quotes is a place in the list of periods, and not a label as in a table"
-    return [f'{text}: {some(each, 3, "; ")}. Write the label that you mean in quotes, such as "{labels[-1]}".'] * bool(
-        each
-    )
+    return [
+        Notice(
+            "suspect_input",
+            f'{text}: {some(each, 3, "; ")}. Write the label that you mean in quotes, such as "{labels[-1]}".',
+        )
+    ] * bool(each)

@@ -1,44 +1,20 @@
-"""Where a problem came from, and the units that its tables name."""
+"""Finds where a problem came from, and the units that its tables name."""
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import PurePath
-from typing import NamedTuple
 
 from unbuild.files import words
 from unbuild.files.cells.text import text_of
 from unbuild.files.cells.units import HOURS, stated_in
-from unbuild.files.reconciliation import Account, accounts_in
+from unbuild.files.reconciliation import accounts_in
 from unbuild.files.steps.scales import size_of_money
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.layouts import MEASURES
-from unbuild.problem.model import Problem
+from unbuild.problem.provenance import Provenance
 
-_KEPT_AS = "_provenance"
 _SAMPLE = 50
-
-
-class Provenance(NamedTuple):
-    """Like its warnings, this is no part of a problem's value: a saved copy has none."""
-
-    source: str = ""
-    """The names of its files."""
-    currency: str | None = None
-    time_unit: str | None = None
-    units: Mapping[str, str] = {}
-    """By part or product."""
-    accounts: tuple[Account, ...] = ()
-
-
-def provenance_of(problem: Problem) -> Provenance:
-    found: Provenance = vars(problem).get(_KEPT_AS, Provenance())
-    return found
-
-
-def with_provenance(problem: Problem, provenance: Provenance) -> Problem:
-    vars(problem)[_KEPT_AS] = provenance
-    return problem
 
 
 def of_file(source: str) -> Provenance:

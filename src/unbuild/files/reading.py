@@ -13,7 +13,7 @@ from unbuild.files.disk import AnyPath, naming, read_bytes
 from unbuild.files.embedded import embedded_in
 from unbuild.files.options import TableOptions
 from unbuild.files.problem_json import doubts_of
-from unbuild.files.provenance import of_file, with_provenance
+from unbuild.files.provenance import of_file
 from unbuild.files.settings import usual_place, with_saved
 from unbuild.files.sheets.csv_in import read_csv
 from unbuild.files.sheets.sheet import Sheet
@@ -28,7 +28,8 @@ from unbuild.files.tables.plan import plan_in
 from unbuild.files.unused import only, without_effect
 from unbuild.problem.calendar import DAYS
 from unbuild.problem.faults import quoted, refusal
-from unbuild.problem.model import Problem
+from unbuild.problem.model import Problem, as_read
+from unbuild.problem.notices import Notice
 from unbuild.problem.plans import FullPlan, full_plan
 from unbuild.problem.results import Evaluation
 from unbuild.problem.shop import Shop
@@ -50,7 +51,7 @@ def paths_of(given: AnyPath | Iterable[AnyPath]) -> list[Path]:
 
 def _book(load: Callable[[str | None], list[Sheet]], source: str, options: TableOptions) -> Book:
     """Saved settings may name the encoding that the other files are to be read in."""
-    sheets, notes = load(options.encoding), list[str]()
+    sheets, notes = load(options.encoding), list[Notice]()
     saved = with_saved(options, sheets, notes)
     book = Book(sheets if saved.encoding == options.encoding else load(saved.encoding), source, saved)
     book.log.notes += notes
@@ -104,9 +105,7 @@ def _saved_problem(data: Any, source: str, options: TableOptions, in_result: boo
     problem, origin = Problem.from_dict(data), of_file(source)
     where = f"the problem in {origin.source}, which is not read from tables"
     notes = without_effect(options, where, "To move its periods on, use unbuild roll on its result.")
-    if notes := notes + ([] if in_result else doubts_of(problem, data)):
-        problem = replace(problem, warnings=tuple(notes))
-    return with_provenance(problem, origin)
+    return as_read(problem, notes + ([] if in_result else doubts_of(problem, data)), origin)
 
 
 def _plan_in_tables(book: Book, shop: Shop) -> FullPlan:

@@ -1,21 +1,8 @@
 """What became of each table's rows, to hold against the system that exported them."""
 
-from typing import NamedTuple
-
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.layouts import ADDING
-
-
-class Account(NamedTuple):
-    table: str
-    source: str
-    rows: int
-    left_out: dict[str, int]
-    """Rows, by reason."""
-    exported: float | None
-    """The sum of the quantities in the file, without its rows of totals."""
-    counted: float | None
-    """The sum of those that count, each in its item's own unit."""
+from unbuild.problem.provenance import Account
 
 
 def accounts_in(book: Book) -> tuple[Account, ...]:

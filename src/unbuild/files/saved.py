@@ -11,6 +11,7 @@ from unbuild.problem.arrays import Floats
 from unbuild.problem.checks import refuse_newer_format
 from unbuild.problem.faults import InputError, quoted, refusal, some
 from unbuild.problem.model import Problem
+from unbuild.problem.notices import Notice
 from unbuild.problem.plans import BESIDE
 from unbuild.problem.results import Evaluation, Result
 from unbuild.problem.trades import KINDS
@@ -49,7 +50,9 @@ def result_in(data: Any) -> Evaluation:
     result: Evaluation = reader.value(Result if "status" in data else Evaluation, given)
     if reader.unknown:
         keys = some([quoted(key) for key in reader.unknown], 8)
-        result.warnings.append(f"This result has keys that this unbuild does not know, which were left out: {keys}.")
+        result.warnings.append(
+            Notice("ignored", f"This result has keys that this unbuild does not know, which were left out: {keys}.")
+        )
     return result
 
 

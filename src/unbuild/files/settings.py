@@ -12,6 +12,7 @@ from unbuild.files.sheets.csv_out import write_csv
 from unbuild.files.sheets.sheet import Row, Sheet
 from unbuild.files.sheets.sources import sheets_of
 from unbuild.problem.faults import one_of, quoted, refusal
+from unbuild.problem.notices import Notice
 
 FILE_NAME = "unbuild-settings.csv"
 HEADER = ("setting", "name", "value")
@@ -65,7 +66,7 @@ def read_settings(sheet: Sheet) -> TableOptions:
         return TableOptions(**found)
 
 
-def with_saved(options: TableOptions, sheets: list[Sheet], notes: list[str]) -> TableOptions:
+def with_saved(options: TableOptions, sheets: list[Sheet], notes: list[Notice]) -> TableOptions:
     """What is given wins over a file of settings, and that over settings among the tables."""
     named = [] if options.settings is None else sheets_of([Path(options.settings)], None)
     for sheet in [
@@ -80,5 +81,10 @@ def with_saved(options: TableOptions, sheets: list[Sheet], notes: list[str]) -> 
         options = replace(options, **taken, **merged, ignore=tuple(dict.fromkeys([*saved.ignore, *options.ignore])))
         # Dates go stale, so they are shown every time.
         dates = [f"--{name.replace('_', '-')} {taken[name]}" for name in ("start", "as_of") if taken.get(name)]
-        notes.append(f"Used the settings in {quoted(sheet.title)}{', with ' * bool(dates)}{' and '.join(dates)}.")
+        notes.append(
+            Notice(
+                "source_used",
+                f"Used the settings in {quoted(sheet.title)}{', with ' * bool(dates)}{' and '.join(dates)}.",
+            )
+        )
     return options

@@ -15,7 +15,7 @@ from unbuild.problem.model import Problem
 from unbuild.problem.results import Result
 from unbuild.problem.shop import Shop
 from unbuild.solvers.methods import Method
-from unbuild.solvers.workers import in_order
+from unbuild.workers.jobs import in_order
 
 T = TypeVar("T")
 Table: TypeAlias = list[dict[str, Any]]

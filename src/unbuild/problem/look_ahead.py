@@ -1,5 +1,6 @@
 """Periods that are added after the last, so that the plan does not wind the shop down."""
 
+import weakref
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -16,7 +17,8 @@ from unbuild.problem.series import Series, cycle_of, in_cycle, with_series
 
 RARE = 0.01
 """`auto` does not wait for lead times that have less than this chance."""
-_KEPT_AS = "_planned"
+_extensions: dict[int, Problem] = {}
+"""By the identity of a problem, for as long as it lives. Spelling a large one out takes long."""
 _SCHEDULES = ("max_lot", "max_buy", "max_scrap", "capacity")
 
 
@@ -48,10 +50,10 @@ def planned(problem: Problem) -> Problem:
     """The problem that is solved: this one, with its look-ahead spelt out as periods."""
     if not problem.look_ahead:
         return problem
-    if _KEPT_AS not in vars(problem):
-        vars(problem)[_KEPT_AS] = _extended(problem, added_periods(problem))
-    found: Problem = vars(problem)[_KEPT_AS]
-    return found
+    if id(problem) not in _extensions:
+        _extensions[id(problem)] = _extended(problem, added_periods(problem))
+        weakref.finalize(problem, _extensions.pop, id(problem), None)
+    return _extensions[id(problem)]
 
 
 def _extended(problem: Problem, count: int) -> Problem:

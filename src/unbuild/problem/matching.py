@@ -8,6 +8,7 @@ import numpy as np
 from unbuild.problem.arrays import Flags, Floats
 from unbuild.problem.calendar import Calendar, dates_of
 from unbuild.problem.faults import counted, quoted, refusal, some
+from unbuild.problem.notices import Notice
 from unbuild.problem.shop import Shop
 
 
@@ -36,16 +37,30 @@ def matched(shop: Shop, lots: Floats, labels: Sequence[str]) -> Matched:
     found, covered = np.zeros(shop.shape), np.zeros(shop.periods, dtype=bool)
     at = [place[labels[k]] for k in common]
     found[:, at], covered[at] = lots[:, common], True
-    warnings = []
+    warnings: list[str] = []
     if lacking := [shop.labels[t] for t in np.flatnonzero(~covered[: shop.horizon])]:
-        warnings.append(f"The plan lacks {counted(len(lacking), 'period')}, so it has no lots there: {some(lacking)}.")
+        warnings.append(
+            Notice(
+                "assumed",
+                f"The plan lacks {counted(len(lacking), 'period')}, so it has no lots there: {some(lacking)}.",
+            )
+        )
     later = [label for k, label in enumerate(labels) if k > common[0] and label not in place and lots[:, k].any()]
     if later:
-        warnings.append(f"The plan's lots for periods that the problem does not have are left out: {some(later)}.")
+        warnings.append(
+            Notice(
+                "beyond_horizon",
+                f"The plan's lots for periods that the problem does not have are left out: {some(later)}.",
+            )
+        )
     if at[0] == 0 and (lost := _forgotten(shop, lots[:, : common[0]], labels)):
         warnings.append(
-            f"The plan started what is most likely still on its way, but the problem has no open order or receipt for "
-            f"it: {some(lost)}. Add it, unless it is in stock or was never started."
+            Notice(
+                "suspect_input",
+                "The plan started what is most likely still on its way, "
+                "but the problem has no open order or receipt for "
+                f"it: {some(lost)}. Add it, unless it is in stock or was never started.",
+            )
         )
     return Matched(found, covered, warnings)
 

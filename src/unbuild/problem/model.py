@@ -1,7 +1,8 @@
 """A planning problem, in the planner's words. Each field of format 1 is declared here, and nowhere else."""
 
+import copy
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from typing import Any, Self, TypeAlias
@@ -12,6 +13,7 @@ from unbuild.problem import limits
 from unbuild.problem.checks import clean_problem
 from unbuild.problem.fields import FORMAT, about, about_cost, about_list, documented, fields_of
 from unbuild.problem.lead_times import LeadTime
+from unbuild.problem.provenance import Provenance
 
 ByPeriod: TypeAlias = float | Sequence[float] | NDArray[Any]
 LawData: TypeAlias = Mapping[str, Any]
@@ -357,7 +359,7 @@ class Problem:
     each. Symbols are those of Slama et al. (2021).
 
     `warnings` holds what was ignored or assumed in reading it from tables. Results repeat these; files do not
-    keep them.
+    keep them. Nor do they keep its `provenance`, which reports show: the files that it was read from, and their units.
     """
 
     periods: int | Sequence[str | date] = field(
@@ -418,27 +420,29 @@ class Problem:
         ),
     )
 
+    provenance: Provenance = field(default=Provenance(), compare=False)
+
     def __post_init__(self) -> None:
-        raw = {"format": FORMAT, **vars(self)}
-        warnings = tuple(raw.pop("warnings"))
+        raw = {"format": FORMAT} | {known.name: getattr(self, known.name) for known in FIELDS}
         for name, listed in LISTS.items():
-            if listed.record and isinstance(raw[name], list | tuple):
-                raw[name] = [vars(item) if isinstance(item, listed.record) else item for item in raw[name]]
+            if listed.record and isinstance(given := raw[name], list | tuple):
+                raw[name] = [vars(item) if isinstance(item, listed.record) else item for item in given]
         self._fill(raw)
-        vars(self)["warnings"] = warnings
+        object.__setattr__(self, "warnings", tuple(self.warnings))
 
     def _fill(self, raw: Any) -> None:
         clean = clean_problem(raw, FIELDS)
         for known in FIELDS:
-            value = clean.get(known.name, known.default)
-            vars(self)[known.name] = tuple(known.record(**item) for item in value) if known.record else value
-        vars(self)["warnings"] = ()
+            value: Any = clean.get(known.name, known.default)
+            object.__setattr__(self, known.name, tuple(known.record(**one) for one in value) if known.record else value)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """The problem that a parsed JSON file describes."""
         problem = cls.__new__(cls)
         problem._fill(data)
+        for name, blank in (("warnings", ()), ("provenance", Provenance())):
+            object.__setattr__(problem, name, blank)
         return problem
 
     def to_dict(self) -> dict[str, Any]:
@@ -452,6 +456,14 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.products)} products, {len(self.parts)} parts, {len(self.labels)} periods>"
+
+
+def as_read(problem: Problem, warnings: Iterable[str], provenance: Provenance) -> Problem:
+    """The problem with what its reading has to say. Unlike `replace`, this does not check it all over again."""
+    other = copy.copy(problem)
+    object.__setattr__(other, "warnings", tuple(warnings))
+    object.__setattr__(other, "provenance", provenance)
+    return other
 
 
 FIELDS = fields_of(Problem)

@@ -19,7 +19,6 @@ from unbuild.problem.laws import Law
 from unbuild.problem.layout import Layout
 from unbuild.problem.look_ahead import planned
 from unbuild.problem.model import Problem
-from unbuild.problem.recovery import refuse_past_limits
 from unbuild.problem.streams import Stream, streams_of
 from unbuild.problem.targets import Prices, targets_of
 from unbuild.problem.trades import Trade, trades_of
@@ -80,8 +79,6 @@ class Shop:
         self.streams = streams_of(problem, part_index, trades)
         self.sub_assemblies = {d: part_index[name] for d, name in enumerate(self.products) if name in part_index}
         """For each decision that takes a part apart, which part it is."""
-        if self.recovered:
-            refuse_past_limits(self)
 
     def net_of_stock(self, wanted: Floats, parts: int | slice) -> Floats:
         """What is `wanted` by each period, less the initial stock and the receipts so far."""

@@ -13,6 +13,7 @@ from unbuild.problem.later import Wanted, wanted_of
 from unbuild.problem.lead_times import distributions
 from unbuild.problem.look_ahead import planned
 from unbuild.problem.model import LISTS, Problem, WorkCentre
+from unbuild.problem.notices import Notice
 from unbuild.problem.series import ends_high
 from unbuild.problem.shop import Shop
 
@@ -36,7 +37,7 @@ def problem_warnings(shop: Shop) -> list[str]:
     return [*shop.problem.warnings, *(warning for kind in (*kinds, *more) for warning in kind(shop))]
 
 
-def _rescaled(shop: Shop) -> Iterator[str]:
+def _rescaled(shop: Shop) -> Iterator[Notice]:
     problem = shop.problem
     tables = [("lead-time", p.name, [p.lead_time, *p.part_lead_times.values()]) for p in problem.products]
     laws = [("uncertain_supply", p.name, p.uncertain_supply) for p in problem.products]
@@ -46,35 +47,39 @@ def _rescaled(shop: Shop) -> Iterator[str]:
         totals = [math.fsum(d.values()) for each in given for d in distributions(each)]
         worst = max(totals, key=lambda total: abs(total - 1))
         if abs(worst - 1) > 1e-9:
-            yield f"The {what} probabilities of {quoted(name)} sum to {worst:.10g}; they were rescaled to 1."
+            yield Notice(
+                "converted", f"The {what} probabilities of {quoted(name)} sum to {worst:.10g}; they were rescaled to 1."
+            )
 
 
-def _idle_fields(shop: Shop) -> Iterator[str]:
+def _idle_fields(shop: Shop) -> Iterator[Notice]:
     problem = shop.problem
     if not shop.demand.any():
-        yield "No part has any demand."
+        yield Notice("suspect_input", "No part has any demand.")
     for where, centre in [("", problem), *((f" at {quoted(c.name)}", c) for c in problem.work_centres)]:
         assert isinstance(centre, Problem | WorkCentre)
         if centre.max_overtime is not None and centre.overtime_cost is None:
-            yield f"max_overtime has no effect{where}: without an overtime_cost, capacity is a hard limit."
+            yield Notice(
+                "no_effect", f"max_overtime has no effect{where}: without an overtime_cost, capacity is a hard limit."
+            )
         if centre.overtime_cost is not None and centre.capacity is None:
-            yield f"overtime_cost has no effect{where}: without a capacity, time is unlimited."
+            yield Notice("no_effect", f"overtime_cost has no effect{where}: without a capacity, time is unlimited.")
 
 
-def _idle_yard_fields(shop: Shop) -> Iterator[str]:
+def _idle_yard_fields(shop: Shop) -> Iterator[Notice]:
     problem = shop.problem
     used = {name for product in problem.products for name in product.uses}
     if idle := [quoted(centre.name) for centre in problem.work_centres if centre.name not in used]:
-        yield f"No product uses the work centre {some(idle)}."
+        yield Notice("no_effect", f"No product uses the work centre {some(idle)}.")
     for listed in ("products", "parts"):
         defaults = {member.name: member.default for member in LISTS[listed].members}
         for name in filter(defaults.__contains__, _NEEDS):
             given = [item for item in getattr(problem, listed) if getattr(item, name) != defaults[name]]
             if idle := [quoted(item.name) for item in given if getattr(item, _NEEDS[name]) == defaults[_NEEDS[name]]]:
-                yield f"{name} has no effect for {some(idle)}: there is no {_NEEDS[name]}."
+                yield Notice("no_effect", f"{name} has no effect for {some(idle)}: there is no {_NEEDS[name]}.")
 
 
-def _below_zero(shop: Shop) -> Iterator[str]:
+def _below_zero(shop: Shop) -> Iterator[Notice]:
     often = [
         quoted(shop.parts[i])
         for i, law in shop.laws.items()
@@ -82,12 +87,15 @@ def _below_zero(shop: Shop) -> Iterator[str]:
     ]
     if often:
         yield (
-            f"The normal law of {some(often)} often gives demand below zero, which counts as parts coming back. "
-            "A poisson or negative_binomial law never does."
+            Notice(
+                "suspect_input",
+                f"The normal law of {some(often)} often gives demand below zero, which counts as parts coming back. "
+                "A poisson or negative_binomial law never does.",
+            )
         )
 
 
-def _overdue(shop: Shop) -> Iterator[str]:
+def _overdue(shop: Shop) -> Iterator[Notice]:
     late: Counter[tuple[int, int, int]] = Counter()
     for stream in shop.streams:
         # A lot is in each of its product's streams, and two equal lots are in each of them twice.
@@ -95,10 +103,10 @@ def _overdue(shop: Shop) -> Iterator[str]:
     if each := [
         f"{n:,} of {quoted(shop.products[d])} started in period {started}" for d, n, started in late.elements()
     ]:
-        yield f"Open orders are overdue, and are taken to arrive in period 1: {some(each)}."
+        yield Notice("overdue", f"Open orders are overdue, and are taken to arrive in period 1: {some(each)}.")
 
 
-def _twice_limited(shop: Shop) -> Iterator[str]:
+def _twice_limited(shop: Shop) -> Iterator[Notice]:
     for d, i in shop.sub_assemblies.items():
         if np.isfinite(shop.decisions.supplied[d, 0]):
             buying = (
@@ -107,25 +115,36 @@ def _twice_limited(shop: Shop) -> Iterator[str]:
                 else "Its stock as a part does not add to its supply"
             )
             yield (
-                f"{quoted(shop.parts[i])} is both a part and a product with a supply, so each one that is taken apart "
-                f"uses up one of each. {buying}, nor its supply to its stock. To let them add up, give the supply as "
-                "the part's initial_stock and receipts, and leave it out of the product."
+                Notice(
+                    "suspect_input",
+                    f"{quoted(shop.parts[i])} is both a part and a product with a supply, "
+                    "so each one that is taken apart "
+                    f"uses up one of each. {buying}, nor its supply to its stock. To let them add up, "
+                    "give the supply as "
+                    "the part's initial_stock and receipts, and leave it out of the product.",
+                )
             )
 
 
-def _past_the_end(shop: Shop) -> Iterator[str]:
+def _past_the_end(shop: Shop) -> Iterator[Notice]:
     problem, added = shop.problem, shop.periods - shop.horizon
     end = "the look-ahead" if added else "the last period"
     for subject, rows in (("Demand", problem.later_demand), ("What is received", problem.later_receipts)):
         if left := [row.quantity for row in rows if row.after > added and row.quantity]:
             size = f"{counted(len(left), 'row')}, {math.fsum(left):,.10g} in all"
-            yield f"{subject} after {end} is left out of this plan, and kept for roll: {size}."
+            yield Notice(
+                "beyond_horizon", f"{subject} after {end} is left out of this plan, and kept for roll: {size}."
+            )
     stated = [part for part in problem.parts if part.usual_demand is not None]
     wanted = wanted_of(problem) if stated else {}
     if stale := [quoted(part.name) for part in stated if _is_unusual(wanted[part.name])]:
         yield (
-            f"The usual_demand of {some(stale)} is unlike its demand in every period. It is what the look-ahead and "
-            "roll add; if it is out of date, clear it."
+            Notice(
+                "suspect_input",
+                f"The usual_demand of {some(stale)} is unlike its demand in every period. "
+                "It is what the look-ahead and "
+                "roll add; if it is out of date, clear it.",
+            )
         )
 
 
@@ -153,7 +172,7 @@ def _first_arrivals(shop: Shop) -> Ints:
     return first
 
 
-def _out_of_reach(shop: Shop) -> Iterator[str]:
+def _out_of_reach(shop: Shop) -> Iterator[Notice]:
     unmade, early = [], []
     for i, first in enumerate(np.minimum(_first_arrivals(shop), shop.horizon)):
         short = shop.net_cumulative_demand[i, first - 1] if first else 0
@@ -163,12 +182,15 @@ def _out_of_reach(shop: Shop) -> Iterator[str]:
             early.append(f"{short:,.10g} of {quoted(shop.parts[i])} by {shop.period(int(first) - 1)}")
     if unmade:
         at_hand = "initial stock and receipts" if shop.receipts.any() else "initial stock"
-        yield f"No product yields {some(unmade)}, so only {at_hand} can meet that demand."
+        yield Notice("unreachable_demand", f"No product yields {some(unmade)}, so only {at_hand} can meet that demand.")
     if early:
-        yield f"No lot can arrive in time for some demand for {counted(len(early), 'part')}: {some(early)}."
+        yield Notice(
+            "unreachable_demand",
+            f"No lot can arrive in time for some demand for {counted(len(early), 'part')}: {some(early)}.",
+        )
 
 
-def _stale_ends(shop: Shop) -> Iterator[str]:
+def _stale_ends(shop: Shop) -> Iterator[Notice]:
     """What a horizon that was moved by hand leaves behind."""
     last = shop.horizon - 1
     if last < 3 or dates_of(shop.labels[: last + 1]) is None:
@@ -176,25 +198,31 @@ def _stale_ends(shop: Shop) -> Iterator[str]:
     wanted = shop.demand[:, : last + 1].max(axis=0) > 0
     if not wanted[-1] and wanted.mean() >= 0.7:
         empty = shop.labels[int(np.flatnonzero(wanted)[-1]) + 1 : last + 1]
-        yield f"No part has any demand at the end of the horizon: {some(list(empty))}. Is that demand missing?"
+        yield Notice(
+            "suspect_input",
+            f"No part has any demand at the end of the horizon: {some(list(empty))}. Is that demand missing?",
+        )
     costs = shop.backlog_cost[:, : last + 1]
     top, second = np.sort(costs, axis=1)[:, :-3:-1].T
     is_near_the_end = (last / 2 < costs.argmax(axis=1)) & (costs[:, -1] < top)
     stale = np.flatnonzero((top >= PENALTY * second) & (second > 0) & is_near_the_end)
     if named := [f"{quoted(shop.parts[i])} in {shop.labels[costs[i].argmax()]}" for i in stale]:
         yield (
-            f"The backlog_cost is far higher in one period that is not the last: {some(named)}. "
-            "If that was to price the end of the horizon, move it there, or give a look_ahead in its place."
+            Notice(
+                "suspect_input",
+                f"The backlog_cost is far higher in one period that is not the last: {some(named)}. "
+                "If that was to price the end of the horizon, move it there, or give a look_ahead in its place.",
+            )
         )
 
 
-def _closed(shop: Shop) -> Iterator[str]:
+def _closed(shop: Shop) -> Iterator[Notice]:
     most = shop.decisions.max_lot[: len(shop.products)]
     if never := [quoted(name) for name, row in zip(shop.products, most, strict=True) if not row.any()]:
-        yield f"No lot of {some(never)} can be started: its max_lot is 0 in every period."
+        yield Notice("suspect_input", f"No lot of {some(never)} can be started: its max_lot is 0 in every period.")
 
 
-def _copied_ahead(shop: Shop) -> Iterator[str]:
+def _copied_ahead(shop: Shop) -> Iterator[Notice]:
     """The look-ahead takes the last period's values, which may have been meant for that period alone."""
     if shop.horizon == shop.periods:
         return
@@ -205,13 +233,19 @@ def _copied_ahead(shop: Shop) -> Iterator[str]:
     last = shop.horizon - 1
     if closed := [name for name, most in limits if isinstance(most, tuple) and any(most) and not any(most[last:])]:
         yield (
-            f"The last period is closed for {some(closed)}, and so the whole look-ahead is too. "
-            "If it opens again, end the horizon with an open period."
+            Notice(
+                "suspect_input",
+                f"The last period is closed for {some(closed)}, and so the whole look-ahead is too. "
+                "If it opens again, end the horizon with an open period.",
+            )
         )
     for field in ("backlog_cost", "safety_cost"):
         costs = {part.name: getattr(part, field) for part in shop.problem.parts}
         if high := [quoted(name) for name, each in costs.items() if isinstance(each, tuple) and ends_high(each)]:
             yield (
-                f"The high last {field} of {some(high)} is charged in every period of the look-ahead too. "
-                "If it was to price the end of the horizon, leave it out: the look-ahead takes its place."
+                Notice(
+                    "suspect_input",
+                    f"The high last {field} of {some(high)} is charged in every period of the look-ahead too. "
+                    "If it was to price the end of the horizon, leave it out: the look-ahead takes its place.",
+                )
             )

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.files.provenance import provenance_of
 from unbuild.problem.arrays import Floats
 from unbuild.problem.calendar import Calendar, dates_of
 from unbuild.problem.decisions import fixed_lots_of
@@ -23,7 +22,7 @@ MOST_LOT_ROWS = 40
 
 def facts(result: Evaluation) -> str:
     """The source, the day and the units, as far as they are known."""
-    known, dates = provenance_of(result.problem), dates_of(result.periods)
+    known, dates = result.problem.provenance, dates_of(result.periods)
     unit = Calendar.of(dates).unit if dates and len(dates) > 1 else None
     made = f"Made on {date.today()}" + f" from {known.source}" * bool(known.source)
     units = [f"costs in {known.currency}"] * bool(known.currency) + [f"time in {known.time_unit}"] * bool(
@@ -67,7 +66,7 @@ def _label(result: Evaluation, t: int) -> str:
 
 def now(result: Evaluation) -> list[Task]:
     """What to start, buy and scrap in the first period."""
-    shop, units, marks, found = Shop(result.problem), provenance_of(result.problem).units, held(result), []
+    shop, units, marks, found = Shop(result.problem), result.problem.provenance.units, held(result), []
     for d, row in enumerate(tables.decisions(result)):
         if row.to_do:
             giving = [s for s in shop.streams_by_decision[d] if min(s.yields.values()) > 0]
@@ -144,7 +143,7 @@ class PartGrids:
         self.result, self.shop = result, Shop(result.problem)
         self.lots = lots_of(self.shop, result)
         self._index = {name: i for i, name in enumerate(self.shop.parts)}
-        self._units = provenance_of(result.problem).units
+        self._units = result.problem.provenance.units
 
     def title(self, part: str) -> str:
         return f"{part} ({self._units[part]})" if part in self._units else part

@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 
 from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
-from unbuild.files.provenance import provenance_of
 from unbuild.problem.faults import counted, printable
 from unbuild.problem.results import Evaluation, Result
 from unbuild.report import desk, palette, reconciliation, reliance, tables, wording
@@ -43,7 +42,6 @@ def templates() -> Environment:
     )
     found.globals.update(
         reconciliation=reconciliation,
-        provenance_of=provenance_of,
         desk=desk,
         reliance=reliance,
         words=wording,

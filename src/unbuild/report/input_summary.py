@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 from rich.console import Console
 
-from unbuild.files.reconciliation import Account
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.history import History
 from unbuild.problem.calendar import Calendar, dates_of
 from unbuild.problem.faults import counted, some
 from unbuild.problem.lead_times import distributions, rescaled
 from unbuild.problem.model import Problem
+from unbuild.problem.provenance import Account
 from unbuild.problem.shop import Shop
 from unbuild.report import reconciliation
 from unbuild.report.console import say, table

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from unbuild.files.reconciliation import Account
 from unbuild.problem.faults import some
+from unbuild.problem.provenance import Account
 
 TITLE = "Reconciliation"
 HEADER = ("Table", "Found in", "Left out", "Rows read", "Rows used", "Quantity in the file", "Quantity used")

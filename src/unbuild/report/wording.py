@@ -7,7 +7,7 @@ from unbuild.problem.faults import counted, quoted, some
 from unbuild.problem.margins import Margin
 from unbuild.problem.model import Problem
 from unbuild.problem.results import NO_GAP, Evaluation, Result, Simulation, missed_targets
-from unbuild.solvers.run import Progress
+from unbuild.run import Progress
 
 AHEAD_REMARK = "Look-ahead: periods added at mean demand, which count in the cost but not in the service."
 NOT_SETTLED = "not settled"

@@ -5,7 +5,6 @@ from typing import Any
 
 from unbuild.files.cells.text import cell_for
 from unbuild.files.embedded import embedded_page
-from unbuild.files.provenance import provenance_of
 from unbuild.files.sheets.xlsx_out import (
     DECIMAL,
     MONEY,
@@ -76,7 +75,7 @@ def result_workbook(result: Evaluation) -> bytes:
             ahead, periods, *(getattr(result.parts[row.part], key).tolist() for key in OUTLOOK), strict=True
         )
     ]
-    accounts = reconciliation.lines(provenance_of(result.problem).accounts)
+    accounts = reconciliation.lines(result.problem.provenance.accounts)
     notes = (
         [f"Breaks a rule: {violation}" for violation in result.violations]
         + reliance.on_service(result)

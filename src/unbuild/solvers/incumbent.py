@@ -23,7 +23,7 @@ class Incumbent:
 
     def offer(self, lots: Floats) -> bool:
         """Keeps the plan if it is cheaper and obeys every rule."""
-        if self.cost.groups.uneven and self.cost.convex_total(lots) >= self.value:
+        if self.cost.part_costs and self.cost.convex_total(lots) >= self.value:
             return False
         value = self.cost.total(lots)
         if not value < self.value - 1e-13 * abs(self.value) or violations(self.cost.shop, lots):

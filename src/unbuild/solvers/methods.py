@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from unbuild.problem.faults import one_of
 from unbuild.problem.fields import Field, about, documented, fields_of
 from unbuild.problem.values import Checker
+from unbuild.solvers.tuning import TUNED, Tuning
 
 MOST_SCENARIOS = 10_000_000
 
@@ -46,9 +47,10 @@ class _Settings:
 
 @dataclass(frozen=True)
 class Exact(_Settings):
-    """Branch-and-cut on the exact expected cost."""
+    """The portfolio of stages, on the exact expected cost. Only tests and benchmarks give another `tuning`."""
 
     name: ClassVar[str] = "exact"
+    tuning: Tuning = field(default=TUNED, repr=False, compare=False)
 
 
 @documented

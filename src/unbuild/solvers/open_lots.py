@@ -16,11 +16,11 @@ from unbuild.problem.lot_ranges import lot_ranges, open_lots
 from unbuild.problem.rules import sub_assemblies, violations
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.shop import Shop
-from unbuild.solvers.exact.master import Master
-from unbuild.solvers.exact.relaxation import Relaxation
+from unbuild.run import Stopped
 from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.local.search import LocalSearch
-from unbuild.solvers.run import Stopped
+from unbuild.solvers.relaxation.cutting_planes import Relaxation
+from unbuild.solvers.relaxation.master import Master
 from unbuild.solvers.trading.nets import Trader
 
 RAY = 1024.0

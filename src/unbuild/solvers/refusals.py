@@ -3,6 +3,7 @@
 from unbuild.problem.faults import Fault, InputError, quoted, some
 from unbuild.problem.shop import Shop
 from unbuild.problem.trades import PRICE
+from unbuild.solvers.fields import YARD, fields_in_use
 
 _SAMPLED = "samples lead times only", ("uncertain_demand", "recovery")
 _BRED = "breeds lots only", ("buy_cost", "scrap_value")
@@ -31,5 +32,6 @@ def refuse_fields(shop: Shop, method: str) -> None:
         for name in names
         if (found := parts.get(name))
     ]
+    faults += [Fault(name, f"{method} cannot honour this") for name in sorted(fields_in_use(shop.problem) - YARD)]
     if faults:
         raise InputError(faults)

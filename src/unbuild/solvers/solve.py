@@ -7,18 +7,20 @@ from dataclasses import replace
 from unbuild.costing.jit import watching
 from unbuild.problem.faults import InputError
 from unbuild.problem.margins import Margin
+from unbuild.problem.notices import Notice, without
 from unbuild.problem.results import NO_GAP, Result
 from unbuild.problem.shop import Shop
-from unbuild.solvers.attempt import STARTING_PLAN, Attempt, Solver
+from unbuild.run import Run, gap_between
+from unbuild.solvers.attempt import Attempt, Solver
 from unbuild.solvers.genetic.method import refuse_what_cannot_be_bred
 from unbuild.solvers.methods import Ga, Hybrid, Method, Milp
 from unbuild.solvers.milp.model import refuse_too_large
-from unbuild.solvers.run import Run, gap_between
 from unbuild.solvers.steadiness import Steadiness, broken_by
 from unbuild.solvers.targets.search import meet_targets
-from unbuild.solvers.warm_up import share_compiling
 
-OUT_OF_MEMORY = "Memory ran out, so the search ended early. The plan is the best one found by then."
+OUT_OF_MEMORY = Notice(
+    "stopped_early", "Memory ran out, so the search ended early. The plan is the best one found by then."
+)
 FROZEN_SHARE, CHANGED_SHARE = 0.65, 0.85
 """Of the time, for the search itself; the rest is for the plan without the freeze, or for the unchanged one."""
 
@@ -30,7 +32,6 @@ def solve(
         refuse_too_large(shop, method.samples)
     elif isinstance(method, Ga | Hybrid):
         refuse_what_cannot_be_bred(shop, method)
-    share_compiling(shop)
     solver, start = Solver(method, run, gap, seed, executor), steady.start.lots if steady.start else None
     costs_freeze = bool(steady.freeze) and steady.costs_freeze
     share = FROZEN_SHARE if costs_freeze else CHANGED_SHARE if steady.min_saving is not None else None
@@ -51,7 +52,7 @@ def solve(
     run.cost, run.bound = cost, bound
     run.report()
     if steady.is_hint:
-        found.warnings[:] = [text for text in found.warnings if not text.startswith(STARTING_PLAN)]
+        found.warnings[:] = without(found.warnings, "start_breaks_rule")
     found.warnings[:0] = [*(steady.start.warnings if steady.start else ()), *[OUT_OF_MEMORY] * run.out_of_memory]
     return Result(
         **vars(replace(found, pinned=steady.pinned(shop))),
@@ -86,7 +87,7 @@ def _unless_it_saves_little(solver: Solver, best: Attempt, steady: Steadiness) -
     except InputError:
         same = None
     if same is None:
-        notes.append("The starting plan could not be kept, as it breaks a rule.")
+        notes.append(Notice("start_not_kept", "The starting plan could not be kept, as it breaks a rule."))
         return best, None
     saving = max(same.found.expected_cost - best.found.expected_cost, 0.0)
     if saving > steady.min_saving + NO_GAP * abs(best.found.expected_cost):
@@ -94,8 +95,8 @@ def _unless_it_saves_little(solver: Solver, best: Attempt, steady: Steadiness) -
     for name, new in best.found.targets.items():
         old = same.found.targets[name]
         if not old.is_met and old.reached < new.reached - 1e-9:
-            notes.append("The starting plan was not kept, as it misses a service target.")
+            notes.append(Notice("start_not_kept", "The starting plan was not kept, as it misses a service target."))
             return best, None
         same.found.targets[name] = replace(old, cause=None if old.is_met else new.cause)
-    same.found.warnings[:] = [text for text in same.found.warnings if not text.startswith(STARTING_PLAN)]
+    same.found.warnings[:] = without(same.found.warnings, "start_breaks_rule")
     return same, saving

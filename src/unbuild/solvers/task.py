@@ -2,22 +2,25 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from unbuild.costing.model import CostModel
-from unbuild.problem.arrays import Floats
+from unbuild.problem.arrays import Flags, Floats
+from unbuild.problem.notices import Notice
 from unbuild.problem.shop import Shop
+from unbuild.run import Run
+from unbuild.solvers.fields import fields_in_use
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.search import LocalSearch
 from unbuild.solvers.open_lots import ranges_of
-from unbuild.solvers.run import Run
+from unbuild.solvers.tuning import TUNED, Tuning
 
 
 class Task:
-    def __init__(self, shop: Shop, run: Run, gap: float, seed: int) -> None:
-        self.shop, self.run, self.gap, self.seed = shop, run, gap, seed
+    def __init__(self, shop: Shop, run: Run, gap: float, seed: int, tuning: Tuning = TUNED) -> None:
+        self.shop, self.run, self.gap, self.seed, self.tuning = shop, run, gap, seed, tuning
         self.rng = np.random.default_rng(seed)
         self.cost = CostModel(shop)
         self.ranges = ranges_of(shop, self.cost, run.raise_if_stopped)
@@ -29,6 +32,16 @@ class Task:
     @cached_property
     def local(self) -> LocalSearch:
         return LocalSearch(self.cost, self.ranges, self.run.raise_if_stopped)
+
+    @cached_property
+    def fields(self) -> frozenset[str]:
+        """The optional fields that the problem sets."""
+        return fields_in_use(self.shop.problem)
+
+    @cached_property
+    def is_free(self) -> Flags:
+        """By decision and period, whether there is a choice."""
+        return self.ranges.lower < self.ranges.upper
 
     def show(self, best: Incumbent) -> None:
         """Passes an incumbent on to the progress reports."""
@@ -43,6 +56,15 @@ class Task:
         return float(self.cost.least_by_term().sum()) + least_sure
 
 
+class StageRecord(NamedTuple):
+    """A stage of the exact method that ran, and the best cost and bound after it."""
+
+    name: str
+    seconds: float
+    cost: float
+    bound: float | None
+
+
 @dataclass(frozen=True)
 class Outcome:
     """A plan that obeys the rules, and a bound on the exact cost if the method proves one."""
@@ -50,4 +72,5 @@ class Outcome:
     lots: Floats
     bound: float | None = None
     details: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+    stages: list[StageRecord] = field(default_factory=list)

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unbuild.files.provenance import provenance_of, with_provenance
 from unbuild.problem.faults import InputError, quoted, refusal
-from unbuild.problem.model import Problem
+from unbuild.problem.model import Problem, as_read
 
 _CELL = re.compile(r"(part|centre|product|shop)-(\d{1,6})-(\d{1,6})")
 STOCK, TARGET, FIRST_DEMAND = range(3)
@@ -112,6 +111,5 @@ def edited(problem: Problem, edits: Any) -> Problem:
         found = Problem.from_dict(data)
     except InputError as error:
         raise InputError(replace(fault, place=f"After your edits, {fault.place}") for fault in error.faults) from None
-    known = provenance_of(problem)
-    vars(found)["warnings"] = problem.warnings
-    return with_provenance(found, known._replace(source=f"{known.source or 'a problem'}, edited on the page"))
+    known = problem.provenance
+    return as_read(found, problem.warnings, known._replace(source=f"{known.source or 'a problem'}, edited on the page"))

@@ -14,8 +14,8 @@ from unbuild.examples import example
 from unbuild.interrupts import obeying
 from unbuild.problem.results import Evaluation
 from unbuild.report.html import charts
-from unbuild.solvers.workers import settle
 from unbuild.web.store import Store
+from unbuild.workers.jobs import settle
 
 MOST_AT_ONCE = 2
 MOST_SECONDS = 3600

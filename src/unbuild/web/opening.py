@@ -12,10 +12,12 @@ from unbuild.api import evaluate
 from unbuild.examples import example
 from unbuild.files import json_text
 from unbuild.files.embedded import SHEET, embedded_in
-from unbuild.files.provenance import Provenance, of_file, provenance_of, with_provenance
+from unbuild.files.provenance import of_file
 from unbuild.files.reading import plan_from, problem_in, result_in
 from unbuild.files.sheets.sources import BUNDLES, TEXTS, WORKBOOKS, sheets_in
 from unbuild.problem.faults import printable, refusal
+from unbuild.problem.model import as_read
+from unbuild.problem.provenance import Provenance
 from unbuild.problem.results import Evaluation
 from unbuild.report.html import view
 from unbuild.web import forms, views
@@ -34,7 +36,7 @@ class Opening:
         with self._reading:
             holds = _what_is_in(data, name)
             if holds == "result" and (result := result_in(data, name)) is not None:
-                with_provenance(result.problem, of_file(name))
+                result = replace(result, problem=as_read(result.problem, (), of_file(name)))
                 # A file may have been edited, so neither its figures nor its proof are taken on trust.
                 found = evaluate(result.problem, result)
                 plan = self.desks.plan_of(found) | {"pins": views.pins(result, _pinned(result, data, name))}
@@ -42,7 +44,9 @@ class Opening:
             if holds == "problem":
                 problem = problem_in(data, name, forms.table_options(asked.query))
                 if kept := asked.query.get("kept"):
-                    with_provenance(problem, Provenance(f"the page's copy of {printable(kept[-200:])}"))
+                    problem = as_read(
+                        problem, problem.warnings, Provenance(f"the page's copy of {printable(kept[-200:])}")
+                    )
                 return self.desks.open(name, problem)
             if (opened := self.desks.problems.find(asked.query.get("beside"))) is None:
                 cause = (
@@ -54,16 +58,14 @@ class Opening:
 
     def example(self, asked: Asked) -> dict[str, Any]:
         name = asked.path["name"]
-        return self.desks.open(f"{name}.json", with_provenance(example(name), Provenance(f"the {name} example")))
+        return self.desks.open(f"{name}.json", as_read(example(name), (), Provenance(f"the {name} example")))
 
     def roll(self, asked: Asked) -> dict[str, Any]:
         """The old plan comes along, so that it can be frozen or kept."""
         data = asked.json()
         old = self.desks.desk(asked.path["id"], data).shown()[0]
-        rolled, known = roll(old, data.get("periods", 1)), provenance_of(old.problem)
-        problem = with_provenance(
-            replace(rolled, warnings=()), known._replace(source="the last period's plan", accounts=())
-        )
+        rolled, known = roll(old, data.get("periods", 1)), old.problem.provenance
+        problem = as_read(rolled, (), known._replace(source="the last period's plan", accounts=()))
         opened = self.desks.open(f"From {problem.labels[0]}", problem)
         opened["html"]["assumed"] = view("assumed", rolled.warnings)
         is_spent = data.get("periods", 1) >= len(old.periods)

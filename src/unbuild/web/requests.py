@@ -11,7 +11,7 @@ from starlette.responses import JSONResponse, Response
 
 from unbuild.files import json_text
 from unbuild.problem.faults import InputError, refusal
-from unbuild.solvers.workers import why_failed
+from unbuild.workers.jobs import why_failed
 
 MOST_BYTES = 20_000_000
 

@@ -4,10 +4,10 @@ import json
 from typing import Any
 
 from unbuild.analysis.variation import SCALABLE
+from unbuild.api import shop_of
 from unbuild.files.problem_json import as_saved
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Evaluation, Result, missed_targets
-from unbuild.problem.shop import Shop
 from unbuild.report import desk, reliance, tables, wording
 from unbuild.report.html import templates, view
 from unbuild.report.plan_grid import PlanGrid
@@ -30,7 +30,7 @@ def home(examples: dict[str, str], most_bytes: int) -> str:
 
 def opened(problem: Problem) -> dict[str, Any]:
     """With the names of the plan's rows and columns, by which a tab carries a plan to another problem."""
-    shop, data = Shop(problem), json.dumps(as_saved(problem), separators=(",", ":"))
+    shop, data = shop_of(problem), json.dumps(as_saved(problem), separators=(",", ":"))
     traded = [f"{trade.kind} {shop.parts[trade.part]}" for trade in shop.trades.values()]
     pieces = {name: view(name, problem) for name in ("size", "accounts")}
     pieces |= {"warnings": view("warnings", problem.warnings), "assumed": ""}

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from unbuild.analysis.comparison import compare
 from unbuild.analysis.sweeps import sweep
 from unbuild.problem.faults import quoted, refusal
+from unbuild.problem.notices import Notice
 from unbuild.report import weekly
 from unbuild.report.charts.pictures import inline, what_if_picture
 from unbuild.report.html import view
@@ -30,7 +31,7 @@ def _answer(item: weekly.Weekly) -> dict[str, Any]:
 
 
 def _unpinned(data: dict[str, Any]) -> list[str]:
-    return ["Pinned lots were free to change, unless frozen."] * bool(data.get("pins"))
+    return [Notice("no_effect", "Pinned lots were free to change, unless frozen.")] * bool(data.get("pins"))
 
 
 def _freeze(data: dict[str, Any]) -> Any:
@@ -104,7 +105,9 @@ class WhatIfs:
             found = simulate(desk.problem, years=years, min_saving=least, progress=progress)
             if desk.data.get("freeze") or desk.data.get("pins"):
                 found.warnings.append(
-                    "A simulation plans every period afresh, so Freeze and pinned lots played no part."
+                    Notice(
+                        "no_effect", "A simulation plans every period afresh, so Freeze and pinned lots played no part."
+                    )
                 )
             return _answer(found)
 

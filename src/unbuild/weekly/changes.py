@@ -8,6 +8,7 @@ import numpy as np
 from unbuild.api import evaluate, shop_of
 from unbuild.problem.faults import InputError, quoted, refusal, some
 from unbuild.problem.fields import FORMAT, about, documented
+from unbuild.problem.notices import Notice
 from unbuild.problem.results import Evaluation, missed_targets
 from unbuild.problem.trades import KINDS
 
@@ -113,9 +114,9 @@ def diff(old: Evaluation, new: Evaluation) -> Difference:
     unchanged, warnings = _in_the_new_problem(new, mixed)
     for name, plan in (("old", old), ("new", new)):
         if missed := list(map(quoted, missed_targets(plan))):
-            warnings.append(f"The {name} plan misses the service target for {some(missed)}.")
+            warnings.append(Notice("target_missed", f"The {name} plan misses the service target for {some(missed)}."))
     periods = [own[t] for t in at]
-    return Difference(changes=changes, periods=periods, old=old, new=new, unchanged=unchanged, warnings=warnings)
+    return Difference(changes=changes, periods=periods, old=old, new=new, unchanged=unchanged, warnings=[*warnings])
 
 
 def _changes(action: str, name: str, labels: list[str], was: Any, now: Any) -> list[Change]:
@@ -139,7 +140,7 @@ def _changes(action: str, name: str, labels: list[str], was: Any, now: Any) -> l
     return found + [Change("added", action, name, None, labels[t], 0, int(now[t])) for t in sorted(come)]
 
 
-def _in_the_new_problem(new: Evaluation, mixed: dict[str, Any]) -> tuple[Evaluation | None, list[str]]:
+def _in_the_new_problem(new: Evaluation, mixed: dict[str, Any]) -> tuple[Evaluation | None, list[Notice]]:
     shop = shop_of(new.problem)
     known = {key: shop.parts if key in KINDS else shop.products for key in ACTIONS}
     plan = {
@@ -148,6 +149,9 @@ def _in_the_new_problem(new: Evaluation, mixed: dict[str, Any]) -> tuple[Evaluat
     try:
         found = evaluate(new.problem, plan | {"backlog_prices": new.backlog_prices})
     except InputError as error:
-        return None, [f"The old plan cannot be costed in the new problem: {error.faults[0]}."]
-    broken = [f"The old plan would now break a rule, so its cost flatters it: {one}." for one in found.violations[:1]]
+        return None, [Notice("left_out", f"The old plan cannot be costed in the new problem: {error.faults[0]}.")]
+    broken = [
+        Notice("rule_broken", f"The old plan would now break a rule, so its cost flatters it: {one}.")
+        for one in found.violations[:1]
+    ]
     return found, broken

@@ -14,11 +14,12 @@ from unbuild.problem.fields import FORMAT, Field, about, documented
 from unbuild.problem.look_ahead import planned, with_one_off
 from unbuild.problem.margins import Margin, columns
 from unbuild.problem.model import Order, Problem
+from unbuild.problem.notices import Notice
 from unbuild.problem.plans import Plan, full_plan
 from unbuild.problem.results import Evaluation, OrderOutlook, Result, bracket_of
 from unbuild.problem.targets import Prices, at_prices, targets_of
+from unbuild.run import Progress, Run
 from unbuild.solvers.methods import checked
-from unbuild.solvers.run import Progress, Run
 from unbuild.weekly.changes import Change, diff
 
 ENQUIRY = "enquiry"
@@ -255,35 +256,52 @@ def _aimed_at(without: Result, order: Order, targets: dict[str, float]) -> Probl
     return with_one_off(replace(problem, parts=parts), order)
 
 
-def _doubts(found: Promise) -> list[str]:
+def _doubts(found: Promise) -> list[Notice]:
     texts, plan = [], found.in_force
     if not found.margin.settled:
         is_finished = found.without.status == found.taken.status == "optimal"
         texts.append(
-            "The two plans are not proven closely enough to settle the extra cost of planning again, and its chances "
-            f"and changes are those of these plans; give {'a smaller gap' if is_finished else 'it more time'}."
+            Notice(
+                "not_settled",
+                "The two plans are not proven closely enough to settle the extra cost of planning again, "
+                "and its chances "
+                f"and changes are those of these plans; give {'a smaller gap' if is_finished else 'it more time'}.",
+            )
         )
     if plan.violations:
-        texts.append(f"The plan in force breaks a rule, so it cannot be kept as it stands: {plan.violations[0]}.")
+        texts.append(
+            Notice(
+                "rule_broken",
+                f"The plan in force breaks a rule, so it cannot be kept as it stands: {plan.violations[0]}.",
+            )
+        )
     elif (saving := plan.expected_cost - found.without.expected_cost) > NOISE * abs(plan.expected_cost):
         texts.append(
-            f"Without the order too, planning again would save {saving:,.2f} on the plan in force. "
-            "That saving, and the changes that it takes, are not counted for the order."
+            Notice(
+                "assumed",
+                f"Without the order too, planning again would save {saving:,.2f} on the plan in force. "
+                "That saving, and the changes that it takes, are not counted for the order.",
+            )
         )
     return texts
 
 
-def _on_targets(without: Result, taken: Result, prices: Prices, causes: dict[str, str | None]) -> list[str]:
+def _on_targets(without: Result, taken: Result, prices: Prices, causes: dict[str, str | None]) -> list[Notice]:
     found = []
     if raised := [quoted(name) for name, price in prices.items() if price != without.backlog_prices[name]]:
         found.append(
-            f"Keeping the service targets takes a higher backlog price for {some(raised)}. "
-            "The plans with and without the order are both costed at it."
+            Notice(
+                "assumed",
+                f"Keeping the service targets takes a higher backlog price for {some(raised)}. "
+                "The plans with and without the order are both costed at it.",
+            )
         )
     if missed := [
         quoted(name) + (f", as {causes[name]}" if causes.get(name) else "")
         for name, one in without.targets.items()
         if one.is_met and _reached(without, taken, name) < one.target - 1e-12
     ]:
-        found.append(f"With the order, the service target is missed for {some(missed, 3, '; for ')}.")
+        found.append(
+            Notice("target_missed", f"With the order, the service target is missed for {some(missed, 3, '; for ')}.")
+        )
     return found

@@ -14,6 +14,7 @@ from unbuild.problem.labels import Unclear, next_labels
 from unbuild.problem.later import continued, moved_on, wanted_of
 from unbuild.problem.laws import Law
 from unbuild.problem.model import OpenOrder, Problem
+from unbuild.problem.notices import Notice
 from unbuild.problem.plans import lots_of
 from unbuild.problem.results import Evaluation
 from unbuild.problem.series import Series, with_series
@@ -87,7 +88,7 @@ class Roll:
         self.shop = shop_of(self.old)
         self.lots = lots_of(self.shop, result)
         self.labels = rolled_labels(self.old, periods, keep_end)
-        self.notes = [f"The plan was followed in {some(list(self.old.labels[:periods]))}."]
+        self.notes = [Notice("rolled", f"The plan was followed in {some(list(self.old.labels[:periods]))}.")]
         self.faults: list[Fault] = []
         self.under_way = UnderWay(self.shop, self.lots, periods)
         self.filled_in = min(self.old.filled_in, len(self.labels))
@@ -104,7 +105,9 @@ class Roll:
             self.filled_in = min(self.old.filled_in + self.added, len(self.labels))
         if has_end_penalty(series):
             new[-1] = series.values[-1]
-            self.notes.append(f"The high last {series.field} prices the end of the horizon, and has moved with it.")
+            self.notes.append(
+                Notice("rolled", f"The high last {series.field} prices the end of the horizon, and has moved with it.")
+            )
         return [*without_end_penalty(series)[self.periods :], *new]
 
     def _carry_demand(self) -> None:
@@ -132,13 +135,20 @@ class Roll:
         if self.added:
             known = "what is known of its demand, or else " * (len(self.data["later_demand"]) < len(listed))
             self.notes.append(
-                f"In {some(self.labels[-self.added :])}, each part has {known}"
-                "its mean demand, orders included, and other values are the usual ones. Enter the real demand there."
+                Notice(
+                    "assumed",
+                    f"In {some(self.labels[-self.added :])}, each part has {known}"
+                    "its mean demand, orders included, and other values are the usual ones. "
+                    "Enter the real demand there.",
+                )
             )
         if any("usual_demand" in part for part in self.data["parts"]) and self.added:
             self.notes.append(
-                "That mean is kept as usual_demand and usual_orders, so that later rolls add the same. "
-                "Clear them to take a new mean."
+                Notice(
+                    "rolled",
+                    "That mean is kept as usual_demand and usual_orders, so that later rolls add the same. "
+                    "Clear them to take a new mean.",
+                )
             )
 
     def _leave_the_first_period(self) -> None:
@@ -147,7 +157,7 @@ class Roll:
             product.pop("already_started", None)
         late = [(part.pop("overdue_receipts", 0), part["name"]) for part in self.data["parts"]]
         if come := [f"{quantity:,.10g} of {quoted(name)}" for quantity, name in late if quantity]:
-            self.notes.append(f"The receipts that were overdue have come in: {some(come)}.")
+            self.notes.append(Notice("overdue", f"The receipts that were overdue have come in: {some(come)}."))
 
     def _note_receipts(self) -> None:
         standing, ending, listed = [], [], {row.part for row in self.old.later_receipts}
@@ -159,9 +169,13 @@ class Roll:
             elif 2 * np.count_nonzero(old.receipts) >= len(old.receipts) and old.name not in listed:
                 ending.append(quoted(old.name))
         if standing:
-            self.notes.append(f"What is received in every period goes on: {some(standing)}.")
+            self.notes.append(Notice("rolled", f"What is received in every period goes on: {some(standing)}."))
         if ending:
-            self.notes.append(f"The receipts of {some(ending)} are single deliveries, and none is added. Enter any.")
+            self.notes.append(
+                Notice(
+                    "assumed", f"The receipts of {some(ending)} are single deliveries, and none is added. Enter any."
+                )
+            )
 
     def carry_lots(self, listed: Sequence[OpenOrder] | None) -> None:
         lots = self.under_way
@@ -176,16 +190,27 @@ class Roll:
         self.faults += lots.faults
         if lots.taken_as_in:
             self.notes.append(
-                f"What has most likely arrived is no longer open: {some(list(lots.taken_as_in.values()), 6)}."
+                Notice(
+                    "assumed",
+                    f"What has most likely arrived is no longer open: {some(list(lots.taken_as_in.values()), 6)}.",
+                )
             )
         if lots.unlisted:
             self.notes.append(
-                f"What is not among the open orders has arrived: {some(list(lots.unlisted.values()), 20)}."
+                Notice(
+                    "assumed",
+                    f"What is not among the open orders has arrived: {some(list(lots.unlisted.values()), 20)}.",
+                )
             )
         if lots.unknown:
-            self.notes.append(f"More is open than the plan and its open orders had started: {some(lots.unknown, 6)}.")
+            self.notes.append(
+                Notice(
+                    "suspect_input",
+                    f"More is open than the plan and its open orders had started: {some(lots.unknown, 6)}.",
+                )
+            )
         if lots.still_open:
-            self.notes.append(f"Still under way: {some(list(lots.still_open.values()), 6)}.")
+            self.notes.append(Notice("rolled", f"Still under way: {some(list(lots.still_open.values()), 6)}."))
 
     def carry_stock(self, count: dict[str, float], is_counted: bool) -> None:
         shop, n = self.shop, self.periods
@@ -225,7 +250,9 @@ class Roll:
                 self.data["later_receipts"].append(row)
         if coming:
             after = " Those that are due after the last period are later_receipts." * bool(self.data["later_receipts"])
-            self.notes.append(f"Parts that were ordered and have not yet arrived are receipts.{after}")
+            self.notes.append(
+                Notice("rolled", f"Parts that were ordered and have not yet arrived are receipts.{after}")
+            )
 
     def _note_stock(self, position: Any, count: dict[str, float], is_counted: bool) -> None:
         shop = self.shop
@@ -233,15 +260,21 @@ class Roll:
         limited = (name for name, row in zip(shop.products, shop.decisions.supplied, strict=False) if row[0] < np.inf)
         lacking = dict.fromkeys(quoted(name) for name in (*shop.parts, *limited) if name not in count)
         if is_counted and lacking:
-            self.notes.append(f"The count lacks {some(list(lacking))}, whose stock is as expected.")
+            self.notes.append(Notice("assumed", f"The count lacks {some(list(lacking))}, whose stock is as expected."))
         if unsure := [quoted(shop.parts[i]) for i in guessed if i in shop.laws or i in shop.recovered]:
-            self.notes.append(f"Demand and recovery were at their means for {some(unsure)}.")
+            self.notes.append(Notice("assumed", f"Demand and recovery were at their means for {some(unsure)}."))
         if owed := [f"{-position[i]:,.10g} of {quoted(shop.parts[i])}" for i in guessed if position[i] < -1e-9]:
-            self.notes.append(f"What could not be delivered, orders included, is an opening backlog: {some(owed)}.")
+            self.notes.append(
+                Notice("rolled", f"What could not be delivered, orders included, is an opening backlog: {some(owed)}.")
+            )
         sold = {trade.part for d, trade in shop.trades.items() if trade.sign < 0 and self.lots[d, : self.periods].any()}
         if unreal := [quoted(shop.parts[i]) for i in guessed if i in sold and position[i] < -1e-9]:
             self.notes.append(
-                f"That backlog includes scrap of {some(unreal)} that was not there. Give a count if it is not owed."
+                Notice(
+                    "scrap_not_there",
+                    f"That backlog includes scrap of {some(unreal)} that was not there. "
+                    "Give a count if it is not owed.",
+                )
             )
         if cleared := [
             quoted(name)
@@ -249,7 +282,10 @@ class Roll:
             if expected < -1e-9 <= count.get(name, -1)
         ]:
             self.notes.append(
-                f"A backlog was expected for {some(cleared)}, but the count has none. It is a count below 0."
+                Notice(
+                    "suspect_input",
+                    f"A backlog was expected for {some(cleared)}, but the count has none. It is a count below 0.",
+                )
             )
 
     def _carry_supply(self, count: dict[str, float]) -> None:
@@ -259,17 +295,24 @@ class Roll:
             if np.isinf(self.shop.decisions.supplied[d, 0]):
                 if is_counted:
                     self.notes.append(
-                        f"The supply of {quoted(product.name)} is unlimited, so its count changes nothing."
+                        Notice(
+                            "no_effect",
+                            f"The supply of {quoted(product.name)} is unlimited, so its count changes nothing.",
+                        )
                     )
                 continue
             come = (product.initial_supply or 0) + np.full(self.shop.horizon, product.supply or 0)[:n].sum()
             if product.uncertain_supply is not None:
                 come += Law(product.uncertain_supply, self.shop.horizon).mean[:n].sum()
                 if not is_counted:
-                    self.notes.append(f"{quoted(product.name)} came in at its mean rate.")
+                    self.notes.append(Notice("assumed", f"{quoted(product.name)} came in at its mean rate."))
             left = come - self.lots[d, :n].sum()
             if left < -1e-9 and not is_counted:
-                self.notes.append(f"More of {quoted(product.name)} was started than came in, so none is on hand.")
+                self.notes.append(
+                    Notice(
+                        "suspect_input", f"More of {quoted(product.name)} was started than came in, so none is on hand."
+                    )
+                )
             data["initial_supply"] = count[product.name] if is_counted else _plain(max(left, 0))
 
     def problem(self) -> Problem:

@@ -3,16 +3,15 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from unbuild.api import shop_of
 from unbuild.cli import inputs, outputs
 from unbuild.files.options import TableOptions
-from unbuild.files.provenance import provenance_of
 from unbuild.files.reading import assembly_at, paths_of
 from unbuild.files.settings import FILE_NAME, is_settings, usual_place, write_settings
 from unbuild.files.sheets.sources import is_tables
 from unbuild.problem.faults import refusal
 from unbuild.problem.lot_ranges import open_lots
 from unbuild.problem.rules import refuse_broken_fixed_lots
-from unbuild.problem.shop import Shop
 from unbuild.problem.warnings import problem_warnings
 from unbuild.report.console import console, say
 from unbuild.report.input_summary import show_accounts, show_problem, show_tables
@@ -49,14 +48,14 @@ def run(args: Namespace) -> int:
             problem = assembly.problem()
         finally:
             show_tables(out, assembly.book)
-        show_accounts(out, provenance_of(problem).accounts)
+        show_accounts(out, problem.provenance.accounts)
         if args.save_settings:
             _save_settings(args, assembly.book.options)
     elif args.save_settings:
         raise refusal("save_settings", "is for tables; a JSON file needs no settings")
     else:
         problem = inputs.problem_of(args)
-    shop = Shop(problem)
+    shop = shop_of(problem)
     show_problem(out, problem, shop)
     show_yard(out, problem, shop)
     if assembly is not None:
@@ -65,7 +64,7 @@ def run(args: Namespace) -> int:
     outputs.warn(problem_warnings(shop))
     refuse_broken_fixed_lots(shop)
     if any((shop.decisions.fixed[d] > 0).any() for d in shop.sub_assemblies):
-        from unbuild.solvers.first_plan import refuse_unfed_lots
+        from unbuild.solvers.feasible import refuse_unfed_lots
 
         refuse_unfed_lots(shop)
     if open_lots(shop).any():

@@ -9,6 +9,7 @@ from unbuild.files.options import TableOptions
 from unbuild.files.unused import OF_THE_HORIZON, only, without_effect
 from unbuild.problem.faults import counted
 from unbuild.problem.fields import FORMAT
+from unbuild.problem.notices import Notice
 from unbuild.report.console import console, say
 from unbuild.weekly.rolling import roll, rolled_labels
 from unbuild.writing import PROBLEM_FORMATS, check_target, is_folder, write
@@ -28,7 +29,7 @@ def add(parser: ArgumentParser) -> None:
     inputs.add_table_options(parser, horizon=False)
 
 
-def _idle_options(args: Namespace, options: TableOptions) -> list[str]:
+def _idle_options(args: Namespace, options: TableOptions) -> list[Notice]:
     """A problem in a file of its own has warned of them already."""
     if args.problem:
         return []
@@ -59,6 +60,11 @@ def run(args: Namespace) -> int:
         say(console(), f"{counted(len(labels), 'period')} from {labels[0]} to {labels[-1]}. Assumed:", "bold")
         for assumption in problem.warnings:
             say(console(), f"- {assumption}")
-    outputs.warn([*warnings, *(f"The plan breaks a rule: {violation}." for violation in result.violations[:3])])
+    outputs.warn(
+        [
+            *warnings,
+            *(Notice("rule_broken", f"The plan breaks a rule: {violation}.") for violation in result.violations[:3]),
+        ]
+    )
     outputs.note(f"Saved {args.output}", "dim")
     return 0

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 from unbuild.api import solve
 from unbuild.cli import inputs, outputs, places, settings
-from unbuild.cli.live import solve_status
+from unbuild.cli.live import showing_stages, solve_status
 from unbuild.cli.statuses import INTERRUPTED
 from unbuild.interrupts import catching
 from unbuild.problem.faults import refusal
@@ -17,6 +17,7 @@ def add(parser: ArgumentParser) -> None:
     settings.add_limits(parser)
     settings.add_start(parser)
     parser.add_argument("--min-saving", type=float, metavar="COST", help="keep it unless a change saves more than this")
+    parser.add_argument("--verbose", action="store_true", help="show each stage of the exact method as it ends")
     outputs.add_outputs(parser)
     places.add_places(parser, "replications of saa")
     settings.add_method(parser)
@@ -29,11 +30,13 @@ def run(args: Namespace) -> int:
         raise refusal(
             "workers" if args.cluster is None else "cluster", "only shares out the replications of --method saa"
         )
+    if args.verbose and args.method != "exact":
+        raise refusal("verbose", f"shows the stages of --method exact, and {args.method} has none")
     problem = inputs.problem_of(args)
     start = inputs.plan_of(args, args.from_plan, problem)
     outputs.check_outputs(args, inputs.files_of(args, args.problem, args.from_plan))
     with places.executor_of(args) as executor, catching():
-        with solve_status() as show:
+        with solve_status() as show, showing_stages(args.verbose):
             result = solve(
                 problem,
                 method=method,

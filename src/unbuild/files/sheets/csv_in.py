@@ -11,6 +11,7 @@ from unbuild.files.sheets.csv_out import unguarded
 from unbuild.files.sheets.sheet import Grid, Judge, Row
 from unbuild.problem import limits
 from unbuild.problem.faults import quoted, refusal
+from unbuild.problem.notices import Notice
 
 DELIMITERS = ",;\t|"
 HEADER_ROWS = 60
@@ -18,7 +19,7 @@ HEADER_ROWS = 60
 _GARBLED = re.compile(r"[À-ÿ]{3}|[a-zA-Z][³¹¿¡¥¾¼¯][a-zA-Z]|¨[¡-º]|\ufffd|Ã[\x80-\xbf]")
 
 
-def _decoded(data: bytes, file: str, encoding: str | None) -> tuple[str, list[str]]:
+def _decoded(data: bytes, file: str, encoding: str | None) -> tuple[str, list[Notice]]:
     if data[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         raise refusal("", "is a workbook, not text; give it the extension .xlsx, .xls or .ods", file)
     marked = json.detect_encoding(data)
@@ -34,7 +35,7 @@ def _decoded(data: bytes, file: str, encoding: str | None) -> tuple[str, list[st
         raise refusal(f"line {line}", cause, file)
     sample = re.search(r"[\w ]{0,12}[^\x00-\x7f][\w ]{0,12}", text)
     note = f"{PurePath(file).name} is not UTF-8, and was read as Windows-1252."
-    return text, [f"{note} If {quoted(sample and sample[0])} is wrong, give --encoding."]
+    return text, [Notice("assumed", f"{note} If {quoted(sample and sample[0])} is wrong, give --encoding.")]
 
 
 def _fit(sample: str, delimiter: str, judge: Judge) -> tuple[int, int]:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any, TypeAlias
 
+from unbuild.problem.notices import Notice
+
 Row: TypeAlias = Sequence[Any]
 Judge: TypeAlias = Callable[[Row], int]
 """How well a row would do as the header."""
@@ -32,7 +34,7 @@ class Looks:
 class Grid:
     rows: list[Row]
     delimiter: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
     looks: Looks = field(default_factory=Looks)
 
 

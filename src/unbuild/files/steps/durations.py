@@ -11,6 +11,7 @@ from unbuild.files.steps.shares import read_shares
 from unbuild.files.tables.layouts import MEASURES
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted, some
+from unbuild.problem.notices import Notice
 
 _IN_A_YEAR = {"day": 365.0, "week": 52.0, "month": 12.0, "quarter": 4.0, "year": 1.0}
 _WITH_UNIT = re.compile(r"([\d.,]+) ?([A-Za-z]+)\.?")
@@ -79,7 +80,10 @@ def in_one_unit(tables: Iterable[Table]) -> None:
             _convert(table, field, units, limits[0] if limits else "hour")
     elif found - {"hour"} and (names := [quoted(table.title(field)) for table, field in silent]):
         silent[0][0].log.notes.append(
-            f"No unit is given for {some(names)}, so it is taken to be {_plural(found)}, as for the other times."
+            Notice(
+                "assumed",
+                f"No unit is given for {some(names)}, so it is taken to be {_plural(found)}, as for the other times.",
+            )
         )
 
 
@@ -94,7 +98,9 @@ def _convert(table: Table, field: str, units: list[str | None], wanted: str) -> 
     elif others:
         power = -1 if field == "overtime_cost" else 1
         table.scale(field, [(HOURS[unit] / HOURS[wanted]) ** power if unit else 1 for unit in units])
-        table.log.notes.append(f"Converted {_column(table, field)} from {_plural(others)} to {wanted}s.")
+        table.log.notes.append(
+            Notice("converted", f"Converted {_column(table, field)} from {_plural(others)} to {wanted}s.")
+        )
 
 
 def _column(table: Table, field: str) -> str:
@@ -112,7 +118,9 @@ class PerPeriod:
             measure, header = MEASURES.get(field), stated_in(table.title(field))
             if measure in ("rate", "money", "time") and header.pieces > 1:
                 table.scale(field, [1 / header.pieces] * len(table))
-                table.log.notes.append(f"Converted {_column(table, field)} from {header.pieces} pieces to one.")
+                table.log.notes.append(
+                    Notice("converted", f"Converted {_column(table, field)} from {header.pieces} pieces to one.")
+                )
             if measure == "rate":
                 self._rate(table, field)
             elif measure == "periods":
@@ -158,7 +166,9 @@ class PerPeriod:
             table.set_aside(table.index("unit_value"), "unit_value")
         if header.times and (size := self._periods_in(header.times[-1], table, field)) not in (None, 1):
             table.scale(field, [1 / (size or 1)] * len(table))
-            table.log.notes.append(f"Converted {_column(table, field)} from a {header.times[-1]} to a {self.unit}.")
+            table.log.notes.append(
+                Notice("converted", f"Converted {_column(table, field)} from a {header.times[-1]} to a {self.unit}.")
+            )
 
     def _duration(self, table: Table, field: str) -> None:
         units = _units(table, field)
@@ -173,7 +183,10 @@ class PerPeriod:
             table.put(field, [math.floor(cell) if isinstance(cell, float) else cell for cell in cells])
             table.rounded.add(field)
             table.log.notes.append(
-                f"Converted {_column(table, field)} from {_plural(others)} to whole {self.unit}s, rounded down."
+                Notice(
+                    "converted",
+                    f"Converted {_column(table, field)} from {_plural(others)} to whole {self.unit}s, rounded down.",
+                )
             )
 
     def _check_flow(self, table: Table, field: str) -> None:

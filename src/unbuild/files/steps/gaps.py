@@ -14,6 +14,7 @@ from unbuild.files.tables.table import Table
 from unbuild.problem import limits
 from unbuild.problem.calendar import step
 from unbuild.problem.faults import quoted, some
+from unbuild.problem.notices import Notice
 
 
 def with_skipped(table: Table, cells: list[Any], moments: Sequence[Moment | None]) -> list[Any]:
@@ -22,7 +23,7 @@ def with_skipped(table: Table, cells: list[Any], moments: Sequence[Moment | None
     if len(cells) < len(found) <= limits.PERIODS:
         added = [quoted(text_of(cell)) for cell in found if cell not in cells]
         table.log.notes.append(
-            f"The {table.layout.name} table skips {some(added)}: periods in which nothing is wanted."
+            Notice("assumed", f"The {table.layout.name} table skips {some(added)}: periods in which nothing is wanted.")
         )
         return found
     return cells

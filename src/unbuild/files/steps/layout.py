@@ -12,6 +12,7 @@ from unbuild.files.steps.statuses import COUNTING
 from unbuild.files.tables.layouts import ADDING, NAMES, WIDE
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import counted, some
+from unbuild.problem.notices import Notice
 
 DATES = ("period", "date", "start", "end", "started", "start_date", "valid_from", "valid_to")
 STRUCK = "struck"
@@ -72,11 +73,15 @@ def _note_hidden(table: Table) -> None:
     last = max(table.numbers_of_rows, default=0) + 1
     hidden = {r for span in table.looks.hidden_rows for r in range(span.start, min(span.stop, last))}
     if rows := [i for i, r in enumerate(table.numbers_of_rows) if r in hidden] if hidden else []:
-        table.note_rows(f"Read {counted(len(rows), f'hidden {table.layout.name} row')} like the others", rows)
+        table.note_rows(
+            "assumed", f"Read {counted(len(rows), f'hidden {table.layout.name} row')} like the others", rows
+        )
     spans = table.looks.hidden_columns
     columns = [c for c in range(len(table.header)) if table.title(c) and any(c in span for span in spans)]
     if letters := [cell_name(0, c)[:-1] for c in columns]:
-        table.log.notes.append(f"The hidden columns of {table.layout.name} count like the others: {some(letters)}.")
+        table.log.notes.append(
+            Notice("assumed", f"The hidden columns of {table.layout.name} count like the others: {some(letters)}.")
+        )
 
 
 def settle_struck_rows(table: Table) -> None:
@@ -90,7 +95,7 @@ def settle_struck_rows(table: Table) -> None:
     if not rows:
         return
     if name not in COUNTING or meaning in COUNTING[name]:
-        table.note_rows(f"Read {counted(len(rows), f'{name} row')} with cells that are struck through", rows)
+        table.note_rows("assumed", f"Read {counted(len(rows), f'{name} row')} with cells that are struck through", rows)
     elif meaning is None:
         c = min(c for r, c in table.struck if r == table.numbers_of_rows[rows[0]] and c in telling)
         cause = (
@@ -110,7 +115,7 @@ def _leave_out_struck(table: Table, rows: list[int]) -> None:
         for c in columns:
             cells = zip(table.numbers_of_rows, table.cells(c), strict=True)
             table.put(c, ["" if (r, c) in struck else cell for r, cell in cells])
-        table.note_rows(f"Left out the quantities of {table.layout.name} that are struck through", partly)
+        table.note_rows("left_out", f"Left out the quantities of {table.layout.name} that are struck through", partly)
     table.leave_out(whole, "struck through")
 
 

@@ -12,8 +12,12 @@ def drop_zero_limits(table: Table) -> None:
         if not zeros or title == field != "lot_multiple":
             continue
         if key_of(title) == field != "lot_multiple":
-            table.note_rows(f"A {quoted(title)} of 0 allows none at all", zeros, " For no maximum, leave it empty.")
+            table.note_rows(
+                "suspect_input", f"A {quoted(title)} of 0 allows none at all", zeros, " For no maximum, leave it empty."
+            )
             continue
         rows = set(zeros)
         table.put(field, ["" if i in rows else cell for i, cell in enumerate(table.cells(field))])
-        table.note_rows(f"A {quoted(title)} of 0 was read as no {'rule' if 'multiple' in field else 'maximum'}", zeros)
+        table.note_rows(
+            "assumed", f"A {quoted(title)} of 0 was read as no {'rule' if 'multiple' in field else 'maximum'}", zeros
+        )

@@ -13,6 +13,7 @@ from unbuild.files.steps.frame import Frame
 from unbuild.files.tables.layouts import WIDE
 from unbuild.files.tables.table import Table
 from unbuild.problem.calendar import step
+from unbuild.problem.notices import Notice
 
 IN_A_YEAR = {"week": 53, "month": 12}
 _NAMED = "name"
@@ -54,7 +55,9 @@ def dated(table: Table, cells: list[Any], title: str, frame: Frame, in_order: bo
     days = _days(numbers, unit, frame.start, in_order)
     if _NAMED not in prefixes:
         span = f"from {min(days)} to {max(days)}"
-        table.log.notes.append(f"The {unit} numbers in {table.layout.name} were read as calendar {unit}s, {span}.")
+        table.log.notes.append(
+            Notice("assumed", f"The {unit} numbers in {table.layout.name} were read as calendar {unit}s, {span}.")
+        )
     each = iter(days)
     return [next(each) if pair else cell for cell, pair in zip(cells, found, strict=True)]
 
@@ -86,8 +89,11 @@ def _numbering(table: Table, numbers: list[int], unit: str, frame: Frame, bare: 
         (low == 1 and (bare or not (is_next_year or first in numbers))) or (bare and (frame.count or high < first))
     ):
         table.log.notes.append(
-            f"The {unit} numbers in {table.layout.name} were read as periods 1, 2, … from the start, which is in "
-            f"calendar {unit} {first}. If they are the calendar's, give --numbering calendar."
+            Notice(
+                "assumed",
+                f"The {unit} numbers in {table.layout.name} were read as periods 1, 2, … from the start, which is in "
+                f"calendar {unit} {first}. If they are the calendar's, give --numbering calendar.",
+            )
         )
         return "periods"
     raise Unreadable(

@@ -6,6 +6,7 @@ from unbuild.files.cells.text import text_of
 from unbuild.files.steps.signs import repeats
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import counted
+from unbuild.problem.notices import Notice
 
 _NEVER = ("cancelled", "draft", "blocked")
 _AHEAD = ("planned", "firm")
@@ -50,8 +51,11 @@ def join_operations(table: Table, order: str | None, statuses: list[str]) -> lis
     gone = {i for rows in several for i in rows[1:]}
     table.leave_out(gone, "a further operation of its order", quietly=True)
     table.log.notes.append(
-        f"The history has several rows for {counted(len(several), 'order')}; "
-        "each lasts from its first start to its last end."
+        Notice(
+            "converted",
+            f"The history has several rows for {counted(len(several), 'order')}; "
+            "each lasts from its first start to its last end.",
+        )
     )
     return [status for i, status in enumerate(statuses) if i not in gone]
 

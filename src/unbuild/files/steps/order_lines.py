@@ -72,5 +72,5 @@ def fill_down(table: Table) -> None:
             table.put(head, filled_down(table.cells(head)))
     elif filled or (name in _HEADS and name != "stock") or name == "history":
         if name == "orders" and (rows := [i for i, cell in enumerate(table.cells(head)) if not text_of(cell)]):
-            table.note_rows("Rows of orders without an id belong to the order above them", rows)
+            table.note_rows("assumed", "Rows of orders without an id belong to the order above them", rows)
         table.put(head, filled_down(table.cells(head)))

@@ -46,6 +46,6 @@ def _subtract(table: Table) -> None:
     table.put("quantity", cells)
     if changed:
         rows = counted(len(changed), f"{table.layout.name} row")
-        table.note_rows(f'Took "{table.title("done")}" off "{table.title("quantity")}" in {rows}', changed)
+        table.note_rows("converted", f'Took "{table.title("done")}" off "{table.title("quantity")}" in {rows}', changed)
     if table.layout.name != "history":
         table.leave_out(finished, "done")

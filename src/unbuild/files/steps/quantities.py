@@ -56,7 +56,9 @@ def convert(
         for column in columns:
             table.scale(column, [known[row] for row in rows])
         table.note_rows(
-            f"Converted {counted(len(changed), f'{table.layout.name} row')} to the item's own unit", changed
+            "converted",
+            f"Converted {counted(len(changed), f'{table.layout.name} row')} to the item's own unit",
+            changed,
         )
 
 

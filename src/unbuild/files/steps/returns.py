@@ -38,5 +38,7 @@ def net_returns(
             left[name, max(when[i], 0)] = left.get((name, max(when[i], 0)), 0) + size
     lines = sorted({i for _, i in found})
     after = " What is more than its period's demand comes into stock." if left else ""
-    table.note_rows(f"Read {counted(len(lines), f'negative {table.layout.name} row')} as returns", lines, after)
+    table.note_rows(
+        "assumed", f"Read {counted(len(lines), f'negative {table.layout.name} row')} as returns", lines, after
+    )
     return left

@@ -10,6 +10,7 @@ from unbuild.files.cells.units import HOURS, PIECE, stated_in, unit_of, unit_wor
 from unbuild.files.tables.layouts import MEASURES
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted
+from unbuild.problem.notices import Notice
 
 MONEY = "money"
 """Stands for a header in --ignore, to say that signs of money mean nothing."""
@@ -64,7 +65,9 @@ def _base_from_header(table: Table) -> None:
             table.header[c] = (title[: found.start()] + title[found.end() :]).replace("()", "").strip()
             if "base_quantity" not in table:
                 table.add("base_quantity", [size] * len(table), c, found[0].strip())
-                table.log.notes.append(f"Read {quoted(title)} in yields as for {size:g} of the product.")
+                table.log.notes.append(
+                    Notice("converted", f"Read {quoted(title)} in yields as for {size:g} of the product.")
+                )
             return
 
 
@@ -73,7 +76,9 @@ def _time_from_speed(table: Table) -> None:
     if found and unit_of(found[1]) == PIECE and words.meanings("units", "times").get(key_of(found[2])) in HOURS:
         each = zip(table.cells("time_per_unit"), table.amounts("time_per_unit"), strict=True)
         table.put("time_per_unit", [1 / speed if speed else cell for cell, speed in each])
-        table.log.notes.append(f"Converted {quoted(title)} in {table.layout.name} to the time for one piece.")
+        table.log.notes.append(
+            Notice("converted", f"Converted {quoted(title)} in {table.layout.name} to the time for one piece.")
+        )
 
 
 def size_of_money(title: str) -> float | None:
@@ -104,4 +109,6 @@ def in_one_currency(tables: Iterable[Table]) -> None:
             table.header_fault(field, f"is in {unit}, but {quoted(silent)} has no unit; add it, such as (EUR)")
         else:
             table.scale(field, [size or 1] * len(table))
-            table.log.notes.append(f"Converted {quoted(table.title(field))} in {table.layout.name} from {unit}.")
+            table.log.notes.append(
+                Notice("converted", f"Converted {quoted(table.title(field))} in {table.layout.name} from {unit}.")
+            )

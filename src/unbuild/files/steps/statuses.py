@@ -149,7 +149,12 @@ def _heed_remarks(table: Table, c: int) -> None:
     for cell in sorted(cell for cell in marks if table.status_option(cell) is None):
         rows = [i for i, other in enumerate(cells) if other == cell]
         text = f"Read {counted(len(rows), f'{table.name} row')} that {quoted(table.title(c))} calls cancelled"
-        table.note_rows(text, rows, f" To leave such rows out, give --status {quoted(f'{text_of(cell)}=cancelled')}.")
+        table.note_rows(
+            "suspect_input",
+            text,
+            rows,
+            f" To leave such rows out, give --status {quoted(f'{text_of(cell)}=cancelled')}.",
+        )
     gone = {cell for cell in marks if table.status_option(cell) not in (None, *COUNTING[table.layout.name])}
     table.leave_out([i for i, cell in enumerate(cells if gone else ()) if cell in gone], "cancelled")
 

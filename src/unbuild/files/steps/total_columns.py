@@ -15,6 +15,7 @@ from unbuild.files.steps.totals import agree, says_total
 from unbuild.files.tables.layouts import WIDE
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted, some
+from unbuild.problem.notices import Notice
 
 _FINE, _MONTH, _QUARTER, _YEAR, _TOTAL = range(5)
 _QUARTERS = re.compile(rf"(\d+_?)?({'|'.join(words.known('quarter'))})_?\d{{0,4}}(_\d+)?")
@@ -69,7 +70,10 @@ def drop(table: Table, frame: Frame) -> None:
             table.set_aside(c, "total")
     if wrong:
         table.log.notes.append(
-            f"Totals in {table.layout.name} did not match the periods that were read: {some(wrong)}."
+            Notice(
+                "totals_differ",
+                f"Totals in {table.layout.name} did not match the periods that were read: {some(wrong)}.",
+            )
         )
 
 

@@ -62,7 +62,7 @@ def drop(table: Table, frame: Frame) -> None:
             wrong.append(i)
     if wrong:
         text = f"{counted(len(wrong), 'total')} in {table.layout.name} did not match the rows that were read"
-        table.note_rows(text, wrong, " Are rows missing or filtered out?")
+        table.note_rows("totals_differ", text, wrong, " Are rows missing or filtered out?")
     table.leave_out(found, "a total", quietly=True)
 
 

@@ -28,7 +28,8 @@ from unbuild.files.tables.under_way import history_in_problem
 from unbuild.files.tables.uses import read_uses
 from unbuild.problem import fields, limits
 from unbuild.problem.faults import Fault, InputError, in_file, quoted, some
-from unbuild.problem.model import Problem
+from unbuild.problem.model import Problem, as_read
+from unbuild.problem.notices import Notice
 
 
 class Assembly:
@@ -83,8 +84,7 @@ class Assembly:
             raise in_file(InputError(faults), book.source) from None
         for table in book.tables.values():
             note_leftovers(table, problem)
-        vars(problem)["warnings"] = tuple(dict.fromkeys(self.log.notes))
-        return provenance.with_provenance(problem, provenance.of_tables(book))
+        return as_read(problem, dict.fromkeys(self.log.notes), provenance.of_tables(book))
 
     def _list(self, name: str, real: set[str]) -> Listed:
         layout = layouts.LISTS[name]
@@ -174,7 +174,9 @@ class Assembly:
         if horizon is not None and (table := self._periods_table) is not None:
             for name in (field.name for field in layouts.LINE_BY_PERIOD if field.name in self.line):
                 if all(map(text_of, table.cells(name))) and self.line[name] not in table.amounts(name):
-                    self.log.notes.append(f"The {name} in line is not used, as every row of periods has its own.")
+                    self.log.notes.append(
+                        Notice("no_effect", f"The {name} in line is not used, as every row of periods has its own.")
+                    )
             override(table, [self.line] * len(table), self._periods_of_rows, layouts.LINE_BY_PERIOD, horizon)
 
     def _by_period(self, horizon: Horizon) -> None:
@@ -187,7 +189,10 @@ class Assembly:
             self.log.finish()
         if horizon.calendar and (label := horizon.calendar.uneven()):
             self.log.notes.append(
-                f"The period from {label} is not as long as the others. Is one missing? Lead times count periods."
+                Notice(
+                    "suspect_input",
+                    f"The period from {label} is not as long as the others. Is one missing? Lead times count periods.",
+                )
             )
         items = {name: listed.items for name, listed in self.lists.items()}
         for listed in self.lists.values():
@@ -244,7 +249,9 @@ class Assembly:
         estimates = self.history.products if self.history else {}
         for name, record in products.records.items():
             if "lead_time" in record and name in estimates:
-                self.log.notes.append(f"The lead time given for {quoted(name)} is used in place of its history.")
+                self.log.notes.append(
+                    Notice("source_used", f"The lead time given for {quoted(name)} is used in place of its history.")
+                )
             elif name in estimates and estimates[name].lead_time:
                 record["lead_time"] = estimates[name].lead_time
             elif "lead_time" not in record and not {"lead_times", "history"} & book.unusable:
@@ -255,6 +262,9 @@ class Assembly:
         lost = [f"{lot:,.10g} of {quoted(name)}" for name, t, lot in self.products.past if (name, t) not in started]
         if lost:
             self.log.notes.append(
-                f"Lots were fixed before the first period, but are not among the open orders: {some(lost)}. "
-                "Add them there, unless their parts are in stock."
+                Notice(
+                    "suspect_input",
+                    f"Lots were fixed before the first period, but are not among the open orders: {some(lost)}. "
+                    "Add them there, unless their parts are in stock.",
+                )
             )

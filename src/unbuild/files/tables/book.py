@@ -16,6 +16,7 @@ from unbuild.files.tables.layouts import Layout
 from unbuild.files.tables.log import Log
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import Fault, InputError, one_of, quoted, refusal, some, suggestion
+from unbuild.problem.notices import Notice
 
 
 def _check_options(options: TableOptions) -> None:
@@ -134,7 +135,11 @@ class Book:
         self._claimed |= {s for s in found if s in sheets or s.inner or s.name == layout.name}
         table, *more = (self._loaded(sheet, layout, self.log) for sheet in sheets)
         if table.sheet.hidden:
-            self.log.notes.append(f"The {layout.name} table was read from the hidden sheet {quoted(table.sheet.name)}.")
+            self.log.notes.append(
+                Notice(
+                    "source_used", f"The {layout.name} table was read from the hidden sheet {quoted(table.sheet.name)}."
+                )
+            )
         for other in more:
             if not is_chosen and not _goes_on(table, other):
                 self._ask_which(table, other.sheet)
@@ -144,7 +149,10 @@ class Book:
             return None
         if more or not (is_chosen or layout not in layouts.PROBLEM or choice.is_named_for(found[0].name, layout)):
             self.log.notes.append(
-                f"The {layout.name} table was read from {some([quoted(s.title) for s in sheets], 6)}."
+                Notice(
+                    "source_used",
+                    f"The {layout.name} table was read from {some([quoted(s.title) for s in sheets], 6)}.",
+                )
             )
         if table.header and layout in layouts.PROBLEM:
             prepare.prepare(table, self.frame)
@@ -161,7 +169,9 @@ class Book:
         table, sheets = self.table(layout), self._sheets_for(layout)
         # A workbook may have room for a table, but a file without rows is an export that failed.
         if sheets and not sheets[0].in_workbook and layout.name in self.tables and not self.tables[layout.name].size:
-            self.log.notes.append(f"{quoted(sheets[0].title)} has no rows, so there is no {layout.name} table.")
+            self.log.notes.append(
+                Notice("no_effect", f"{quoted(sheets[0].title)} has no rows, so there is no {layout.name} table.")
+            )
         return table if table is not None and len(table) else None
 
     def _fault(self, cause: str) -> None:
@@ -172,7 +182,9 @@ class Book:
         for name, table in self.tables.items():
             refuse_doubtful_columns(table)
             if table.size and (ignored := table.ignored()):
-                self.log.notes.append(f"Columns of {name} that were ignored: {some(list(map(quoted, ignored)), 12)}.")
+                self.log.notes.append(
+                    Notice("ignored", f"Columns of {name} that were ignored: {some(list(map(quoted, ignored)), 12)}.")
+                )
         spare = [sheet for sheet in self.sheets if sheet not in self._claimed]
         for sheet in (s for s in spare if not (s.hidden or choice.is_some_table(s.name))):
             if sheet.given:
@@ -181,7 +193,9 @@ class Book:
             elif not choice.is_outdated(sheet.name):
                 self._refuse_twin(sheet)
         if spare:
-            self.log.notes.append(f"Sheets or files that were ignored: {some([quoted(s.name) for s in spare], 12)}.")
+            self.log.notes.append(
+                Notice("ignored", f"Sheets or files that were ignored: {some([quoted(s.name) for s in spare], 12)}.")
+            )
 
     def _refuse_twin(self, sheet: Sheet) -> None:
         """A sheet with the very columns of a table may be the rest of it."""

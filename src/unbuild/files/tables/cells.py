@@ -9,6 +9,7 @@ from unbuild.files.cells.text import key_of, text_of
 from unbuild.files.sheets.sheet import Row, Sheet, cell_name
 from unbuild.files.tables.log import Log
 from unbuild.problem.faults import Fault, counted, quoted, some
+from unbuild.problem.notices import Notice
 
 _SHEET_ROWS = 10**9
 """Where a table goes on in a second sheet, the numbers of that sheet's rows start from here."""
@@ -100,13 +101,13 @@ class Cells:
             if not quietly:
                 is_word = reason.isalpha()
                 what = counted(len(gone), f"{reason} {self.name} row" if is_word else f"{self.name} row")
-                self.note_rows(f"Left out {what}" + f" as {reason}" * (not is_word), sorted(gone))
+                self.note_rows("left_out", f"Left out {what}" + f" as {reason}" * (not is_word), sorted(gone))
             self.keep([i not in gone for i in range(len(self))])
 
-    def note_rows(self, text: str, rows: Sequence[int], after: str = "") -> None:
+    def note_rows(self, code: str, text: str, rows: Sequence[int], after: str = "") -> None:
         """One warning for many rows, with the first few places."""
         numbers = [str(self.row_number(i)) for i in rows[:3]] + [""] * (len(rows) - 3)
-        self.log.notes.append(f"{text} (row{'s' * (len(rows) > 1)} {some(numbers)}).{after}")
+        self.log.notes.append(Notice(code, f"{text} (row{'s' * (len(rows) > 1)} {some(numbers)}).{after}"))
 
     def row_number(self, i: int) -> int:
         """As a spreadsheet shows it."""

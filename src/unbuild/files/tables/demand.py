@@ -15,6 +15,7 @@ from unbuild.files.tables.table import SIGNED, Table
 from unbuild.problem import limits
 from unbuild.problem.faults import counted
 from unbuild.problem.fields import Field
+from unbuild.problem.notices import Notice
 
 QUANTITY = Field("quantity", "")
 
@@ -88,9 +89,13 @@ class Amounts:
         for t, quantity in self._arrays:
             sides = t < 0, t >= self.reach
             outside += [[np.count_nonzero(quantity[side]), quantity[side].sum()] for side in sides]
-        for (count, total), fate in zip(outside.tolist(), (early, late), strict=True):
+        for (count, total), fate, code in zip(
+            outside.tolist(), (early, late), ("overdue", "beyond_horizon"), strict=True
+        ):
             if count:
-                self.table.log.notes.append(f"{fate}: {counted(int(count), 'row')}, {total:,.10g} in all.")
+                self.table.log.notes.append(
+                    Notice(code, f"{fate}: {counted(int(count), 'row')}, {total:,.10g} in all.")
+                )
 
     def sums(self) -> dict[str, list[float]]:
         """By part, in each of the problem's periods."""

@@ -15,6 +15,7 @@ from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import counted, suggestion
 from unbuild.problem.laws import PARAMETERS
+from unbuild.problem.notices import Notice
 
 _OTHER_NAMES = {
     "normal": "gauss gaussian",
@@ -107,7 +108,7 @@ class Forecast:
         for count, side in zip(counts, ("before the first", "after the last"), strict=True):
             if count:
                 name, size = self.table.layout.name, counted(count, "cell" if self.is_wide else "row")
-                self.table.log.notes.append(f"The {name} {side} period is left out: {size}.")
+                self.table.log.notes.append(Notice("beyond_horizon", f"The {name} {side} period is left out: {size}."))
 
     def _law(self, name: str, entries: list[Entry]) -> dict[str, Any] | None:
         table, rows = self.table, list(dict.fromkeys(entry.row for entry in entries))

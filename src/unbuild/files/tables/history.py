@@ -18,6 +18,7 @@ from unbuild.files.tables.items import Items
 from unbuild.files.tables.left_out import left_out_note
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import counted, quoted, some
+from unbuild.problem.notices import Notice
 
 FEW = 20
 _PRECEDENCE = ("cancelled", "blocked", "draft", "done", "planned", "open", "firm", "")
@@ -52,7 +53,7 @@ class History:
     products: dict[str, LeadTimeEstimate]
     left_out: dict[str, int]
     as_of: date
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
 
 class UnderWay(NamedTuple):
@@ -153,7 +154,7 @@ def read_history(
     if just_finished:
         orders = counted(len(just_finished), "order")
         text = f"The parts of {orders} finished in the first period are taken to be in stock"
-        table.note_rows(text, just_finished, " If the stock was counted before that, add them as receipts.")
+        table.note_rows("assumed", text, just_finished, " If the stock was counted before that, add them as receipts.")
     table.left_out += left_out
     estimates = {}
     for name, rows in durations.items():
@@ -165,12 +166,15 @@ def read_history(
     return History(estimates, reasons, date.fromordinal(int(now)), _warnings(estimates, reasons)), unfinished
 
 
-def _warnings(estimates: dict[str, LeadTimeEstimate], left_out: dict[str, int]) -> list[str]:
+def _warnings(estimates: dict[str, LeadTimeEstimate], left_out: dict[str, int]) -> list[Notice]:
     found = left_out_note(Counter(left_out), "history")
     if few := [
         f"{quoted(name)} ({estimate.finished})" for name, estimate in estimates.items() if estimate.finished < FEW
     ]:
         found.append(
-            f"Few finished orders are left for {some(few)}, so the lead times are rough; {FEW} or more are better."
+            Notice(
+                "few_records",
+                f"Few finished orders are left for {some(few)}, so the lead times are rough; {FEW} or more are better.",
+            )
         )
     return found

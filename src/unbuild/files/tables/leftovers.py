@@ -51,4 +51,4 @@ def note_leftovers(table: Table, problem: Problem) -> None:
     marks = {i: found[1] for i, cell in enumerate(cells) if (found := _MARK.fullmatch(text_of(cell)))}
     if marks and set(marks.values()) != {_fingerprint(problem)}:
         text = f"The template's example still has {counted(len(marks), 'row')} in {table.name}, which the plan obeys"
-        table.note_rows(text, list(marks), f' Delete them, or clear their "{HEADER}" cells.')
+        table.note_rows("suspect_input", text, list(marks), f' Delete them, or clear their "{HEADER}" cells.')

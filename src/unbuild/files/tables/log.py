@@ -1,18 +1,25 @@
 """The faults and notes of one reading."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
+from unbuild.files.sheets.sheet import Sheet
 from unbuild.problem.faults import Fault, InputError
+from unbuild.problem.notices import Notice
 from unbuild.problem.values import MOST_FAULTS, Path
 
-if TYPE_CHECKING:
-    from unbuild.files.tables.table import Table
+
+class Placed(Protocol):
+    """A table, as far as naming one of its cells goes."""
+
+    sheet: Sheet
+
+    def place(self, i: int, column: str) -> str: ...
 
 
 class Origin(NamedTuple):
     """The cell that a value came from."""
 
-    table: "Table"
+    table: Placed
     row: int
     column: str
 
@@ -20,7 +27,7 @@ class Origin(NamedTuple):
 class Log:
     def __init__(self) -> None:
         self.faults: list[Fault] = []
-        self.notes: list[str] = []
+        self.notes: list[Notice] = []
         self.origins: dict[Path, dict[Path, Origin]] = {}
         """By list, record's name and field, then by the path within: values from outside their record's row."""
         self.spellings: dict[str, str] = {}

@@ -7,6 +7,7 @@ from unbuild.files.tables.table import Table
 from unbuild.problem import limits
 from unbuild.problem.faults import counted
 from unbuild.problem.labels import following
+from unbuild.problem.notices import Notice
 
 
 def moved(
@@ -34,10 +35,11 @@ def moved(
         return whole, rows
     horizon = Horizon(labels[skipped : skipped + count], whole.unit)
     horizon.skipped = skipped
-    table.log.notes.append(
+    text = (
         f"The plan has {counted(count, 'period')} from {first}; the periods table has {whole.count:,} from {labels[0]}."
         + " Periods that are given by number count from the table's first." * (skipped > 0)
     )
+    table.log.notes.append(Notice("source_used", text))
     return horizon, [t - skipped if t is not None and 0 <= t - skipped < count else None for t in rows]
 
 

@@ -7,6 +7,7 @@ from unbuild.files.cells.text import is_broken, name_of
 from unbuild.files.tables.demand import Amounts
 from unbuild.problem import limits
 from unbuild.problem.faults import counted, quoted, some
+from unbuild.problem.notices import Notice
 
 Record = dict[str, Any]
 
@@ -30,14 +31,23 @@ def take_orders(demand: Amounts, listed: list[Record]) -> list[Record]:
     ids = [id_ if quantity else None for id_, quantity in zip(table.read("order", _id_of), quantities, strict=True)]
     orders = _orders(demand, ids)
     if len(orders) + len(listed) > limits.ORDERS:
-        notes.append(f"The order numbers in demand were ignored, since the limit is {limits.ORDERS:,} orders.")
+        notes.append(
+            Notice("ignored", f"The order numbers in demand were ignored, since the limit is {limits.ORDERS:,} orders.")
+        )
         return []
     demand.leave_out([id_ is not None for id_ in ids])
     if nameless := sum(bool(quantity) and id_ is None for id_, quantity in zip(ids, quantities, strict=True)):
-        notes.append(f"Demand without an order number is served after the orders: {counted(nameless, 'row')}.")
+        notes.append(
+            Notice("assumed", f"Demand without an order number is served after the orders: {counted(nameless, 'row')}.")
+        )
     known = {(order["id"], order["part"]) for order in listed}
     if twice := dict.fromkeys(quoted(order["id"]) for order in orders if (order["id"], order["part"]) in known):
-        notes.append(f"Orders that are in both the orders and the demand table count twice: {some(list(twice))}.")
+        notes.append(
+            Notice(
+                "counted_twice",
+                f"Orders that are in both the orders and the demand table count twice: {some(list(twice))}.",
+            )
+        )
     return orders
 
 

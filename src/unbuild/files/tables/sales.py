@@ -21,6 +21,7 @@ from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import SIGNED, Table
 from unbuild.problem.calendar import DAYS, Calendar
 from unbuild.problem.faults import counted, quoted, some
+from unbuild.problem.notices import Notice
 
 LONG_GAP = 8
 
@@ -112,13 +113,20 @@ def _periods(table: Table, calendar: Calendar, sales: list[Sale]) -> list[int]:
     weekly = len(days) > 3 and len({day % 7 for day in days}) == 1
     if (calendar.days < 28 and is_monthly(days)) or (calendar.days < 7 and weekly):
         table.log.notes.append(
-            "The sales look like totals of longer periods than the plan's. If so, the spread learnt is far too large."
+            Notice(
+                "suspect_input",
+                "The sales look like totals of longer periods than the plan's. If so, "
+                "the spread learnt is far too large.",
+            )
         )
     gap, start = max((b - a, a) for a, b in itertools.pairwise([*sorted(days), max(edges[-1], *days)]))
     if gap > max(LONG_GAP * calendar.days, (edges[-1] - edges[0]) / 3):
         table.log.notes.append(
-            f"Nothing was sold for {gap - 1:,} days after {date.fromordinal(start)}, which counts as no demand. "
-            "Is a date wrong, or are sales missing?"
+            Notice(
+                "suspect_input",
+                f"Nothing was sold for {gap - 1:,} days after {date.fromordinal(start)}, which counts as no demand. "
+                "Is a date wrong, or are sales missing?",
+            )
         )
     return edges
 
@@ -151,17 +159,25 @@ def _by_period(
     return sold, rows
 
 
-def _warnings(learnt: dict[str, DemandEstimate], given: list[str], on_top: list[str]) -> list[str]:
+def _warnings(learnt: dict[str, DemandEstimate], given: list[str], on_top: list[str]) -> list[Notice]:
     found = []
     if given:
-        found.append(f"The forecast is used in place of the sales for {some(given)}.")
+        found.append(Notice("source_used", f"The forecast is used in place of the sales for {some(given)}."))
     if on_top:
-        found.append(f"Demand learnt from sales comes on top of the demand and orders given for {some(on_top)}.")
+        found.append(
+            Notice(
+                "counted_twice",
+                f"Demand learnt from sales comes on top of the demand and orders given for {some(on_top)}.",
+            )
+        )
     if few := [
         f"{quoted(name)} ({e.sold:,.10g} in {counted(e.periods, 'period')})" for name, e in learnt.items() if e.is_rough
     ]:
         found.append(
-            f"Few sales stand behind the demand for {some(few)}, so it is rough; "
-            f"{FEW_SOLD} or more in {FEW_PERIODS} periods or more are better."
+            Notice(
+                "few_records",
+                f"Few sales stand behind the demand for {some(few)}, so it is rough; "
+                f"{FEW_SOLD} or more in {FEW_PERIODS} periods or more are better.",
+            )
         )
     return found

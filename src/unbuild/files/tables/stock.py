@@ -9,6 +9,7 @@ from unbuild.files.tables.items import Items
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted, some, suggestion
+from unbuild.problem.notices import Notice
 
 
 def stock_rows(table: Table, products: Items, parts: Items, is_recount: bool = False) -> dict[str, tuple[int, float]]:
@@ -27,7 +28,9 @@ def stock_rows(table: Table, products: Items, parts: Items, is_recount: bool = F
         if quantities[i] is not None or not is_recount:
             rows.setdefault(name, []).append(i)
     if empty := [i for i, name in enumerate(names) if is_recount and name and quantities[i] is None]:
-        table.note_rows("Stock without a quantity is taken as not counted", empty, " Enter 0 where there is none.")
+        table.note_rows(
+            "assumed", "Stock without a quantity is taken as not counted", empty, " Enter 0 where there is none."
+        )
     return {name: (lines[0], math.fsum(quantities[i] or 0 for i in lines)) for name, lines in rows.items() if name}
 
 
@@ -48,7 +51,9 @@ def read_stock(table: Table, products: Listed, parts: Listed) -> set[str]:
         if listed is products and not {"supply", "uncertain_supply"} & set(record):
             limited.append(quoted(name))
     if limited:
-        table.log.notes.append(f"No more of {some(limited)} can be taken apart than the stock table has: none come in.")
+        table.log.notes.append(
+            Notice("assumed", f"No more of {some(limited)} can be taken apart than the stock table has: none come in.")
+        )
     return {*rows, *_not_on_hand(table, products, parts, set(rows))}
 
 
@@ -64,8 +69,11 @@ def _not_on_hand(table: Table, products: Listed, parts: Listed, listed: set[str]
         cores[name]["initial_supply"] = 0
     if unlimited:
         table.log.notes.append(
-            f"The stock table lists other products, but not {some(list(map(quoted, unlimited)))}, so none is on "
-            "hand and none can be taken apart. If it can be had, give it a supply in the products table."
+            Notice(
+                "assumed",
+                f"The stock table lists other products, but not {some(list(map(quoted, unlimited)))}, so none is on "
+                "hand and none can be taken apart. If it can be had, give it a supply in the products table.",
+            )
         )
     return lacking + others
 
@@ -86,8 +94,11 @@ def restore_what_was_issued(products: Listed, parts: Listed, counted: set[str], 
             restored.append(f"{quantity:,} of {quoted(name)}")
     if restored and products.table is not None:
         products.table.log.notes.append(
-            f"The stock is taken to be counted after the lots that have begun were issued, so the first period "
-            f"opens with them on top: {some(restored)}. If it was counted before, take them off the count."
+            Notice(
+                "assumed",
+                f"The stock is taken to be counted after the lots that have begun were issued, so the first period "
+                f"opens with them on top: {some(restored)}. If it was counted before, take them off the count.",
+            )
         )
 
 

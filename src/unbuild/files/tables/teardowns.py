@@ -13,6 +13,7 @@ from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import counted, quoted, some
 from unbuild.problem.fields import Field
+from unbuild.problem.notices import Notice
 
 Pair = tuple[str, str]
 _PIECES = Field("pieces", "", whole=True)
@@ -43,7 +44,9 @@ def learn_recovery(table: Table, products: Listed, parts: Items) -> dict[Pair, R
         recovery[part] = learnt[product, part].chance
         table.mark(("products", product, "recovery", part), rows[0], "part")
     if given:
-        table.log.notes.append(f"The recovery given in yields is used in place of the teardowns for {some(given)}.")
+        table.log.notes.append(
+            Notice("source_used", f"The recovery given in yields is used in place of the teardowns for {some(given)}.")
+        )
     table.log.notes += _warnings(learnt)
     return learnt
 
@@ -77,15 +80,22 @@ def _named(pair: Pair) -> str:
     return f"{quoted(pair[1])} of {quoted(pair[0])}"
 
 
-def _warnings(learnt: dict[Pair, RecoveryEstimate]) -> list[str]:
+def _warnings(learnt: dict[Pair, RecoveryEstimate]) -> list[Notice]:
     found = []
     if few := [f"{_named(pair)} ({e.pieces})" for pair, e in learnt.items() if e.pieces < FEW_PIECES]:
         found.append(
-            f"Few pieces were inspected for {some(few)}, so the recovery is rough; {FEW_PIECES} or more are better."
+            Notice(
+                "few_records",
+                f"Few pieces were inspected for {some(few)}, so the recovery is rough; "
+                f"{FEW_PIECES} or more are better.",
+            )
         )
     if uneven := [f"{_named(pair)} ({e.dispersion:,.1f} times)" for pair, e in learnt.items() if e.is_uneven]:
         found.append(
-            f"Recovery varies from lot to lot far more than a binomial would for {some(uneven)}, so shortages are "
-            "likelier than the plan says. If the cores are of different grades, make each grade a product."
+            Notice(
+                "suspect_input",
+                f"Recovery varies from lot to lot far more than a binomial would for {some(uneven)}, so shortages are "
+                "likelier than the plan says. If the cores are of different grades, make each grade a product.",
+            )
         )
     return found

@@ -11,6 +11,7 @@ from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
 from unbuild.problem import fields
 from unbuild.problem.faults import counted, quoted, some
+from unbuild.problem.notices import Notice
 
 _ALL_DAY = 1 - 1e-6
 
@@ -29,7 +30,12 @@ def history_in_problem(
     first, second = (*calendar.starts, calendar.end)[:2]
     as_of = table.options.day("as_of")
     if as_of is not None and as_of.toordinal() >= second:
-        notes.append(f"--as-of {as_of} is after the first period, so the history is read as it stood when that began.")
+        notes.append(
+            Notice(
+                "assumed",
+                f"--as-of {as_of} is after the first period, so the history is read as it stood when that began.",
+            )
+        )
         as_of = None
     is_midway = as_of is not None and as_of.toordinal() >= first
     now = as_of.toordinal() + _ALL_DAY * is_midway if as_of else first
@@ -40,10 +46,15 @@ def history_in_problem(
     new = [row for row in unfinished if row.product not in listed or row.start >= first]
     if len(new) < len(unfinished):
         twice = counted(len(unfinished) - len(new), "unfinished history row")
-        notes.append(f"The open_orders table is used for the products that it lists, in place of {twice}.")
+        notes.append(
+            Notice("source_used", f"The open_orders table is used for the products that it lists, in place of {twice}.")
+        )
     if new and "quantity" not in table:
         notes.append(
-            f"The history has no quantity column, so {counted(len(new), 'unfinished row')} made no open orders."
+            Notice(
+                "left_out",
+                f"The history has no quantity column, so {counted(len(new), 'unfinished row')} made no open orders.",
+            )
         )
     elif new:
         sized = _with_quantities(table, products, new)
@@ -78,4 +89,6 @@ def _fix_first_lots(products: Listed, horizon: Horizon, totals: dict[str, int]) 
             products.fault(name, cause)
     if totals and products.table is not None:
         named = some([f"{total:,} of {quoted(name)}" for name, total in totals.items()])
-        products.table.log.notes.append(f"What the history shows as begun in the first period is a fixed lot: {named}.")
+        products.table.log.notes.append(
+            Notice("assumed", f"What the history shows as begun in the first period is a fixed lot: {named}.")
+        )

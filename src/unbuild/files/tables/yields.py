@@ -87,7 +87,9 @@ def _quantities(table: Table, exact: bool) -> list[float | None]:
     ]
     if rows := [i for i, value in enumerate(found) if value != typed[i]]:
         table.note_rows(
-            f"Read {counted(len(rows), 'rounded yield')} as a plain fraction, as 0.3333333 is a third", rows
+            "converted",
+            f"Read {counted(len(rows), 'rounded yield')} as a plain fraction, as 0.3333333 is a third",
+            rows,
         )
     return found
 

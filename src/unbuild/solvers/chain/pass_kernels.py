@@ -37,14 +37,13 @@ def _fill_tables(chain: Chain, grid: Grid, room: Room, cells: int, step: float, 
 
 
 @hot
-def _state_cost(stage: Records, layer: Records, room: Room, b: int, c: int, d: int, step: float) -> float:
+def _state_cost(stage: Records, layer: Records, room: Room, b: int, c: int, d: int) -> float:
     """The lot, and the outcomes in which the oldest lot is in."""
     at = layer.first_value - layer.y_low
     with_middle = stage.newest * room.near[at + d] + (1 - stage.newest) * room.near[at + c]
     without = stage.newest * room.far[at + b + d - c] + (1 - stage.newest) * room.near[at + b]
     curve = stage.middle * with_middle + (1 - stage.middle) * without
-    rebate = stage.rebate * max(stage.floor - d * step, 0.0)
-    return float(room.near[layer.first_lot + d - c] + stage.oldest * curve - rebate)
+    return float(room.near[layer.first_lot + d - c] + stage.oldest * curve)
 
 
 @hot
@@ -110,7 +109,7 @@ def _backward(chain: Chain, grid: Grid, room: Room, step: float) -> float:
                 b, c = totals_of(layer, r)
                 for d in range(row.low, row.stop):
                     state = room.states[row.first + d - row.low]
-                    state.own = _state_cost(chain.stages[i - 1], layer, room, b, c, d, step) if i else 0.0
+                    state.own = _state_cost(chain.stages[i - 1], layer, room, b, c, d) if i else 0.0
                     state.before, state.after = np.inf, state.own
                     if i < last:
                         state.after += _best_next(chain, grid, room, i, b, c, d, step)[0]

@@ -12,32 +12,20 @@ from unbuild.problem.arrays import Floats
 from unbuild.problem.lead_times import Arrival
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.rules.supply import most_totals
-from unbuild.solvers.chain.needs import window
 from unbuild.solvers.chain.pass_kernels import cheapest
-from unbuild.solvers.chain.stage_kernels import RAMP, STAGE, UNDER_WAY, Chain
+from unbuild.solvers.chain.stage_kernels import RAMP, STAGE, Chain
 from unbuild.solvers.chain.useless import cap_lots, far_slopes
 from unbuild.solvers.chain.view_kernels import FEED, fill_curves
 from unbuild.solvers.chain.workspace import workspace
+from unbuild.solvers.tuning.bounds import ChainTuning
+from unbuild.solvers.windows.lags import window
+from unbuild.solvers.windows.outcome_kernels import UNDER_WAY
 
-SEARCH_ARCS = 3e5
-"""For each period, the most work on one grid of a search."""
-FIRST_ARCS, MOST_EFFORT = 1e5, 4
-"""The same for a bound, at first. It grows fourfold with each step of effort."""
 BRIEF_ARCS = 3e7
 """A run that may take more than this is watched, so that it can be stopped."""
 WORK_AN_ARC, WORK_A_RANKED_ARC = 3.0, 5.0
+"""These are measured, in the units of `TermModel.work`."""
 NO_RANKS = np.zeros((0, 12, UNDER_WAY))
-CELLS_A_LOT = 3.0
-"""On the first grid of a search."""
-SLACK = 0.05
-"""A search keeps the plans within this share of a setup cost."""
-LEAST_REACH, FIRST_REACH, MOST_REACH = 0.5, 2.0, 6.0
-"""In typical lots, how far a search may move a total past its neighbours. It is twice what the last one did."""
-LOT_REACH = 1.5
-SMALL_REFUND = 1e-3
-"""As a share of the cost."""
-COARSE_LOTS = 2.0
-"""A step of so many typical lots is too coarse to follow a curve's bends."""
 
 
 class Found(NamedTuple):
@@ -62,8 +50,10 @@ class Planner:
         ranges: LotRanges,
         d: int,
         raise_if_stopped: Callable[[], None],
+        tuning: ChainTuning,
         arrival: Arrival | None = None,
     ) -> None:
+        self.tuning, (self._least_reach, self._reach, self._most_reach) = tuning, tuning.reach
         self.cost, self.d, self.raise_if_stopped, shop = cost, d, raise_if_stopped, cost.shop
         arrival = arrival or shop.streams_by_decision[d][0].arrival
         self.multiple, self.lag = float(shop.decisions.multiple[d]), window(arrival)
@@ -73,14 +63,14 @@ class Planner:
         self.stages = stages = np.zeros(shop.periods, STAGE)
         for name in ("lower", "upper", "smallest"):
             stages[name] = getattr(ranges, name)[d] / self.multiple
-        self._upper, self._reach = stages["upper"].copy(), FIRST_REACH
+        self._upper = stages["upper"].copy()
         self._least = np.cumsum(stages["lower"])
         self._most = np.minimum(np.cumsum(stages["upper"]), np.floor(most_totals(shop)[d] / self.multiple))
         for age, name in enumerate(("newest", "middle", "oldest")):
             lag = min(self.lag + age, arrival.arrived.shape[1] - 1)
             stages[name][age:] = arrival.arrived[: max(shop.periods - age, 0), lag]
         self.ramps, self.ranks = np.zeros((shop.periods, 0), RAMP), NO_RANKS
-        self._slack = SLACK * float(np.abs(shop.decisions.setup_cost[d]).mean())
+        self._slack = self.tuning.slack * float(np.abs(shop.decisions.setup_cost[d]).mean())
         needs = [cost.groups.kinks[cost.groups.members(g), -1].max() / abs(weight) for g, _, weight in feeds]
         self._least_typical = max(np.quantile(needs or [0], 0.25) / shop.periods, stages["smallest"][0])
         self.work = 0.0
@@ -99,7 +89,7 @@ class Planner:
 
     def _chain(self, point: Floats, typical: float) -> tuple[Chain | None, bool]:
         _, kinks, outcomes = workspace(len(self.stages))
-        chain = Chain(self.stages, kinks, self.ramps, self.ranks, COARSE_LOTS * typical)
+        chain = Chain(self.stages, kinks, self.ramps, self.ranks, self.tuning.coarse_lots * typical)
         fits, exact = fill_curves(self.cost.terms, self.d, self.feeds, point, chain, outcomes)
         self.work += 60_000 + 30 * int(self.stages["stop_kink"][-1])
         return chain if fits else None, exact
@@ -118,19 +108,19 @@ class Planner:
         before, after, reach = np.append(0, totals[:-1]), np.append(totals[1:], totals[-1]), self._reach * typical
         self.stages["low"] = np.maximum(np.floor(before - reach), self._least)
         self.stages["high"] = np.minimum(np.ceil(after + reach), self._most)
-        self.stages["upper"] = np.minimum(self._upper, np.ceil(after - before + LOT_REACH * typical))
+        self.stages["upper"] = np.minimum(self._upper, np.ceil(after - before + self.tuning.lot_reach * typical))
         self.stages["enough_alone"] = np.inf
         chain, _ = self._chain(point, typical)
         if chain is None:
             return None
-        step = _power_of_two(typical / CELLS_A_LOT / 1.41)
-        found, last_step = self._run(chain, step, math.inf, self._slack, SEARCH_ARCS * len(lots))
+        step = _power_of_two(typical / self.tuning.cells_a_lot / 1.41)
+        found, last_step = self._run(chain, step, math.inf, self._slack, self.tuning.search_arcs * len(lots))
         if found.lots is None or last_step > 1:
-            self._reach = LEAST_REACH
+            self._reach = self._least_reach
             return None
         totals = np.cumsum(found.lots) / self.multiple
         moved = max((before - totals).max(), (totals - after).max()) / typical
-        self._reach = min(max(2 * moved, LEAST_REACH), MOST_REACH)
+        self._reach = min(max(2 * moved, self._least_reach), self._most_reach)
         return found.lots
 
     def bound(self, point: Floats, lots: Floats, known: float, effort: int) -> Found:
@@ -147,13 +137,13 @@ class Planner:
         # A surcharge lets a large lot be capped. No plan pays more of it than `refund`. Every other time goes without.
         surcharge = np.maximum(-slopes, 0) * (self._upper > self.stages["last_kink"].max())
         refund = float(surcharge @ self._upper)
-        if effort % 2 and refund > SMALL_REFUND * abs(known):
+        if effort % 2 and refund > self.tuning.small_refund * abs(known):
             surcharge[:], refund = 0, 0.0
         cap_lots(chain, slopes + surcharge >= 0)
         self.stages["unit"] += surcharge
         step = _power_of_two(max(self.stages["upper"].max() / 3, self._most[-1] / 40))
         target = known - early + refund
-        found, last_step = self._run(chain, step, target, 0.0, FIRST_ARCS * 4**effort * len(lots))
+        found, last_step = self._run(chain, step, target, 0.0, self.tuning.first_arcs * 4**effort * len(lots))
         self.stages["unit"] = unit
         near = found.lots if found.lots is None or last_step == 1 else self.search(point, found.lots)
         return Found(known if found.cost >= target else found.cost + early - refund, near)

@@ -14,22 +14,21 @@ import numpy as np
 
 from unbuild.costing.jit import Records, inner
 from unbuild.problem.arrays import Floats
+from unbuild.solvers.windows.outcome_kernels import UNDER_WAY
 
 _RULES = ("lower", "upper", "smallest", "low", "high", "good", "enough", "enough_alone")
-_COSTS = ("setup", "unit", "base", "slope", "oldest", "middle", "newest", "rank_error", "last_kink", "floor", "rebate")
+_COSTS = ("setup", "unit", "base", "slope", "oldest", "middle", "newest", "rank_error", "last_kink")
 STAGE = np.dtype([*((name, "f8") for name in _RULES + _COSTS), ("first_kink", "i8"), ("stop_kink", "i8")], align=True)
 """The lot's range and costs, the range of its total (`low`, `high`), and the chance that each of three lots is in.
 
 `good` is the total of a good plan, which only makes coarse bounds tighter. A lot need not take the total past
 `enough`, unless it stays within `enough_alone` together with the lots that are surely in.
 
-The cost at arrivals y is `base + slope × y`, plus `jump × (at − y)` for each of its kinks above y. For each unit that
-the total is under the `floor`, the `rebate` comes off. That is concave, so rounding never raises its mean.
+The cost at arrivals y is `base + slope × y`, plus `jump × (at − y)` for each of its kinks above y.
 """
 KINK = np.dtype([("at", "f8"), ("jump", "f8")], align=True)
 RAMP = np.dtype([("start", "f8"), ("width", "f8"), ("slope", "f8")], align=True)
 """A cost for each unit of a lot, which rises from 0 at `start` to `slope` within `width`."""
-UNDER_WAY = 3
 MARGIN = 2
 FEW_KINKS = 200
 

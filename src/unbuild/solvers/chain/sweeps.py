@@ -15,22 +15,24 @@ from unbuild.problem.rules.forms import LotRanges
 from unbuild.solvers.chain.planner import Planner
 from unbuild.solvers.chain.time_ramps import TimeRamps
 from unbuild.solvers.trading.nets import Trader
+from unbuild.solvers.tuning import TUNED, Tuning
 
-LEAST_NOISE, COOLING = 0.2, 15
-"""On setup costs at first, as a share of them, and how many times less at last. A few products take more."""
-PRICE_STEP = 0.6
-LEAST_WORTH = 0.01
-"""Where setups are cheap, all time is taken to be worth this share of the cost."""
 WORK_A_TURN = 2.5e5
+"""Planning one product takes this work in Python, beside that of its kernels."""
 
 
 class Sweeps:
-    def __init__(self, cost: CostModel, ranges: LotRanges, raise_if_stopped: Callable[[], None]) -> None:
+    def __init__(
+        self, cost: CostModel, ranges: LotRanges, raise_if_stopped: Callable[[], None], tuning: Tuning = TUNED
+    ) -> None:
+        self.tuning = tuning.sweeps
         self.shop = shop = cost.shop
         self.raise_if_stopped = raise_if_stopped
         movable = np.flatnonzero((ranges.lower < ranges.upper)[: len(shop.products)].any(axis=1)).tolist()
         self.planners = [
-            Planner(cost.steering, ranges, d, raise_if_stopped) for d in movable if shop.streams_by_decision[d]
+            Planner(cost.steering, ranges, d, raise_if_stopped, tuning.chain)
+            for d in movable
+            if shop.streams_by_decision[d]
         ]
         self.trader = Trader(cost, ranges, raise_if_stopped)
         self.price = np.zeros(shop.centres.capacity.shape)
@@ -45,7 +47,7 @@ class Sweeps:
         lots, many = lots.copy(), len(self.planners)
         first, last = max(many / 2, 8), max(many / 25, 0.7)
         for share in np.linspace(1 - heat, 1, count):
-            noise = max(2.5 / max(many, 2), LEAST_NOISE) / COOLING**share
+            noise = max(2.5 / max(many, 2), self.tuning.least_noise) / self.tuning.cooling**share
             self._sweep(lots, self._ramps(lots, cost, first * (last / first) ** share), noise, rng)
             before = self.trader.work
             self.trader.trade(lots)
@@ -57,7 +59,7 @@ class Sweeps:
         load = np.maximum(self.shop.centres.load(lots).sum(axis=1, keepdims=True), 1e-9)
         setups = float(np.abs(self.shop.decisions.setup_cost[lots > 0]).sum())
         worth, a_lot = (
-            max(setups, LEAST_WORTH * abs(cost), 1e-30) / load,
+            max(setups, self.tuning.least_worth * abs(cost), 1e-30) / load,
             load / max(np.count_nonzero(lots[: len(self.shop.products)]), 1),
         )
         return TimeRamps.soft(self.shop.centres, self.price, worth, (worth + self.price) / (softness * a_lot))
@@ -80,4 +82,4 @@ class Sweeps:
                 totals[d] = np.cumsum(found)
             load += per_unit[:, None] * lots[d] + setup_time[:, None] * (lots[d] > 0)
             self.work += WORK_A_TURN + planner.work - before
-        self.price += PRICE_STEP * (ramps.price(load) - self.price)
+        self.price += self.tuning.price_step * (ramps.price(load) - self.price)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from unbuild.problem.arrays import Flags, Floats
-from unbuild.solvers.chain.stage_kernels import UNDER_WAY, Chain
+from unbuild.solvers.chain.stage_kernels import Chain
+from unbuild.solvers.windows.outcome_kernels import UNDER_WAY
 
 
 def _from_here_on(values: Floats, fold: np.ufunc, skipped: int) -> Floats:

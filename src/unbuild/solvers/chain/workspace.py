@@ -11,7 +11,7 @@ from unbuild.costing.jit import Records
 from unbuild.solvers.chain.grid_kernels import LAYER, ROW, Grid
 from unbuild.solvers.chain.pass_kernels import STATE, Room
 from unbuild.solvers.chain.stage_kernels import KINK
-from unbuild.solvers.chain.view_kernels import MOST_LISTED, OUTCOME
+from unbuild.solvers.windows.outcome_kernels import MOST_LISTED, OUTCOME
 
 T = TypeVar("T")
 MOST_STATES, MOST_ROWS, MOST_CELLS, MOST_KINKS = 8_000_000, 1_000_000, 1_000_000, 1_000_000

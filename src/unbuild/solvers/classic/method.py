@@ -16,33 +16,19 @@ from unbuild.solvers.classic.root import Root
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.task import Task
 
-FIRST_ROUND, LONGEST_ROUND = 2e5, 2e7
-"""The work of one thread between two meetings, unless a few dives take more."""
-ROUND_DIVES = 3
-REACH = 0.3
-"""A dive goes on until it has closed this share of the gap, since a node that is left open starts again cold."""
-NEAR_SHARE = 0.15
-"""The work on neighbourhoods that no longer give better plans, as a share of that on the tree."""
-SPARE_GAP = 1e-4
-"""Nodes are kept as if the gap were this much smaller, since the best plan is often among them."""
-LEAST_AFTER_PROOF, MOST_AFTER_PROOF = 3e7, 5e8
-"""Once the gap is proven, those nodes get half as much work again, within these limits."""
-RELIABLE = 2
-"""How often a setup is tried both ways before its record is trusted."""
-
 
 class Search:
     """`value` is the best plan's cost as the kernels see it, which rounding may put a hair under the incumbent's."""
 
     def __init__(self, task: Task, best: Incumbent) -> None:
-        self.task, self.best = task, best
+        self.task, self.best, self.tuning = task, best, task.tuning.classic
         shop, ranges = task.shop, task.ranges
         items, highest = items_of(shop, ranges), highest_totals(shop, ranges)
         self.explorers = [Explorer(new_lane(items, ranges.lower < ranges.upper, highest)) for _ in range(2)]
-        self.near = Neighbourhoods(self.explorers[1], np.random.default_rng(task.seed))
+        self.near = Neighbourhoods(self.explorers[1], np.random.default_rng(task.seed), self.tuning)
         self.open = OpenNodes()
         self.value = self._tightened_at = math.inf
-        self._gap = min(max(0.99 * (task.gap - SPARE_GAP), NO_GAP / 4), 1)
+        self._gap = min(max(0.99 * (task.gap - self.tuning.spare_gap), NO_GAP / 4), 1)
         self._near_work = self._tree_work = self._improved_at = 0.0
         self._share_plans()
         self.root = Root(self.explorers[0].lane, self._take_stock)
@@ -52,17 +38,17 @@ class Search:
         return self._near_work + self._tree_work
 
     def run(self) -> None:
-        work, end = FIRST_ROUND, math.inf
+        work, end = self.tuning.first_round, math.inf
         with ThreadPoolExecutor(2) as threads:
             while self.open and self.work < end and self.root.bound < self.value * (1 - self._gap):
                 if self.value < self._tightened_at:
                     self._tighten_root()
                 else:
-                    self._round(max(min(work, end - self.work), FIRST_ROUND), threads)
+                    self._round(max(min(work, end - self.work), self.tuning.first_round), threads)
                     dive = self.explorers[0].dive_work
-                    work = min(max(1.2 * work, dive), max(LONGEST_ROUND, ROUND_DIVES * dive))
+                    work = min(max(1.2 * work, dive), max(self.tuning.longest_round, self.tuning.round_dives * dive))
                 if self.best.is_within(self.task.gap):
-                    end = min(end, self.work + min(max(self.work / 2, LEAST_AFTER_PROOF), MOST_AFTER_PROOF))
+                    end = min(end, self.work + float(np.clip(self.work / 2, *self.tuning.work_after_proof)))
 
     def _tighten_root(self) -> None:
         self._tightened_at = self.value
@@ -98,14 +84,17 @@ class Search:
         least, cutoff = max(self.open.bound, self.root.bound), self.best.cutoff(self.task.gap)
         nodes, threshold = self.open.take()
         if threshold < math.inf:
-            threshold = max(threshold, least + REACH * (cutoff - least))
-        due = NEAR_SHARE * self._tree_work + min(2 * self._improved_at, self._tree_work)
-        if len(nodes) > 1 and self._near_work >= due:
+            threshold = max(threshold, least + self.tuning.reach * (cutoff - least))
+        due = self.tuning.near_share * self._tree_work + min(2 * self._improved_at, self._tree_work)
+        if (len(nodes) > 1 and self._near_work >= due) or not self.task.tuning.uses("neighbourhoods"):
             self._tree_work += 2 * work
-            return [partial(e.explore, nodes[n::2], work, threshold, RELIABLE) for n, e in enumerate(self.explorers)]
+            return [
+                partial(e.explore, nodes[n::2], work, threshold, self.tuning.reliable)
+                for n, e in enumerate(self.explorers)
+            ]
         self._tree_work, self._near_work = self._tree_work + work, self._near_work + work
         totals = np.cumsum(self.best.lots - self.task.ranges.lower, axis=1)
-        tree = partial(self.explorers[0].explore, nodes, work, threshold, RELIABLE)
+        tree = partial(self.explorers[0].explore, nodes, work, threshold, self.tuning.reliable)
         return [tree, partial(self.near.search, totals, self.root.setups, self.root.bound, work)]
 
     def _share_plans(self) -> None:

@@ -7,24 +7,20 @@ import numpy as np
 from unbuild.problem.arrays import Flags, Floats, Ints
 from unbuild.solvers.classic.lanes import Explorer
 from unbuild.solvers.classic.state_kernels import FREE
+from unbuild.solvers.tuning.bounds import ClassicTuning
 
 KINDS = 4
-FIRST_SIZE = 40.0
-GROWTH = 1.15
-FIRST_DIVES, DIVES = 2, 1
-PATIENCE = 10
-"""After so many trees without a better plan, one setup is forced to change."""
-CLIMB = 0.3
-"""The walk may then go this far above the best plan, as a share of that plan's distance from the root's bound."""
+"""A neighbourhood is some periods, some products, a block of both, or the setups that the root disputes."""
 WORK_A_CALL = 5e4
+"""A neighbourhood takes this work in Python, beside that of its tree."""
 
 
 class Neighbourhoods:
     """Each kind frees more setups after a tree that was searched to its end, and fewer after one that was not."""
 
-    def __init__(self, explorer: Explorer, rng: np.random.Generator) -> None:
-        self.explorer, self.rng = explorer, rng
-        self._sizes = [FIRST_SIZE] * KINDS
+    def __init__(self, explorer: Explorer, rng: np.random.Generator, tuning: ClassicTuning) -> None:
+        self.explorer, self.rng, self.tuning = explorer, rng, tuning
+        self._sizes = [self.tuning.first_size] * KINDS
         self._turn, self._is_first = 0, True
         self._failures, self._record = 0, math.inf
         self._value, self._totals = math.inf, np.zeros(0)
@@ -39,17 +35,20 @@ class Neighbourhoods:
         if self._is_first:
             # The root's whole setups are a better start than a plan that knows no prices.
             self._is_first, setups = False, shares > 0.5
-            self._try(np.flatnonzero(undecided & (np.abs(setups - shares) < 1e-6)), setups, self._value, FIRST_DIVES)
+            self._try(np.flatnonzero(undecided & (np.abs(setups - shares) < 1e-6)), setups, self._value, dives=2)
         while tally["work"] < end and not tally["stop"]:
             setups, limit = np.diff(self._totals, prepend=0) > 0, self._value
             kind = self._turn = (self._turn + 1) % KINDS
             distance = np.where(undecided, self._distances(kind, np.abs(setups - shares) > 0.01), np.inf)
             order = np.argsort(distance, axis=None, kind="stable")[: undecided.sum()]
             freed, kept = np.split(order, [int(self._sizes[kind])])
-            if self._failures >= PATIENCE and len(started := freed[setups.flat[freed]]):
+            if self._failures >= self.tuning.failures and len(started := freed[setups.flat[freed]]):
                 kept = np.append(kept, self.rng.choice(started))
-                setups.flat[kept[-1]], limit = False, tally["best"] + CLIMB * (tally["best"] - max(bound, 0))
-            growth = GROWTH if self._try(kept, setups, limit, DIVES) else 1 / GROWTH
+                setups.flat[kept[-1]], limit = (
+                    False,
+                    tally["best"] + self.tuning.climb * (tally["best"] - max(bound, 0)),
+                )
+            growth = self.tuning.growth if self._try(kept, setups, limit, dives=1) else 1 / self.tuning.growth
             self._sizes[kind] = min(max(self._sizes[kind] * growth, 5), undecided.size)
         self._record = float(tally["best"])
 

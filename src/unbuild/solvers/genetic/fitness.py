@@ -10,7 +10,7 @@ import numpy as np
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
 from unbuild.solvers.genetic.fitness_kernels import exact_fitness, sampled_fitness
-from unbuild.solvers.workers import cores
+from unbuild.workers.jobs import cores
 
 SECONDS_AT_ONCE = 0.2
 MOST_TERMS_AT_ONCE = 10_000_000
@@ -30,8 +30,8 @@ class Fitness:
             self.raise_if_stopped()
             began, some = time.monotonic(), points[done : done + self.batch]
             shares = np.array_split(some, min(self.cores, len(some)))
-            others = self.threads.map(partial(_stock_costs, self.cost), shares[1:])
-            values[done : done + len(some)] = np.concatenate([_stock_costs(self.cost, shares[0]), *others])
+            others = self.threads.map(partial(stock_costs, self.cost), shares[1:])
+            values[done : done + len(some)] = np.concatenate([stock_costs(self.cost, shares[0]), *others])
             done += len(some)
             fits = min(SECONDS_AT_ONCE * len(some) / (time.monotonic() - began + 1e-6), 1e6)
             self.batch = max(min(int(fits), MOST_TERMS_AT_ONCE // self.cost.term_count), self.cores)
@@ -39,7 +39,7 @@ class Fitness:
         return values
 
 
-def _stock_costs(cost: CostModel, points: Floats) -> Floats:
+def stock_costs(cost: CostModel, points: Floats) -> Floats:
     by_term = np.empty((len(points), cost.term_count))
     if cost.sample is None:
         exact_fitness(cost.terms, points, cost.scratch, by_term)

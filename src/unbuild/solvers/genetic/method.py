@@ -8,15 +8,16 @@ import numpy as np
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import quoted, refusal
+from unbuild.problem.notices import Notice
 from unbuild.problem.shop import Shop
-from unbuild.solvers.first_plan import rules_of_thumb
+from unbuild.run import Stopped
 from unbuild.solvers.genetic import operators
 from unbuild.solvers.genetic.first_population import first_population
 from unbuild.solvers.genetic.fitness import Fitness
 from unbuild.solvers.methods import Ga, Hybrid
-from unbuild.solvers.run import Stopped
+from unbuild.solvers.rules_of_thumb import rules_of_thumb
 from unbuild.solvers.task import Outcome, Task
-from unbuild.solvers.workers import cores
+from unbuild.workers.jobs import cores
 
 MOST_GENES = 50_000_000
 SEARCH_EVERY = 10
@@ -65,7 +66,7 @@ def solve_genetic(task: Task, settings: Ga | Hybrid, first: Floats) -> Outcome:
     if not len(population.costs):
         lots = rules_of_thumb(task, task.cost, first).lots
         warning = "The first population was not finished, so this is the starting plan or a rule of thumb."
-        return Outcome(lots, None, {"estimate": None, "cost_by_generation": []}, [warning])
+        return Outcome(lots, None, {"estimate": None, "cost_by_generation": []}, [Notice("stopped_early", warning)])
     return Outcome(population.lots(), None, {"estimate": float(population.costs[0]), "cost_by_generation": history})
 
 

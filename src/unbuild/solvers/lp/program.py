@@ -10,15 +10,21 @@ from unbuild.solvers.lp import row_kernels as k
 from unbuild.solvers.lp.dense import Dense
 from unbuild.solvers.lp.highs import Highs
 
-MOST_DENSE_COLUMNS = 900
 MOST_DENSE_FAILURES = 20
+"""HiGHS takes over for good once the dense simplex has stalled so often."""
 
 
 class Program:
     """Columns lie between 0 and `upper`, and are about `scale` in size; the objective is about `cost_scale`."""
 
     def __init__(
-        self, cost: Floats, upper: Floats, scale: Floats, cost_scale: float, raise_if_stopped: Callable[[], None]
+        self,
+        cost: Floats,
+        upper: Floats,
+        scale: Floats,
+        cost_scale: float,
+        raise_if_stopped: Callable[[], None],
+        is_dense: bool,
     ) -> None:
         n = len(cost)
         self.cost, self.upper, self.scale = cost.copy(), upper.copy(), scale.copy()
@@ -29,11 +35,7 @@ class Program:
         cells["column"], cells["value"] = np.tile(np.arange(n), 2), np.concatenate([1 / scale, -1 / scale])
         self.table = k.Table(*columns, rows, cells, np.array([2 * n, 2 * n, 0]), np.full(n, -1))
         self.cost_scale, self.raise_if_stopped = cost_scale, raise_if_stopped
-        self.solver = (
-            Dense(self.table, cost_scale)
-            if n <= MOST_DENSE_COLUMNS
-            else Highs(self.table, cost_scale, raise_if_stopped)
-        )
+        self.solver = Dense(self.table, cost_scale) if is_dense else Highs(self.table, cost_scale, raise_if_stopped)
         self.failures = 0
         self.solved = False
         """Whether `value` is the optimum. The bound holds either way."""

@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unbuild.problem.arrays import Floats
+from unbuild.problem.notices import Notice
 from unbuild.problem.results import NO_GAP
 from unbuild.problem.shop import Shop
-from unbuild.solvers.first_plan import rules_of_thumb
 from unbuild.solvers.methods import Milp
 from unbuild.solvers.milp.model import scenario_counts, scenario_model
 from unbuild.solvers.milp.solving import Bound, Doubt, End, Size, Solution
 from unbuild.solvers.milp.trust import Proof
 from unbuild.solvers.milp.worker import Built, Job, solve_apart
 from unbuild.solvers.open_lots import ranges_of
+from unbuild.solvers.rules_of_thumb import rules_of_thumb
 from unbuild.solvers.task import Outcome, Task
 
 
@@ -40,7 +41,7 @@ def solve_milp(task: Task, settings: Milp, first: Floats) -> Outcome:
                 case Doubt(cause):
                     proof.withdraw(cause)
                 case End(trouble) if trouble:
-                    warnings.append(f"HiGHS ended early: {trouble}.")
+                    warnings.append(Notice("stopped_early", f"HiGHS ended early: {trouble}."))
             proof.hold_against(best.value)
             task.run.cost = best.value
             if settings.samples is None:
@@ -48,7 +49,12 @@ def solve_milp(task: Task, settings: Milp, first: Floats) -> Outcome:
     # A lack of memory can end the loop between a better plan and its check.
     proof.hold_against(best.value)
     if found - best.value > NO_GAP * abs(best.value):
-        warnings.append("HiGHS found no plan as good as the starting plan or a rule of thumb, so that is reported.")
+        warnings.append(
+            Notice(
+                "stopped_early",
+                "HiGHS found no plan as good as the starting plan or a rule of thumb, so that is reported.",
+            )
+        )
     bound = proof.bound
     details["estimate"] = best.value
     if settings.samples is not None:

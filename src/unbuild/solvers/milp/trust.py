@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from unbuild.problem.notices import Notice
 from unbuild.solvers.milp.matrix import Arrays
 
 # HiGHS takes a value within 1e-6 of a whole number for whole. Past this, a setup that it takes for 0 lets a
@@ -62,10 +63,13 @@ class Proof:
             self.withdraw(f"its bound of {self.bound:.12g} is above a plan that costs {cost:.12g}")
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         if self.cause is None:
             return []
         return [
-            f"No bound is claimed, since HiGHS cannot be trusted on this model: {self.cause}. "
-            "For a proof, use the exact method."
+            Notice(
+                "no_proof",
+                f"No bound is claimed, since HiGHS cannot be trusted on this model: {self.cause}. "
+                "For a proof, use the exact method.",
+            )
         ]

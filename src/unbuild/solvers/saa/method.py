@@ -12,14 +12,15 @@ import numpy as np
 from unbuild.costing.scenarios import simulated_costs
 from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import InputError
+from unbuild.problem.notices import Notice
 from unbuild.problem.plans import plan_of
-from unbuild.solvers.first_plan import rules_of_thumb
+from unbuild.run import Stopped
 from unbuild.solvers.methods import Saa
-from unbuild.solvers.run import Stopped
+from unbuild.solvers.rules_of_thumb import rules_of_thumb
 from unbuild.solvers.saa.replication import Replication, replicate, replicate_elsewhere
 from unbuild.solvers.saa.statistics import CONFIDENCE, Mean, margin
 from unbuild.solvers.task import Outcome, Task
-from unbuild.solvers.workers import WorkersLost, as_done, failure, why_failed
+from unbuild.workers.jobs import WorkersLost, as_done, failure, why_failed
 
 CHOOSING, CONFIRMING = range(2)
 # A worker that Dask restarts is back within this many seconds.
@@ -152,18 +153,27 @@ def solve_saa(task: Task, settings: Saa, first: Floats, executor: Executor | Non
         with task.run.until_stopped():
             met, ended = algorithm.run(), True
     except WorkersLost as error:
-        warnings.append(f"The search ended early, with the best plan so far, because a replication was lost: {error}.")
+        warnings.append(
+            Notice(
+                "stopped_early",
+                f"The search ended early, with the best plan so far, because a replication was lost: {error}.",
+            )
+        )
     if ended and not met:
-        warnings.append("The sample reached its largest size before the stopping rule was met.")
+        warnings.append(
+            Notice("stopped_early", "The sample reached its largest size before the stopping rule was met.")
+        )
     lots, estimate = algorithm.lots, algorithm.upper
     if lots is None or not ended:
         best = rules_of_thumb(task, task.cost, first if lots is None else lots)
         for replication in algorithm.unrecorded.values():
             best.offer(replication.lots)
         if lots is None:
-            warnings.append("No replication was finished, so there are no estimates.")
+            warnings.append(Notice("stopped_early", "No replication was finished, so there are no estimates."))
         elif not np.array_equal(best.lots, lots):
-            warnings.append("This plan is cheaper than that of any finished replication, and has no estimate.")
+            warnings.append(
+                Notice("no_proof", "This plan is cheaper than that of any finished replication, and has no estimate.")
+            )
             estimate = None
         lots = best.lots
     details = {

@@ -7,9 +7,9 @@ import numpy as np
 from unbuild.costing.jit import watching
 from unbuild.problem.arrays import Floats
 from unbuild.problem.shop import Shop
-from unbuild.solvers.exact.search import BranchAndCut
-from unbuild.solvers.first_plan import rules_of_thumb
-from unbuild.solvers.run import Run
+from unbuild.run import Run
+from unbuild.solvers.branch_and_cut.search import BranchAndCut
+from unbuild.solvers.rules_of_thumb import rules_of_thumb
 from unbuild.solvers.task import Task
 
 

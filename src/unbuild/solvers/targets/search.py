@@ -10,18 +10,19 @@ from unbuild.costing.figures import Figures
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import quoted, some
+from unbuild.problem.notices import Notice, without
 from unbuild.problem.results import NO_GAP
 from unbuild.problem.rules import violations
 from unbuild.problem.shop import Shop
 from unbuild.problem.targets import Levels
-from unbuild.solvers.attempt import STARTING_PLAN, Attempt, Solver, first_plan
+from unbuild.run import gap_between
+from unbuild.solvers.attempt import Attempt, Solver
+from unbuild.solvers.feasible import first_plan
 from unbuild.solvers.holding import Held
-from unbuild.solvers.quick import quick_plan
-from unbuild.solvers.run import gap_between
+from unbuild.solvers.portfolio import quick_plan
 from unbuild.solvers.targets import reach
 from unbuild.solvers.targets.prices import guided, price_range
 from unbuild.solvers.targets.steps import NEARLY, Lateness, Steps
-from unbuild.solvers.task import Task
 
 QUICK_ROUNDS, MOST_QUICK_ROUNDS, STALE_ROUNDS = 12, 40, 2
 FREEING_PROOFS, TIGHTENING_PROOFS, MOST_PROOFS = 2, 5, 25
@@ -106,7 +107,7 @@ class TargetSearch:
     def _quickly(self) -> Known:
         shop = self._priced(self.steps.levels)
         held, near = Held(guided(shop), self.fixed), self._best_in(shop)
-        task = Task(held.shop, self.run, self.solver.gap, self.solver.seed + len(self.known))
+        task = replace(self.solver, seed=self.solver.seed + len(self.known)).task(held.shop)
         start = near.lots if near else self.start
         first = first_plan(task, None if start is None else held.inner(start))[0]
         plan = self._learn(held.outer(quick_plan(task, first, near is not None and len(shop.products) == 1)))
@@ -310,7 +311,7 @@ class TargetSearch:
 
     def _explain(self, chosen: Attempt) -> None:
         found, missed = chosen.found, []
-        found.warnings[:] = [text for text in found.warnings if not text.startswith(STARTING_PLAN)]
+        found.warnings[:] = without(found.warnings, "start_breaks_rule")
         for n, i in enumerate(self.parts):
             name = self.shop.parts[i]
             if not (target := found.targets[name]).is_met:
@@ -325,7 +326,9 @@ class TargetSearch:
                 reached = np.floor(1000 * target.reached) / 10
                 missed.append(f"{quoted(name)} reaches {reached:.1f} % of its {100 * target.target:.6g} %, as {cause}")
         if missed:
-            found.warnings.insert(0, f"Not every service target is met: {some(missed, 3, '. ')}.")
+            found.warnings.insert(
+                0, Notice("target_missed", f"Not every service target is met: {some(missed, 3, '. ')}.")
+            )
 
 
 def meet_targets(solver: Solver, shop: Shop, start: Floats | None, fixed: Floats | None, levels: Levels) -> Attempt:

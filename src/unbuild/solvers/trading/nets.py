@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from unbuild.costing.jit import records_of
-from unbuild.costing.model import NO_SLOPES, CostModel
+from unbuild.costing.model import CostModel
+from unbuild.costing.term_model import NO_SLOPES
 from unbuild.problem.arrays import Floats
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.solvers.trading.trade_kernels import (

@@ -9,9 +9,9 @@ from unbuild.api import Limits
 from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import InputError
 from unbuild.problem.shop import Shop
+from unbuild.run import Run
 from unbuild.solvers.holding import Held
 from unbuild.solvers.methods import Exact
-from unbuild.solvers.run import Run
 from unbuild.solvers.steadiness import broken_by
 
 
@@ -32,8 +32,9 @@ class Planner:
 
     def _planned(self, shop: Shop, start: Floats | None, fixed: Floats | None) -> tuple[Floats, float]:
         from unbuild.costing.jit import watching
-        from unbuild.solvers.attempt import Solver, first_plan
-        from unbuild.solvers.quick import quick_plan
+        from unbuild.solvers.attempt import Solver
+        from unbuild.solvers.feasible import first_plan
+        from unbuild.solvers.portfolio import quick_plan
         from unbuild.solvers.task import Task
 
         if self.proves:

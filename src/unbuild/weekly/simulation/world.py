@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from unbuild.api import shop_of
 from unbuild.problem.arrays import Floats
 from unbuild.problem.laws import Law
 from unbuild.problem.lead_times import Outcomes
@@ -74,7 +75,7 @@ class World:
         self.bought: defaultdict[int, Floats] = defaultdict(lambda: np.zeros(len(problem.parts)))
         self.costs = dict.fromkeys(KINDS, 0.0)
         self.due, self.late, self.waited = np.zeros((3, len(problem.parts)))
-        first = Shop(problem)
+        first = shop_of(problem)
         for row in problem.later_receipts:
             self.bought[first.horizon + row.after - 1][first.parts.index(row.part)] += row.quantity
         for stream in first.streams:
@@ -87,7 +88,7 @@ class World:
     def live(self, policy: Policy) -> Year:
         last, altered, planned = None, 0.0, 0.0
         for k in range(self.periods):
-            shop = Shop(self._problem(k))
+            shop = shop_of(self._problem(k))
             lots = policy(shop, last)
             if last is not None:
                 old, new = (plan[: len(shop.products), : min(NEAR, shop.horizon - 1)] for plan in (last, lots))
@@ -107,7 +108,7 @@ class World:
         What is owed waits once more, at the last period's price, and takes the lots that MRP would start for it beyond
         what is on its way. What is left is worth the unit costs that it spares MRP over one more horizon.
         """
-        shop = Shop(self._problem(self.periods))
+        shop = shop_of(self._problem(self.periods))
         coming = self.position + sum(self.bought.values())
         for flight in self.flights:
             coming[flight.part] += flight.usable

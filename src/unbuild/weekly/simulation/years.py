@@ -15,18 +15,19 @@ from unbuild.problem.faults import counted, quoted, refusal, some
 from unbuild.problem.fields import FORMAT, about, documented
 from unbuild.problem.labels import periods_in_a_year
 from unbuild.problem.model import Problem
+from unbuild.problem.notices import Notice
 from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.problem.shop import Shop
 from unbuild.problem.targets import Prices, at_prices
+from unbuild.run import Run
 from unbuild.solvers.methods import checked, whole
-from unbuild.solvers.run import Run
 from unbuild.solvers.saa.statistics import Mean, student
 from unbuild.solvers.steadiness import MIN_SAVING
-from unbuild.solvers.workers import in_order
 from unbuild.weekly.simulation.mrp import Mrp
 from unbuild.weekly.simulation.planner import Planner
 from unbuild.weekly.simulation.tuning import TUNING_YEARS, tuned_mrp, tuned_prices
 from unbuild.weekly.simulation.world import KINDS, Policy, World, Year, lateness
+from unbuild.workers.jobs import in_order
 
 NAMES = {"unbuild": "unbuild", "mrp": "MRP"}
 WEEKS = 52
@@ -148,13 +149,19 @@ def simulate(
     warnings = list(problem.warnings)
     if usual is None:
         warnings.append(
-            f"The periods do not show their length, so a year is taken as {WEEKS} of them; or give a year length."
+            Notice(
+                "assumed",
+                f"The periods do not show their length, so a year is taken as {WEEKS} of them; or give a year length.",
+            )
         )
     if not problem.look_ahead and shop.horizon <= 2 * max(
         (stream.arrival.longest for stream in shop.streams), default=0
     ):
         warnings.append(
-            "The horizon is short beside the lead times, which hampers both ways of planning; give a look_ahead."
+            Notice(
+                "end_of_horizon",
+                "The horizon is short beside the lead times, which hampers both ways of planning; give a look_ahead.",
+            )
         )
 
     def lived(stage: str, at: Problem, policies: Sequence[Policy], purpose: int, count: int) -> Iterator[Year]:
@@ -186,7 +193,11 @@ def simulate(
     missed = {name: _missed(shop, its) for name, its in each.items()}
     if done < years:
         warnings.insert(
-            0, f"It was interrupted: these are the {counted(done, 'year')} of {years:,} that both finished."
+            0,
+            Notice(
+                "stopped_early",
+                f"It was interrupted: these are the {counted(done, 'year')} of {years:,} that both finished.",
+            ),
         )
     return SimulatedYears(
         policies={name: _figures(its) for name, its in each.items()},
@@ -218,7 +229,7 @@ def _miss_text(shop: Shop, policy: str, missed: dict[str, float]) -> str:
         f"{quoted(name)} ({math.floor(1000 * share + 1e-9) / 10:.1f} % of {100 * targets[name]:.6g} %)"
         for name, share in missed.items()
     ]
-    return f"{NAMES[policy]} misses the service target for {some(each)}."
+    return Notice("target_missed", f"{NAMES[policy]} misses the service target for {some(each)}.")
 
 
 def _figures(years: list[Year]) -> dict[str, Estimate]:

@@ -1,0 +1,176 @@
+"""The stock cost as a sum of convex terms: its exact expectation, or its mean over a sample of scenarios."""
+
+import copy
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unbuild.costing.curve_kernels import SEGMENT, thin_curves
+from unbuild.costing.curves import curves_of
+from unbuild.costing.groups import Groups
+from unbuild.costing.kinks import Noise
+from unbuild.costing.piece_kernels import PieceRoom
+from unbuild.costing.pieces import piece_room
+from unbuild.costing.pools import pools_of
+from unbuild.costing.scenarios import draw_sample
+from unbuild.costing.scratch_kernels import Scratch, outcomes_needed, scratch_for
+from unbuild.costing.term_kernels import exact_costs, sampled_costs
+from unbuild.costing.terms import build_terms
+from unbuild.problem.arrays import Floats, Ints
+from unbuild.problem.shop import Shop
+
+NO_SLOPES = np.zeros(0)
+FEW_SEGMENTS = 24
+QUICK_CELLS = float(1 << 13)
+
+
+class TermModel:
+    """The terms are convex in the lots, and their sum is never above the true cost.
+
+    Any thread may use the model, though `work` is only right for one.
+    """
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop = shop
+        self.groups = Groups(shop)
+        self.pools = pools_of(shop, self.groups)
+        self.terms, self.usable, self._lattice_error = build_terms(shop, self.groups, self.pools)
+        self.sample: NDArray[np.float32] | None = None
+        self.term_count = len(self.terms.whole)
+        self.first_uneven = self.groups.even_count * shop.periods
+        self.work = 0.0
+        """Roughly the nanoseconds spent costing: a clock that reads the same on every run."""
+
+    def _varied(self, *stale: str, **changes: object) -> Self:
+        other = copy.copy(self)
+        for name in ("_scratch_size", *stale):
+            vars(other).pop(name, None)
+        vars(other).update(changes)
+        return other
+
+    def coarsened(self, max_lattice_cells: float) -> Self:
+        """The same cost, with less work for each term. Its cuts stay valid, and `bracket` gets wider."""
+        cells = float(min(max_lattice_cells, self.terms.max_lattice_cells))
+        return self._varied(terms=self.terms._replace(max_lattice_cells=cells))
+
+    def sampled(self, scenarios: int, rng: np.random.Generator) -> Self:
+        sample = draw_sample(self.shop, scenarios, rng)
+        terms = build_terms(self.shop, self.groups, None).terms if self.pools else self.terms
+        return self._varied("chances", "term_of", "pooling_error", sample=sample, terms=terms, pools={})
+
+    def with_noise(self, noise: Noise) -> Self:
+        """The uneven terms hold the spread of so many pieces. They are too high for a plan that has fewer."""
+        if not noise:
+            return self._varied()
+        start, segments, _ = curves_of(self.shop, self.groups, {}, noise, self.groups.even_count)
+        kept = self.terms.segment_start[: self.first_uneven + 1]
+        segments = np.concatenate([self.terms.segments[: kept[-1]], segments])
+        return self._varied(
+            terms=self.terms._replace(segment_start=np.append(kept, kept[-1] + start[1:]), segments=segments)
+        )
+
+    def thinned(self, share: float | Floats) -> Self:
+        """With fewer kinks. A term is lower by at most this share of its least value, so cuts stay valid.
+
+        `least_by_term` does not.
+        """
+        terms = self.terms
+        start, segments = np.empty_like(terms.segment_start), np.empty(len(terms.segments), SEGMENT)
+        thin_curves(
+            terms.segment_start, terms.segments, share * np.ones(self.term_count), FEW_SEGMENTS, start, segments
+        )
+        return self._varied(terms=terms._replace(segment_start=start, segments=segments[: start[-1]].copy()))
+
+    @property
+    def scenarios(self) -> int:
+        """The size of the sample, or 0 for the exact cost."""
+        return 0 if self.sample is None else int(self.sample.shape[1])
+
+    @property
+    def entry_count(self) -> int:
+        return len(self.terms.entries)
+
+    @cached_property
+    def _scratch_size(self) -> tuple[int, int]:
+        lots = int(np.diff(self.terms.entry_start).max(initial=0)) + 1
+        if self.sample is not None:
+            return lots, self.scenarios + 10
+        pooled = max((len(pool.odds) for pool in self.pools.values()), default=0)
+        return lots, outcomes_needed(lots, self.terms.max_lattice_cells) + pooled
+
+    @property
+    def scratch(self) -> Scratch:
+        return scratch_for(*self._scratch_size)
+
+    @property
+    def piece_room(self) -> PieceRoom:
+        return piece_room(self._scratch_size[0])
+
+    @cached_property
+    def chances(self) -> Floats:
+        """How likely each entry is to have arrived; in a sample, how often it has."""
+        chances: Floats = self.terms.entries["chance"].copy()
+        if self.sample is not None:
+            unsure = np.flatnonzero(chances < 1)
+            for some in np.array_split(unsure, 1 + len(unsure) * self.scenarios // 4_000_000):
+                draws = self.sample[self.terms.entries["draw"][some]]
+                chances[some] = (draws < chances[some, None].astype(np.float32)).mean(axis=1)
+        return chances
+
+    @cached_property
+    def term_of(self) -> Ints:
+        """The term of each entry."""
+        return np.repeat(np.arange(self.term_count), np.diff(self.terms.entry_start))
+
+    @cached_property
+    def pooling_error(self) -> float:
+        """The most by which this model's cost of any plan is above the truth, as its pools are blurred.
+
+        Noise with a mean of 0 raises a convex cost by at most half its mean size times the curve's change of slope.
+        """
+        slopes, start = self.terms.segments["slope"], self.terms.segment_start
+        return float(
+            sum((slopes[start[k + 1] - 1] - slopes[start[k]]) * p.blur**0.5 / 2 for k, p in self.pools.items())
+        )
+
+    @property
+    def curve_error(self) -> float:
+        """The same, with that of normal laws on a coarse lattice. It comes off every bound."""
+        return self.pooling_error + self._lattice_error
+
+    def least_by_term(self) -> Floats:
+        """No plan makes a term cheaper than the lowest point of its curve."""
+        lowest: Floats = np.minimum.reduceat(self.terms.segments["value"], self.terms.segment_start[:-1])
+        return lowest
+
+    def costs_up_to(self, point: Floats, slopes: Floats, stop: int) -> tuple[Floats, bool]:
+        """An array with the costs of the terms before `stop`, and whether lots were rounded to find them."""
+        costs, rounded = np.empty(self.term_count), False
+        if self.sample is None:
+            work, rounded = exact_costs(self.terms, 0, stop, point, self.scratch, costs, slopes)
+        else:
+            work = sampled_costs(self.terms, self.sample, point, self.scratch, costs, slopes)
+        self.work += work
+        return costs, rounded
+
+    def cut(self, point: Floats, slopes: Floats) -> Floats:
+        """Each term's cost, and its entries' `slopes` filled in: a plane that is nowhere above the term."""
+        return self.costs_up_to(point, slopes, self.term_count)[0]
+
+    def plane(self, lots: Floats) -> tuple[Floats, float]:
+        """The sum of all terms' cuts at a plan: its slopes in the lots, and its height at no lots."""
+        layout, slopes = self.shop.layout, np.empty(self.entry_count)
+        height = float(self.cut(layout.point(lots), slopes).sum())
+        on_lots = layout.on_lots(np.bincount(self.terms.entries["column"], slopes, layout.point_size).astype(float))
+        return on_lots, height - float((on_lots * lots).sum())
+
+    def estimates(self, point: Floats) -> Floats:
+        """Each term's cost. Where lots had to be rounded it may be off either way, so it proves nothing."""
+        return self.costs_up_to(point, NO_SLOPES, self.term_count)[0]
+
+    def convex_total(self, lots: Floats) -> float:
+        """At most the plan's cost, and quick however many pieces it has."""
+        costs = self.coarsened(QUICK_CELLS).cut(self.shop.layout.point(lots), np.empty(self.entry_count))
+        return float(costs.sum() + self.shop.sure_costs(lots).sum())

@@ -1,0 +1,56 @@
+"""The true cost of uneven parts, whose sources differ in their recovery chance. See docs/yard-method.md."""
+
+import numpy as np
+
+from unbuild.costing.kinks import Noise
+from unbuild.costing.part_costs import Cuts, Model, PartCost
+from unbuild.costing.piece_kernels import uneven_costs
+from unbuild.costing.term_model import NO_SLOPES, TermModel
+from unbuild.problem import limits
+from unbuild.problem.arrays import Floats
+
+
+class UnevenParts(PartCost):
+    """Their terms count each piece at its recovery chance, which by Jensen's inequality is never too high."""
+
+    def __init__(self, model: TermModel) -> None:
+        shop, groups, starts = model.shop, model.groups, model.terms.entry_start[model.first_uneven :]
+        place = np.arange(np.diff(starts).max())
+        self._entries = np.minimum(starts[:-1, None] + place, max(model.entry_count - 1, 0))
+        columns = model.terms.entries["column"][self._entries]
+        self.columns = np.where(place < np.diff(starts)[:, None], columns, shop.layout.one).astype(np.int64)
+        self.terms = np.arange(model.first_uneven, model.term_count)[:, None]
+        self._scales, uneven = np.repeat(groups.scale[groups.uneven], shop.periods), set(groups.uneven)
+        self._most_totals = np.full(len(shop.decisions), np.inf)
+        """A cut on more pieces than a problem may need would take long, and only be of use far from any good plan."""
+        for stream in shop.streams:
+            for part in uneven & stream.recovery.keys():
+                most = limits.RECOVERED_PIECES / stream.yields[part]
+                self._most_totals[stream.decision] = min(self._most_totals[stream.decision], most)
+        self.noisy_products = np.flatnonzero(np.isfinite(self._most_totals)).tolist()
+
+    def _worked_out(self, model: TermModel, point: Floats, slopes: Floats, noise: Floats) -> Floats:
+        costs, room = np.empty(model.term_count), model.piece_room
+        model.work += uneven_costs(model.terms, model.usable, self._scales, point, room, costs, slopes, noise)
+        return costs[model.first_uneven :]
+
+    def costs(self, model: TermModel, point: Floats) -> Floats:
+        return self._worked_out(model, point, NO_SLOPES, NO_SLOPES)
+
+    def cuts(self, model: TermModel, point: Floats) -> Cuts:
+        layout, (slopes, noise) = model.shop.layout, np.zeros((2, model.entry_count))
+        if (layout.lots_in(point).sum(axis=1) > self._most_totals).any():
+            costs = np.full(len(self.terms), np.inf)
+        else:
+            costs = self._worked_out(model, point, slopes, noise)
+        return Cuts(costs, slopes[self._entries], noise[self._entries])
+
+    def stand_in(self, model: Model) -> Model:
+        """Each term gets the spread of as many pieces as its demand so far would take."""
+        shop, noise = model.shop, Noise()
+        for part in model.groups.uneven:
+            chances = [shop.recovery(k, part) for k, _ in shop.flows[part] if shop.recovery(k, part) < 1]
+            chance = sum(chances) / len(chances)
+            counts = np.rint(np.maximum(shop.net_cumulative_demand[part], 0) / chance).tolist()
+            noise |= {(part, t): [(count, chance)] for t, count in enumerate(counts)}
+        return model.with_noise(noise)

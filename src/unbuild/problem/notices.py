@@ -1,0 +1,32 @@
+"""Warnings. Each is a sentence, and so a string to every caller, which also has a code and a level."""
+
+from collections.abc import Iterable
+from typing import Literal, Self
+
+Level = Literal["info", "caution"]
+_CODES: dict[Level, str] = {
+    "info": "converted no_effect rolled source_used",
+    "caution": "assumed beyond_horizon counted_twice end_of_horizon few_records ignored inexact_cost left_out "
+    "no_proof not_settled overdue rule_broken scrap_not_there start_breaks_rule start_not_kept stopped_early "
+    "suspect_input target_missed totals_differ unreachable_demand unpriced_backlog",
+}
+LEVELS = {code: level for level, codes in _CODES.items() for code in codes.split()}
+"""At "info", a warning says what was done. At "caution", the plan or a figure may not be what the planner meant."""
+
+
+class Notice(str):
+    code: str
+    level: Level
+
+    def __new__(cls, code: str, text: str) -> Self:
+        notice = super().__new__(cls, text)
+        notice.code, notice.level = code, LEVELS[code]
+        return notice
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.code, str(self)
+
+
+def without(warnings: Iterable[str], code: str) -> list[str]:
+    """A warning that was read from a saved result is a plain string, and stays."""
+    return [text for text in warnings if getattr(text, "code", None) != code]

@@ -1,0 +1,174 @@
+"""A bound for many products, by Lagrangian decomposition.
+
+A plane takes the place of the shared parts' cost, and a price that of each work centre's time. The decisions then
+fall apart, and their least costs add up to a bound. Any such prices give a valid one; good ones are found by
+Frank-Wolfe steps over mixes of the decisions' known plans.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from unbuild.costing.model import CostModel
+from unbuild.problem.arrays import Floats
+from unbuild.problem.rules.forms import LotRanges
+from unbuild.problem.rules.supply import most_totals
+from unbuild.solvers.lagrangian.blocks import Block, Prices, Share
+from unbuild.solvers.lagrangian.pauses import Pauses
+from unbuild.solvers.lagrangian.pool import Pool
+from unbuild.solvers.lagrangian.ranks import BANDS
+from unbuild.solvers.lagrangian.shared import SharedParts, owners
+from unbuild.solvers.tuning import Tuning
+from unbuild.solvers.windows.lags import fits_window
+
+
+class Plane(NamedTuple):
+    """Prices on each product's row, and the height at none. A mean of planes is one too."""
+
+    prices: Floats
+    height: Floats
+    slopes: Floats
+    """With the `rewards` that are in the prices, they give the cost of pauses."""
+    rewards: Floats
+
+
+class Decomposition:
+    """`prices` are on each decision's row, and `constant` is the rest of the bound."""
+
+    def __init__(
+        self,
+        cost: CostModel,
+        ranges: LotRanges,
+        lots: Floats,
+        raise_if_stopped: Callable[[], None],
+        block_of: Callable[[Share], Block],
+        tuning: Tuning,
+    ) -> None:
+        self.tuning, self._most_effort = tuning.lagrangian, tuning.chain.most_effort
+        whole, made = cost.shop, np.arange(len(cost.shop.products))
+        self.shop = shop = whole.varied(decisions=whole.decisions.subset(made), centres=whole.centres.subset(made))
+        """Only the products' tables count. Trades are settled within the shared parts' cost."""
+        self.raise_if_stopped, owner, (count, periods) = raise_if_stopped, owners(cost), shop.shape
+        chains, worth = np.array([fits_window(whole, d) for d in range(count)]), abs(cost.total(lots))
+        ranked = chains & (count * periods <= self.tuning.most_ranked_lots and tuning.uses("ranks"))
+        self.shared = SharedParts(cost, ranges, ranked, lots, self.tuning.grain)
+        self.blocks: list[Block] = []
+        for d in range(count):
+            raise_if_stopped()
+            bands = len(BANDS) if len(self.shared.groups) else 0
+            self.blocks.append(block_of(Share(cost, ranges, d, owner == d, bands)))
+        lots, ranges = lots[made], ranges.subset(made)
+        self.pool = Pool(self.blocks, ranges, most_totals(shop), lots, bool(shop.trades))
+        self.mix = self.pool.plans[:, 0].copy()
+        most = shop.centres.load(ranges.upper)
+        self.capacity = np.minimum(shop.centres.free_time, most)
+        self.overtime = np.minimum(shop.centres.available, most) - self.capacity
+        # A centre that the plan leaves idle goes by the time of the smallest lot that could use it.
+        least = (shop.centres.time_per_unit * shop.decisions.smallest + shop.centres.setup_time).max(axis=1) / periods
+        load = np.maximum(np.maximum(shop.centres.load(lots).mean(axis=1), least), 1e-30)[:, None]
+        self._stiffness = worth / periods / load**2
+        self.rounds, self._steps = 0, int(np.clip(self.tuning.lots_in_steps // lots.size, *self.tuning.steps))
+        self.time_price = np.zeros(self.capacity.shape)
+        self.pauses = Pauses(self.shared, tuning.uses("pauses"))
+        self._plane = self._plane_at_mix()
+        self._take_plane()
+        self._smooth, self._cheapest = self.prices.copy(), self.mix.copy()
+        self._bounds, self._efforts = np.full(count, -np.inf), np.zeros(count, dtype=int)
+
+    @property
+    def work(self) -> float:
+        return self.pool.work + self.shared.work + self.pauses.work + sum(block.work for block in self.blocks)
+
+    def learn(self, lots: Floats) -> None:
+        for d, row in enumerate(lots[: len(self.blocks)]):
+            self._add(d, row)
+
+    def _add(self, d: int, lots: Floats) -> None:
+        self.pool.add(d, lots)
+        self._cheapest[d] = self.pool.plans[d, (self.pool.plans[d] @ self.prices[d]).argmin()]
+
+    def _take_plane(self) -> None:
+        plane = self._plane
+        self.prices, self.constant = (
+            plane.prices,
+            float(plane.height) + self.pauses.constant(plane.slopes, plane.rewards),
+        )
+
+    def _plane_at_mix(self) -> Plane:
+        table, centres, (count, periods) = self.shop.decisions, self.shop.centres, self.shop.shape
+        lots, setups, _, means = np.split(self.mix, [periods, 2 * periods, 2 * periods + 1], axis=1)
+        tangent, height = self.shared.tangent(lots)
+        on_means, rank_height = self.shared.by_rank(np.ascontiguousarray(means).reshape(count, periods, -1))
+        # The step of an augmented Lagrangian: the price of time rests at 0 or at the cost of overtime.
+        beyond = centres.time_per_unit @ lots + centres.setup_time @ setups - self.capacity
+        pushed = self.time_price + self._stiffness * beyond
+        time = np.maximum(np.clip(pushed, 0, centres.overtime_cost), pushed - self._stiffness * self.overtime)
+        self.time_price += self.tuning.time_price_step / self._steps * (time - self.time_price)
+        unit = table.unit_cost + tangent + centres.time_per_unit.T @ time
+        setup = table.setup_cost + centres.setup_time.T @ time
+        free_time = (time * self.capacity + np.maximum(time - centres.overtime_cost, 0) * self.overtime).sum()
+        self.pauses.follow(setups, setup)
+        prices = np.column_stack([unit, setup - self.pauses.rewards, np.ones(count), on_means.reshape(count, -1)])
+        return Plane(prices, np.array(height + rank_height - free_time), self.shared.slopes, self.pauses.rewards.copy())
+
+    def prices_of(self, d: int) -> Prices:
+        periods = self.shop.periods
+        unit, setup, _, means = np.split(self.prices[d], [periods, 2 * periods, 2 * periods + 1])
+        return Prices(unit, setup, means.reshape(periods, -1))
+
+    def improve_prices(self) -> None:
+        """One round: the mix moves towards the plans that are cheapest at its prices, and new plans are sought."""
+        self.rounds, tuning = self.rounds + 1, self.tuning
+        caution = tuning.trading_caution * bool(self.shop.trades)
+        size = tuning.mix_step[bool(self.shop.trades)] * self._steps / (self.rounds + 2)
+        totals = [np.zeros_like(each) for each in self._plane]
+        for _ in range(self._steps):
+            self.raise_if_stopped()
+            plane = self._plane_at_mix()
+            prices = plane.prices
+            self._smooth += tuning.smoothing / self._steps * (prices - self._smooth)
+            rays = self.pool.paying_rays(prices, max(tuning.caution / self.rounds, caution))
+            self.mix += size * (self.pool.cheapest(self._smooth) + rays - self.mix)
+            for total, each in zip(totals, plane, strict=True):
+                total += each
+        share = min(1, tuning.recent / self.rounds)
+        for mean, total in zip(self._plane, totals, strict=True):
+            mean += share * (total / self._steps - mean)
+        self._take_plane()
+        if self.shop.trades:
+            self.pool.aim(totals[0] / self._steps, caution)
+        self._bounds[:], self._efforts[:], self._cheapest = -np.inf, 0, self.pool.cheapest(self.prices)
+        for d, block in enumerate(self.blocks):
+            self.raise_if_stopped()
+            self._add(d, block.search(self.prices_of(d), self.lots[d]))
+
+    @property
+    def lots(self) -> Floats:
+        """Each decision's best known plan at the prices. Together they may break rules."""
+        return self._cheapest[:, : self.shop.periods]
+
+    @property
+    def estimate(self) -> float:
+        """What the bound would be if no decision had a better plan than those known."""
+        return self.constant + float((self._cheapest * self.prices).sum())
+
+    @property
+    def bound(self) -> float:
+        """What is proven at the present prices, less rounding error."""
+        size = abs(self.constant) + float(np.abs(self._bounds).sum())
+        return self.constant + float(self._bounds.sum()) - 1e-11 * size
+
+    def loosest(self, margin: float) -> int | None:
+        """The decision with most unproven for the effort, past its share of `margin`; None if no effort can help."""
+        unproven = (self._cheapest * self.prices).sum(axis=1) - self._bounds - 1.001 * margin / len(self.blocks)
+        worth = np.where(self._efforts <= self._most_effort, unproven / 4.0**self._efforts, 0)
+        return int(worth.argmax()) if worth.max() > 0 else None
+
+    def tighten(self, d: int, margin: float) -> None:
+        """Bounds one decision, with more effort than last time, to its share of `margin` under its best plan."""
+        self.raise_if_stopped()
+        cost, share, effort = float(self._cheapest[d] @ self.prices[d]), margin / len(self.blocks), self._efforts[d]
+        bound, lots = self.blocks[d].lower_bound(self.prices_of(d), self.lots[d], cost, share, int(effort))
+        self._bounds[d], self._efforts[d] = max(self._bounds[d], bound), effort + 1
+        self._add(d, lots)

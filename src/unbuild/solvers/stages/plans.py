@@ -1,0 +1,66 @@
+"""The stages that only look for plans."""
+
+from dataclasses import dataclass
+
+from unbuild.solvers.chain.sweeps import Sweeps
+from unbuild.solvers.fields import YARD
+from unbuild.solvers.rules_of_thumb import offer_reverse_mrp
+from unbuild.solvers.stages.stage import Stage, State
+from unbuild.solvers.task import Task
+
+
+@dataclass(frozen=True)
+class ReverseMrp(Stage):
+    """Starts what each period's demand needs, by a few rules of thumb."""
+
+    name, fields = "reverse_mrp", YARD
+
+    def run(self, state: State) -> bool:
+        offer_reverse_mrp(state.task, state.best)
+        return False
+
+
+@dataclass(frozen=True)
+class Sweeping(Stage):
+    """Plans each product again in turn, `count` times over. A `heat` under 1 keeps more of the plan."""
+
+    name, fields = "sweeps", YARD
+    count: int
+    heat: float = 1.0
+    from_nothing: bool = False
+    """Reverse MRP starts too much, and once the surplus is scrapped, sweeps are slow to see that."""
+    starts_helper: bool = False
+    """A long proof follows, so the second thread may as well begin now."""
+
+    def suits(self, task: Task) -> bool:
+        return len(task.shop.decisions) > 1
+
+    def run(self, state: State) -> bool:
+        task, best, helper = state.task, state.best, state.helper() if self.starts_helper else None
+        sweeps, start = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped, task.tuning), best.lots
+        if self.from_nothing:
+            sweeps.trader.trade(start := task.ranges.lower.copy())
+        for state.swept in sweeps.run(start, best.value, self.count, self.heat, task.rng):
+            best.offer(task.local.repaired(state.swept))
+        state.time_price = sweeps.price
+        if helper is not None:
+            helper.proof_work += sweeps.work
+        return False
+
+
+@dataclass(frozen=True)
+class Descent(Stage):
+    """Moves, splits, merges and resizes lots for as long as that pays."""
+
+    name, fields = "local_search", YARD
+    after_tree: bool = False
+    """A plan from the tree is proven within the gap, but a planner might still see a lot that is worth moving."""
+
+    def is_due(self, state: State) -> bool:
+        if not self.after_tree:
+            return not state.is_proven
+        return state.search is not None and not state.best.is_within(0.0)
+
+    def run(self, state: State) -> bool:
+        state.descend()
+        return False
