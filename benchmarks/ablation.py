@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import unbuild
 from benchmarks.classic import generate as classic
-from benchmarks.common import Rows, apart, case
+from benchmarks.common import Rows, apart
 from benchmarks.invented import remanufacturer, shop
 from unbuild.compiling import compile_here
 from unbuild.solvers.methods import Exact
@@ -36,10 +36,8 @@ def _certain(problem: unbuild.Problem) -> unbuild.Problem:
 
 
 KINDS = {
-    "paper 40 × 30": Kind(
-        lambda seed: unbuild.generate(40, 30, seed=seed), 1e-4, 3, "reverse_mrp local_search root newton first_nodes"
-    ),
-    "dear setups": Kind(lambda _: case("hard-dear-setups"), 1e-4, 6, "probing suffix_bounds"),
+    "paper 40 × 30": Kind(lambda seed: unbuild.generate(40, 30, seed=seed), 1e-4, 3, "root newton"),
+    "shop 1 × 20 × 36": Kind(lambda seed: shop(1, 20, 36, seed), 1e-4, 3, "probing"),
     "shop 1 × 40 × 104": Kind(lambda seed: shop(1, 40, 104, seed), 1e-3, 4, "dynamic_programming"),
     "engines example": Kind(lambda _: unbuild.example("engines"), 1e-4, 8, "twins dense_simplex"),
     "shop 3 × 20 × 13, certain": Kind(lambda seed: _certain(shop(3, 20, 13, seed)), 1e-3, 3, "arrival_cuts"),
@@ -47,7 +45,7 @@ KINDS = {
     "classic 12 × 15": Kind(lambda seed: classic(12, 15, seed), 1e-4, 3, "branch_and_price"),
     "classic 30 × 30": Kind(lambda seed: classic(30, 30, seed), 2e-3, 3, "neighbourhoods"),
     "yard example": Kind(lambda _: unbuild.example("yard"), 1e-4, 4, "dense_simplex part_cuts"),
-    "yard 10 × 100 × 26": Kind(lambda seed: remanufacturer(10, 100, 26, seed), 0.03, 12, "sweeps pauses mixed_start"),
+    "yard 10 × 100 × 26": Kind(lambda seed: remanufacturer(10, 100, 26, seed), 0.03, 12, "pauses mixed_start"),
 }
 
 
@@ -66,10 +64,7 @@ def _solved(name: str, first_seed: int, asked: list[str]) -> dict[str, list[tupl
 
 
 def ablation(args: Namespace) -> Rows:
-    """Each piece off in turn: the time without it over that with it, and the points of gap that are lost.
-
-    Each is the median of three seeds, and the most. A solve that is stopped counts at its time limit.
-    """
+    """Each piece off in turn: the time without it over that with it, and the points of gap that are lost."""
     for name, kind in KINDS.items():
         asked = args.pieces or kind.pieces.split()
         found = apart(_solved, name, args.seed, asked)

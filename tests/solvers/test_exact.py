@@ -6,8 +6,6 @@ from tests.support import brute
 from tests.support.cases import ANSWERS, CASES, PAPER_OPTIMUM, SOLVED
 from tests.support.random_problems import RULES, mixed_rules, small_problem
 from tests.support.shortcuts import check_against_brute_force, forced, setting
-from unbuild.analysis.variation import scaled
-from unbuild.solvers.branch_and_cut import search, suffixes
 
 
 @pytest.fixture
@@ -85,17 +83,6 @@ def test_classical_lot_sizing(periods, backlog_cost):
     result = unbuild.solve(problem, gap=1e-6)
     assert result.expected_cost == pytest.approx(wagner_whitin(demand, setup, 1.5))
     assert result.status == "optimal"
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_bounds_on_later_periods_cut_off_no_optimum(seed, monkeypatch, no_heuristics):
-    problem = scaled(unbuild.generate(4, 12, seed=seed, lead_times=(0, 2)), "setup_cost", 4)
-    problem = scaled(problem, "backlog_cost", 5)
-    plain = unbuild.solve(problem, gap=0)
-    monkeypatch.setattr(search, "stride", lambda _shop: 2)
-    monkeypatch.setattr(suffixes, "stride", lambda _shop: 2)
-    with setting(("probing", "nodes_before_suffixes", 0)):
-        assert unbuild.solve(problem, gap=0).expected_cost == pytest.approx(plain.expected_cost, rel=2e-9)
 
 
 def test_fixed_lots_that_cannot_be_met_name_product_period_and_rule(data):

@@ -13,7 +13,6 @@ import unbuild
 from tests.support import brute
 from tests.support.random_problems import small_problem
 from unbuild.costing import kinks, pools, terms
-from unbuild.solvers.branch_and_cut import search, suffixes
 from unbuild.solvers.chain.planner import Planner
 from unbuild.solvers.methods import METHODS, Exact
 from unbuild.solvers.relaxation.cutting_planes import Relaxation
@@ -45,10 +44,6 @@ SHORTCUTS = {
         ],
     ),
     "newton": ((), [("newton", "least_spread", 0)]),
-    "suffixes": (
-        (),
-        [(search, "stride", lambda _: 1), (suffixes, "stride", lambda _: 1), ("probing", "nodes_before_suffixes", 0)],
-    ),
     "by_products": (("shared_parts",), [("lagrangian", "large_line", 0), ("lagrangian", "settled_rounds", 1)]),
     "chain": ((), [("chain", "least_periods", 0)]),
     "coarse_chain": ((), [("chain", "least_periods", 0), ("chain", "first_arcs", 10)]),

@@ -19,7 +19,10 @@ from unbuild.solvers.task import Outcome, Task
 def portfolio(task: Task) -> list[Stage]:
     """The stages of a proof. They depend on the problem, the gap and the tuning, and on nothing else."""
     has_trades, tuning = bool(task.shop.trades), task.tuning
-    count, is_small = tuning.sweeps.count * (2 if has_trades else 1), task.is_free.sum() <= tuning.lagrangian.large_line
+    count, is_small = (
+        tuning.sweeps.count * (2 if has_trades else 1),
+        bool(task.is_free.sum() <= tuning.lagrangian.large_line),
+    )
     if len(task.shop.decisions) == 1:
         stages = [Descent(), DynamicProgramming(), Root(), Probing(), FirstNodes(), BranchAndPrice(), Tree()]
     elif _is_large_line(task):
@@ -29,7 +32,7 @@ def portfolio(task: Task) -> list[Stage]:
         sweeps, bound = Sweeping(count, from_nothing=True), LagrangianBound(after_root=True)
         stages = [sweeps, Descent(), Root(), bound, Probing(), FirstNodes(), Tree()]
     else:
-        stages = [BranchAndPrice(), Descent(), Root(), Probing(), FirstNodes(), Tree(seeks_plans=not is_small)]
+        stages = [BranchAndPrice(), Descent(), Root(), Probing(), FirstNodes(), Tree(is_small)]
     return _suited(task, [ReverseMrp(), *stages, Descent(after_tree=True)])
 
 

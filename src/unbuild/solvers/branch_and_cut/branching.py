@@ -100,15 +100,3 @@ class Branching:
             return None
         below = box[0, j] + np.floor(widths[j] / 2) * master.step[j]
         return Split(j, below, below + master.step[j], j, (0.0, 0.0), int(master.point[j] > below))
-
-
-class InOrder(Branching):
-    """Splits on the earliest unpaid setup of a single decision, from period `first` on."""
-
-    def __init__(self, master: Master, first: int = 0) -> None:
-        super().__init__(master)
-        self.first = first
-
-    def on_setup(self, box: Floats) -> Split | None:
-        j = next((j for j in self._underpaid(box).tolist() if j >= self.first), None)
-        return None if j is None else Split(j, 0.0, self.master.smallest[j], j, (0.0, 0.0), 1)

@@ -5,9 +5,8 @@ from collections.abc import Callable
 
 from unbuild.problem.arrays import Floats
 from unbuild.solvers.branch_and_cut.box_kernels import narrow
-from unbuild.solvers.branch_and_cut.branching import Branching, InOrder
+from unbuild.solvers.branch_and_cut.branching import Branching
 from unbuild.solvers.branch_and_cut.probing import probe, probe_totals
-from unbuild.solvers.branch_and_cut.suffixes import bound_suffixes, stride
 from unbuild.solvers.branch_and_cut.tree import Tree
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.search import LocalSearch
@@ -32,12 +31,9 @@ class BranchAndCut:
         self.best, self.local, self.gap, self.margin, self.tuning = best, local, gap, margin, tuning
         self.master = Master(best.cost, local.ranges, best.lots, best.value, raise_if_stopped, tuning)
         self.relaxation = Relaxation(best.cost, self.master, raise_if_stopped)
-        self.tree = self._tree(Branching(self.master))
+        self.tree = Tree(self.relaxation, Branching(self.master), self.cutoff, self._offer, best.examine)
         self._offered: set[bytes] = set()
         self._outright = not margin
-
-    def _tree(self, branching: Branching) -> Tree:
-        return Tree(self.relaxation, branching, self.cutoff, self._offer, self.best.examine)
 
     def cutoff(self) -> float:
         """Boxes with a bound of this or more are dropped, so it never rises. A quick problem is solved outright."""
@@ -91,35 +87,11 @@ class BranchAndCut:
         self.tree.plant(self.best.bound)
         return self.grow(int(self.master.has_setup.sum()), dive=True)
 
-    def prepare(self, suffix_nodes: int | None = None) -> bool:
+    def prepare(self) -> bool:
         """Looks for plans in a dive, and probes while that pays. True if that ends the proof."""
-        master, tree, tuning = self.master, self.tree, self.tuning.probing
         if self._dive() or self._probe():
             return True
-        tree.plant(self.best.bound)
-        if (
-            master.layout.decisions > 1
-            or not self.tuning.uses("suffix_bounds")
-            or not stride(master)
-            or not master.has_setup.any()
-        ):
-            return False
-        if self.relaxation.newton is not None:
-            if self.grow(tuning.newton_nodes):
-                return True
-            if self.relaxation.newton is not None and stride(master) > tuning.most_stride:
-                return False
-            self.relaxation.drop_newton()
-            if self._probe():
-                return True
-            tree.plant(self.best.bound)
-        if self.grow(tuning.nodes_before_suffixes):
-            return True
-        if self.relaxation.bound(master.box, self.cutoff(), 0.002) < self.cutoff() and master.program.solved:
-            margin = 0.2 * (self.best.value - self.cutoff()) + 1e-7 * master.cost_scale
-            bound_suffixes(self.relaxation, self.best.lots, margin, suffix_nodes or tuning.suffix_nodes)
-            self.tree = self._tree(InOrder(master))
-            self.tree.plant(-math.inf)
+        self.tree.plant(self.best.bound)
         return False
 
     def _probe(self) -> bool:

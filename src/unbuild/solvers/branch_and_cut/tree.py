@@ -36,7 +36,7 @@ class Tree:
         branching: Branching,
         cutoff: Callable[[], float],
         offer: Callable[[Floats], object],
-        last_plan: Callable[[Floats], float] = lambda _: -math.inf,
+        last_plan: Callable[[Floats], float],
     ) -> None:
         self.relaxation, self.master = relaxation, relaxation.master
         self.cutoff, self.offer, self.last_plan = cutoff, offer, last_plan

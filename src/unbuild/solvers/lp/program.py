@@ -123,10 +123,6 @@ class Program:
             row = np.repeat(np.arange(len(some)), some["stop"] - some["start"])
             self.add(row, cells["column"].astype(np.int64), cells["value"], some["rhs"], kind)
 
-    def reprice(self, cost: Floats) -> None:
-        self.cost[:] = cost
-        self.solver.restart(self.table)
-
     def solve(self, cutoff: float) -> float:
         """A proven lower bound. It need not be the best one once it reaches `cutoff`."""
         beyond = cutoff + 1e-10 * self.cost_scale

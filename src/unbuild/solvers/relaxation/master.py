@@ -115,11 +115,6 @@ class Master:
         lots = lots[self.has_setup[lots]]
         self._add(setup_rows(self.layout, lots, self.box[1, lots]))
 
-    def columns_of(self, cost: CostModel, lots: Floats) -> Floats:
-        """About the value of every column for a plan."""
-        point, overtime = self.layout.point(lots), self.shop.centres.overtime(lots).ravel()[self.tight]
-        return np.concatenate([point, lots.ravel() > 0, overtime, self._by_column(cost.estimates(point))])
-
     def enter(self, box: Floats) -> None:
         """Sets the program's bounds to a box."""
         layout = self.layout

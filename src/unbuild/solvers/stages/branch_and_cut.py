@@ -28,7 +28,7 @@ class Root(Stage):
 
 @dataclass(frozen=True)
 class Probing(Stage):
-    """Dives for plans, and narrows the root box by trial. One product may also get suffix bounds."""
+    """Dives for plans, and narrows the root box by trial."""
 
     name, fields = "probing", YARD
 
@@ -51,24 +51,27 @@ class Tree(Stage):
     """Grows the tree to its end. With several decisions, the second thread takes half of the open boxes."""
 
     name, fields = "tree", YARD
-    seeks_plans: bool = True
-    """Before that, the second thread looks for plans. A small problem has no need of it."""
+    is_small: bool = False
+    """The second thread first looks for plans. In a small problem that waits, as the tree often ends without it."""
 
     def run(self, state: State) -> bool:
         task, best, search, tuning = state.task, state.best, _search(state), state.task.tuning.tree
         has_twins = len(task.shop.decisions) > 1 and task.tuning.uses("twins")
         work = search.relaxation.work
-        end = work + tuning.helper_work * best.lots.size * self.seeks_plans if has_twins else math.inf
-        while work < end:
-            if search.grow(tuning.nodes_a_turn):
+        begin = work + tuning.work_before_helper * self.is_small
+        end = begin + tuning.helper_work * best.lots.size if has_twins else math.inf
+        twins, value = None, math.inf
+        while True:
+            if twins is None and has_twins and (self.is_small or work > end):
+                twins = Twins(search)
+            if work > end:
+                state.end_helper(takes_all=False)
+            helper = state.helper() if begin <= work <= end else None
+            if twins.grow() if twins else search.grow(tuning.nodes_a_turn):
                 return True
             before, work = work, search.relaxation.work
-            if self.seeks_plans:
-                state.helper().hand_over(work - before)
-        state.end_helper(takes_all=False)
-        twins, value = Twins(search), math.inf
-        while not twins.grow():
-            if best.value < value:
+            if helper:
+                helper.hand_over(work - before)
+            if twins and best.value < value:
                 state.descend(kicks=1)
                 value = best.value
-        return True

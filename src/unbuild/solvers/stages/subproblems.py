@@ -94,7 +94,7 @@ class TreeBlock(Block):
         self._price(prices)
         best, nodes = Incumbent(self.cost, lots[None].copy()), self.tuning.lagrangian.block_nodes * 3**effort
         search = BranchAndCut(best, self.local, self.raise_if_stopped, 0.0, max(margin, 1e-300), self.tuning)
-        if not search.start() and effort and not search.prepare(nodes):
+        if not search.start() and effort and not search.prepare():
             search.grow(2 * nodes)
         self._proof_work += search.relaxation.work
         return best.bound - self.cost.curve_error, best.lots[0]

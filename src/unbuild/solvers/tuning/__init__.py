@@ -15,7 +15,7 @@ STAGES = (
     *("root", "probing", "first_nodes", "tree"),
 )
 SHORTCUTS = (
-    *("helper", "mixed_start", "dense_simplex", "newton", "arrival_cuts", "part_cuts", "suffix_bounds", "twins"),
+    *("helper", "mixed_start", "dense_simplex", "newton", "arrival_cuts", "part_cuts", "twins"),
     *("ranks", "pauses", "neighbourhoods"),
 )
 

@@ -43,7 +43,7 @@ class NewtonTuning:
 
 @dataclass(frozen=True)
 class ProbingTuning:
-    """Probing, which narrows the root box by trial, and the suffix bounds that follow it."""
+    """Probing, which narrows the root box by trial."""
 
     patience: float = 0.25
     """A trial ends once more cuts could close under this share of the way to the cutoff."""
@@ -51,18 +51,6 @@ class ProbingTuning:
     """Probing is repeated while it closes this share of the gap."""
     most_totals: int = 10
     """So many totals of each product are probed. Those between them follow from the limits on lots."""
-    nodes_before_suffixes: int = 40
-    """Suffix bounds are proven only if a tree of so many nodes does not end the proof."""
-    suffix_nodes: int = 400
-    """The tree for each suffix bound has so many nodes at most."""
-    least_stride: int = 3
-    """Suffixes start at least so many lots apart, or as many as the lead time is spread."""
-    least_suffixes: int = 5
-    """There must be room for so many suffixes."""
-    newton_nodes: int = 2_000
-    """Newton's method has so many nodes before suffix bounds take over."""
-    most_stride: int = 5
-    """They do not take over from it where suffixes would be further apart than this."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +71,8 @@ class TreeTuning:
     """Where they lose this share, pieces are split on before lots that are not whole."""
     most_bytes: float = 3e8
     """The search goes depth first once the open boxes take this much memory."""
+    work_before_helper: float = 5e8
+    """In a small problem, nothing looks for plans until the tree has taken this much work."""
     helper_work: float = 1.5e7
     """After this work for each lot, the second thread turns from plans to the tree."""
     twin_work: float = 1e8
