@@ -10,7 +10,7 @@ import unbuild
 from benchmarks.common import Rows, Solved, apart, met, peak_megabytes, percent, solved_here
 from unbuild.problem.lot_ranges import lot_ranges
 from unbuild.problem.shop import Shop
-from unbuild.solvers.milp.matrix import Matrix
+from unbuild.solvers.lp.matrix import Matrix
 
 SIZES = ((6, 15), (12, 15), (24, 15), (6, 30), (12, 30), (24, 30))
 SEEDS = 5

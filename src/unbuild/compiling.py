@@ -43,9 +43,12 @@ _NORMAL = {"law": "normal", "mean": 2, "sd": 0.5}
 _YARD: list[dict[str, Any]] = [{"buy_cost": 5, "max_buy": 2, "uncertain_demand": _NORMAL}, {}, {"safety_stock": 1}]
 
 
-def _tiny(is_yard: bool = False) -> tuple[Task, Floats]:
+def _tiny(is_yard: bool = False, short: dict[str, Any] | None = None) -> tuple[Task, Floats]:
     more = dict(zip("abc", _YARD if is_yard else [{}], strict=False))
-    parts = [Part(name, demand=2, holding_cost=1, backlog_cost=9, **fields) for name, fields in more.items()]
+    parts = [
+        Part(name, demand=2, holding_cost=1, **(short or {"backlog_cost": 9}), **fields)
+        for name, fields in more.items()
+    ]
     recovery = {"a": 0.5, "b": 0.5} if is_yard else {}
     product = Product("core", yields=dict.fromkeys(more, 1), lead_time={0: 1}, setup_cost=3, recovery=recovery)
     task = Task(Shop(Problem(periods=3, products=[product], parts=parts)), Run(), 0.0, 0)
@@ -84,6 +87,11 @@ def _figures(is_yard: bool) -> None:
     evaluation(task.cost, lots)
 
 
+def _lost_sales() -> None:
+    task, lots = _tiny(short={"lost_sale_cost": 9})
+    task.cost.part_costs[0].cuts(task.cost, task.shop.layout.point(lots))
+
+
 def _sweeps() -> None:
     task, lots = _tiny(is_yard=True)
     next(Sweeps(task.cost, task.ranges, lambda: None).run(lots, 1.0, 1, 1.0, task.rng))
@@ -119,6 +127,7 @@ PIECES: dict[str, Callable[[], None]] = {
     "cuts": _cuts,
     "figures": partial(_figures, False),
     "yard_figures": partial(_figures, True),
+    "lost_sales": _lost_sales,
     "samples": _samples,
 }
 """The slowest come first."""
@@ -153,6 +162,7 @@ def share_compiling(shop: Shop) -> None:
         len(shop.products) * shop.periods > TUNED.lagrangian.large_line and len(shop.decisions) > 1 and spread > 0
     )
     names = [*["local_search"] * is_large, *["planes"] * (is_large and len(shop.products) > 1), "simplex", "cuts"]
+    names += ["lost_sales"] * bool(shop.is_lost.any())
     names += ["figures", *["yard_figures"] * is_yard]
     if folder is None or not (names := [name for name in names if not (folder / name).exists()]):
         return

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from unbuild.run import Stopped
-from unbuild.solvers.milp.matrix import Matrix
+from unbuild.solvers.lp.matrix import Matrix
 from unbuild.solvers.milp.solving import Bound, Doubt, End, Size, Solution, solve_matrix
 from unbuild.solvers.milp.worker import Job, solve_apart
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from unbuild.problem.results import FIGURES, Evaluation, Result, figures
 
-OPTIONAL_COSTS = ("purchase", "scrap", "safety")
+YARD_COSTS = ("purchase", "scrap", "safety")
+OPTIONAL_COSTS = (*YARD_COSTS, "lost_sales")
+_OPTIONAL = (*OPTIONAL_COSTS, "revenue", "profit")
 USUAL_FIGURES = tuple(key for key in FIGURES if key not in OPTIONAL_COSTS)
 
 
@@ -17,6 +19,7 @@ def applying_costs(result: Evaluation) -> dict[str, float]:
         "purchase": any(part.buy_cost is not None for part in parts),
         "scrap": any(part.scrap_value is not None for part in parts),
         "safety": any(part.safety_stock != 0 and np.any(part.safety_stock) for part in parts),
+        "lost_sales": bool(result.lost),
     }
     return {kind: cost for kind, cost in vars(result.costs).items() if cost or possible.get(kind, True)}
 
@@ -31,17 +34,23 @@ def usual_figures(result: Result | None) -> dict[str, Any]:
 
 
 def optional_costs(result: Evaluation | None) -> dict[str, float]:
-    """All three, or none if none applies."""
-    if result is None or applying_costs(result).keys().isdisjoint(OPTIONAL_COSTS):
+    """The yard's three kinds if any applies; then lost sales, revenue and profit where the problem has them."""
+    if result is None:
         return {}
-    return {kind: getattr(result.costs, kind) for kind in OPTIONAL_COSTS}
+    applying = applying_costs(result)
+    kinds = [*YARD_COSTS * (not applying.keys().isdisjoint(YARD_COSTS)), *["lost_sales"] * ("lost_sales" in applying)]
+    takings = {key: value for key in ("revenue", "profit") if (value := getattr(result, key)) is not None}
+    return {kind: getattr(result.costs, kind) for kind in kinds} | takings
 
 
 def with_same_columns(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """If any row has the optional costs, all get them: 0 beside a plan, and None where there is no plan."""
-    if not any(OPTIONAL_COSTS[0] in row for row in rows):
-        return rows
+    """If any row has an optional figure, all get it. A cost is 0 beside a plan, and all else None."""
+    used = [key for key in _OPTIONAL if any(key in row for row in rows)]
     return [
-        row | {kind: row.get(kind, None if row["expected_cost"] is None else 0.0) for kind in OPTIONAL_COSTS}
+        row
+        | {
+            key: row.get(key, 0.0 if key in OPTIONAL_COSTS and row["expected_cost"] is not None else None)
+            for key in used
+        }
         for row in rows
     ]

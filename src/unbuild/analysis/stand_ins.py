@@ -36,6 +36,8 @@ def uncertainties(problem: Problem) -> list[str]:
         "mean_lead_time": any(len(rescaled(one)) > 1 for lead in lead_times for one in distributions(lead)),
         "mean_recovery": any(0 < chance < 1 for product in products for chance in product.recovery.values()),
         "mean_demand": varies(part.uncertain_demand for part in problem.parts),
-        "mean_supply": varies(product.uncertain_supply for product in products),
+        "mean_supply": varies(
+            [*(p.uncertain_supply for p in products), *(p.uncertain_receipts for p in problem.parts)]
+        ),
     }
     return [name for name, is_there in found.items() if is_there]

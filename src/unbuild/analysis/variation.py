@@ -36,10 +36,11 @@ def scaled(problem: Problem, what: str, factor: float) -> Problem:
             if not any(part.uncertain_demand for part in problem.parts):
                 raise refusal(what, "cannot be scaled, since no part of this problem has uncertain_demand")
             return _demand_spread_times(problem, factor)
-        case "backlog_cost":
-            if all(part.backlog_cost is None for part in problem.parts):
+        case "backlog_cost" | "lost_sale_cost":
+            if all(getattr(part, what) is None for part in problem.parts):
                 raise _not_set(what)
-            parts = [replace(part, backlog_cost=_times(part.backlog_cost, factor)) for part in problem.parts]
+            changes: list[dict[str, Any]] = [{what: _times(getattr(part, what), factor)} for part in problem.parts]
+            parts = [replace(part, **change) for part, change in zip(problem.parts, changes, strict=True)]
             return replace(problem, parts=list(map(_within_backlog_cost, parts)))
         case "safety_cost":
             return _safety_cost_times(problem, factor)
@@ -106,7 +107,7 @@ def _recovery_times(problem: Problem, factor: float) -> Problem:
 
 def _safety_cost_times(problem: Problem, factor: float) -> Problem:
     def changed(part: Part) -> Part:
-        price = part.backlog_cost if part.safety_cost is None else part.safety_cost
+        price = next((p for p in (part.safety_cost, part.backlog_cost) if p is not None), part.lost_sale_cost)
         return _within_backlog_cost(replace(part, safety_cost=_times(price, factor)))
 
     if not any(np.any(part.safety_stock) for part in problem.parts):
@@ -115,9 +116,10 @@ def _safety_cost_times(problem: Problem, factor: float) -> Problem:
 
 
 def _within_backlog_cost(part: Part) -> Part:
-    if part.safety_cost is None or part.backlog_cost is None:
+    most = part.backlog_cost if part.lost_sale_cost is None else part.lost_sale_cost
+    if part.safety_cost is None or most is None:
         return part
-    return replace(part, safety_cost=np.minimum(part.safety_cost, part.backlog_cost))
+    return replace(part, safety_cost=np.minimum(part.safety_cost, most))
 
 
 def with_lead_times(problem: Problem, change: Callable[[Distribution], Distribution]) -> Problem:
@@ -163,7 +165,13 @@ def at_mean_supply(problem: Problem) -> Problem:
         mean = Law(product.uncertain_supply, len(problem.labels)).mean
         return replace(product, supply=plus(product.supply, mean), uncertain_supply=None)
 
-    return replace(problem, products=list(map(changed, problem.products)))
+    def returned(part: Part) -> Part:
+        if part.uncertain_receipts is None:
+            return part
+        mean = Law(part.uncertain_receipts, len(problem.labels)).mean
+        return replace(part, receipts=plus(part.receipts, mean), uncertain_receipts=None)
+
+    return replace(problem, products=list(map(changed, problem.products)), parts=list(map(returned, problem.parts)))
 
 
 def at_means(problem: Problem) -> Problem:

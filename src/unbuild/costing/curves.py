@@ -20,8 +20,8 @@ class Curves(NamedTuple):
     """The most by which their sum is above the truth, apart from pools."""
 
 
-def curves_of(shop: Shop, groups: Groups, pools: dict[int, Pool], noise: Noise, first_group: int = 0) -> Curves:
-    """For the terms of the groups from the first on."""
+def curves_of(shop: Shop, groups: Groups, pools: dict[int, Pool], noise: Noise, some: range) -> Curves:
+    """For the terms of `some` groups."""
     by_part = np.empty(shop.demand.shape, dtype=KINK)
     by_part["at"] = groups.kinks
     by_part["holding"] = shop.holding_cost * groups.scale[:, None]
@@ -29,7 +29,7 @@ def curves_of(shop: Shop, groups: Groups, pools: dict[int, Pool], noise: Noise, 
     has_more = groups.is_noisy | shop.safety_cost.any(axis=1)
     more, pooled = PartKinks(shop, groups, noise), {term // shop.periods for term in pools}
     pieces, counts = [by_part[:0].ravel()], [0]
-    for g in range(first_group, len(groups)):
+    for g in some:
         members = groups.members(g)
         kinks, others = by_part[members[~has_more[members]]].T, members[has_more[members]].tolist()
         if g not in pooled and not others:
@@ -42,7 +42,7 @@ def curves_of(shop: Shop, groups: Groups, pools: dict[int, Pool], noise: Noise, 
                 found = _averaged(found, pools[g * shop.periods + t])
             pieces.append(found[np.argsort(found["at"], kind="stable")])
             counts.append(len(found))
-    kinks, whole = np.concatenate(pieces), np.repeat(groups.whole[first_group:], shop.periods)
+    kinks, whole = np.concatenate(pieces), np.repeat(groups.whole[some.start : some.stop], shop.periods)
     del pieces
     segment_start, segments = np.empty(len(counts), dtype=np.int64), np.empty(2 * len(kinks) + len(whole), SEGMENT)
     build_curves(np.cumsum(counts), kinks, whole, segment_start, segments)

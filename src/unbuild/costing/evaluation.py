@@ -5,9 +5,11 @@ from statistics import NormalDist
 
 import numpy as np
 
+from unbuild.costing.inputs import input_chances, input_warnings
 from unbuild.costing.model import CostModel
 from unbuild.costing.outlook import outlook
 from unbuild.costing.reliance import supply_risk, without_overdue
+from unbuild.costing.revenue import takings
 from unbuild.costing.scenarios import simulated_costs
 from unbuild.costing.warnings import plan_warnings
 from unbuild.problem.arrays import Floats
@@ -24,7 +26,9 @@ def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = No
     shop = cost.shop
     ahead = outlook(cost, lots)
     figures = ahead.figures
-    holding, backlog, safety = figures.costs
+    holding, _, safety = figures.costs
+    lost, owed = (figures.backlog * is_so[:, None] for is_so in (shop.is_lost, ~shop.is_lost))
+    backlog, lost_sales = (float((shop.backlog_cost * short).sum()) for short in (owed, lost))
     setup, _, overtime = shop.sure_costs(lots).tolist()
     paid = (shop.decisions.unit_cost * lots).sum(axis=1)
     traded = [math.fsum(paid[d] for d, trade in shop.trades.items() if trade.kind == kind) for kind in KINDS]
@@ -37,12 +41,15 @@ def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = No
         backlog,
         *traded,
         safety,
+        lost_sales + figures.padding,
     )
-    columns: tuple[Floats, ...] = (shop.demand, ahead.arrivals, figures.stock, figures.backlog, figures.late)
+    columns: tuple[Floats, ...] = (shop.demand, ahead.arrivals, figures.stock, owed, figures.late)
     columns += (figures.shortage_chance, *figures.positions)
     on_time, orders = without_overdue(shop, lots, figures)
     added = shop.periods - shop.horizon
     parts = {name: PartOutlook(*rows, look_ahead=added) for name, *rows in zip(shop.parts, *columns, strict=True)}  # type: ignore[misc]
+    chances = input_chances(cost, lots, figures)
+    revenue, profit = takings(shop, figures, math.fsum(kinds))
     return Evaluation(
         plan=dict(plan),
         purchases=plan.purchases,
@@ -51,7 +58,11 @@ def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = No
         costs=Costs(*kinds),
         cost_error=ahead.cost_error,
         violations=violations(shop, lots),
-        warnings=[*problem_warnings(shop), *plan_warnings(shop, lots, ahead)],
+        warnings=[
+            *problem_warnings(shop),
+            *plan_warnings(shop, lots, ahead),
+            *input_warnings(shop, lots, figures, chances),
+        ],
         simulation=simulation,
         orders=orders,
         periods=list(shop.labels),
@@ -65,6 +76,10 @@ def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = No
         targets={name: TargetOutlook(share, parts[name].on_time) for name, share in targets_of(shop.problem).items()},
         supply_risk=supply_risk(shop, lots),
         on_time_without_overdue=on_time,
+        lost={shop.parts[i]: lost[i].tolist() for i in cost.groups.lost},
+        input_chances={shop.products[d]: row for d, row in chances.items()},
+        revenue=revenue,
+        profit=profit,
     )
 
 

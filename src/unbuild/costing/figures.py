@@ -8,6 +8,7 @@ import numpy as np
 from unbuild.costing.demand_kernels import CHANCE, EXCESS, SHORT, Demand, against, quantiles_less_demand
 from unbuild.costing.groups import snapped
 from unbuild.costing.jit import Records
+from unbuild.costing.lost_chain import LostPart
 from unbuild.costing.outlook_kernels import FIGURES, LEVELS, GroupedParts, arrivals_of, fill_figures
 from unbuild.costing.piece_kernels import usable_pieces
 from unbuild.costing.spread_kernels import OUTCOME
@@ -15,7 +16,7 @@ from unbuild.costing.term_model import TermModel
 from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fractions import common_step
-from unbuild.problem.laws import NOTHING
+from unbuild.problem.laws import NOTHING, Spread
 from unbuild.problem.results import SURE, OrderOutlook
 
 NONE = np.zeros(0)
@@ -24,7 +25,8 @@ NONE = np.zeros(0)
 class Figures:
     """Arrays by part and period, in parts. A `coarse` lattice only adds spread, so it never lowers the cost.
 
-    Without `in_full` there are no `positions` and no `orders`.
+    For a part with lost sales, the `backlog` is what is lost in the period. Without `in_full` there are no `positions`
+    and no `orders`.
     """
 
     def __init__(self, cost: TermModel, point: Floats, in_full: bool) -> None:
@@ -44,7 +46,11 @@ class Figures:
         for o, order in enumerate(shop.problem.orders if in_full else ()):
             self._orders_of[order.part].append(o)
         self.orders = [OrderOutlook(order.id, 0.0, None) for order in shop.problem.orders if in_full]
-        for part in range(len(shop.parts)):
+        self.lost_error = self.padding = 0.0
+        """How much too high the cost of parts with lost sales may be, and what is added to keep it from being low."""
+        for lost in cost.lost_parts:
+            self._work_out_lost(lost)
+        for part in np.flatnonzero(~shop.is_lost).tolist():
             if groups.is_noisy[part] or shop.safety_cost[part].any() or shop.parts[part] in self._orders_of:
                 self._work_out(part)
 
@@ -58,7 +64,24 @@ class Figures:
             (shop.safety_cost, self.under_safety),
         )
         holding, backlog, safety = (float((price * amount).sum()) for price, amount in pairs)
-        return holding, backlog, safety
+        return holding, backlog + self.padding, safety
+
+    def _work_out_lost(self, lost: LostPart) -> None:
+        shop, part, passed = self._cost.shop, lost.part, lost.forward(self._point, self._cost.piece_room.room)
+        waiting, near = self._needs(part, np.zeros(shop.periods + 1)), 1e-6 * passed.step
+        for t, (before, end) in enumerate(lost.positions(passed)):
+            values, stock = end.values, end.values.clip(0)
+            self.stock[part, t], self.backlog[part, t] = end.odds @ stock, end.odds @ (stock - values)
+            self.shortage_chance[part, t] = min(end.odds[values < -near].sum(), 1)
+            self.under_safety[part, t] = end.odds @ np.maximum(shop.safety_stock[part, t] - stock, 0)
+            self.late[part, t] = max(self.backlog[part, t] - before.odds @ np.maximum(-before.values, 0), 0)
+            levels = np.searchsorted(np.cumsum(end.odds[:-1]), np.array(LEVELS) - 1e-12)
+            for positions, level in zip(self.positions, levels, strict=False):
+                positions[part, t] = stock[level]
+            if t in waiting:
+                chances = [min(before.odds[before.values >= need - near].sum(), 1) for need in waiting[t].values()]
+                self._note(waiting[t], np.array(chances), t, t)
+        self.lost_error, self.padding = self.lost_error + lost.error(passed), self.padding + passed.padding
 
     def _work_out(self, part: int) -> None:
         shop = self._cost.shop
@@ -68,6 +91,7 @@ class Figures:
         before, waiting, unit = shop.net_of_stock(so_far[:-1], part), self._needs(part, so_far), self._unit(part)
         for t, net in enumerate(shop.net_sure_demand[part].tolist()):
             a, b = self._arrivals(part, t)
+            a = _plus(a, shop.returns[part].so_far[t], scale) if part in shop.returns else a
             least, demand = demands[t + 1]
             plain, safe = _against(a, b, demands[t + 1], np.array([net, net + shop.safety_stock[part, t]]), scale)
             self.shortage_chance[part, t], self.backlog[part, t], self.stock[part, t] = plain
@@ -132,7 +156,7 @@ class Figures:
         if part not in shop.recovered:
             scratch = cost.scratch
             first, second, coarse = arrivals_of(
-                cost.terms, k, self._point, self._grouped, scratch, part not in shop.laws
+                cost.terms, k, self._point, self._grouped, scratch, not groups.is_noisy[part]
             )
             self.coarse |= coarse
             return scratch.outcomes[:first], scratch.outcomes[first : first + second]
@@ -151,6 +175,14 @@ class Figures:
             (odds * pieces).cumsum(),
         )
         return space.outcomes[: outcomes + 1], b
+
+
+def _plus(a: Records, more: Spread, scale: float) -> Records:
+    """With an independent amount more, in units of `scale`. Like `a`, it is sorted and ends with a spare record."""
+    x, odds = np.add.outer(a["x"][:-1], more.values / scale).ravel(), np.outer(a["odds"][:-1], more.odds).ravel()
+    found, order = np.zeros(len(x) + 1, OUTCOME), np.argsort(x)
+    found["x"][:-1], found["odds"][:-1] = x[order], odds[order]
+    return found
 
 
 def _against(a: Records, b: Records, demand: tuple[float, Demand], thresholds: Floats, scale: float) -> Floats:

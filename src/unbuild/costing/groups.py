@@ -17,14 +17,15 @@ class Feed:
     weights: tuple[tuple[int, float], ...]
     whole: bool
     uneven: int | None = None
-    """The group's only part, if its flows differ in their recovery chance. The weights then count usable pieces."""
+    """The group's only part, if it has a `PartCost`. The weights then count usable pieces."""
 
 
 class Groups:
     """A part's deliveries are `scale[part]` times the weighted lots of its group.
 
     Where all its pieces have one recovery `chance`, that is before the unusable ones are taken out.
-    The groups of *uneven* parts, whose flows differ in that chance, come last.
+    Parts with *lost* sales come next, each in a group of its own. Last are the *uneven* parts, whose flows differ in
+    that chance.
     """
 
     def __init__(self, shop: Shop) -> None:
@@ -34,17 +35,18 @@ class Groups:
         self.chance: Floats = np.ones(len(shop.parts))
         self.of_part: Ints = np.zeros(len(shop.parts), dtype=np.int64)
         chances = {i: {shop.recovery(k, i) for k, _ in shop.flows[i]} for i in shop.recovered}
-        self.uneven = sorted(i for i, distinct in chances.items() if len(distinct) > 1)
+        self.uneven = sorted(i for i, distinct in chances.items() if len(distinct) > 1 and not shop.is_lost[i])
+        self.lost: list[int] = np.flatnonzero(shop.is_lost).tolist()
         for i, flows in enumerate(shop.flows):
-            if len(chances.get(i, ())) <= 1:
+            if len(chances.get(i, ())) <= 1 and not shop.is_lost[i]:
                 self.scale[i], weights, whole = common_step([amount for _, amount in flows])
                 self.chance[i] = min(chances.get(i, [1]))
                 feed = Feed(tuple(zip((k for k, _ in flows), weights, strict=True)), whole)
                 self.of_part[i] = found.setdefault(feed, len(found))
         self.even_count = len(found)
-        for i in self.uneven:
+        for i in (*self.lost, *self.uneven):
             means = {k: amount * shop.recovery(k, i) for k, amount in shop.flows[i]}
-            self.scale[i] = least = min(map(abs, means.values()))
+            self.scale[i] = least = min(map(abs, means.values()), default=1.0)
             self.of_part[i] = found.setdefault(
                 Feed(tuple((k, m / least) for k, m in means.items()), False, i), len(found)
             )
@@ -55,8 +57,10 @@ class Groups:
         self.parts: Ints = np.argsort(self.of_part, kind="stable")
         """The parts by group. Those of group g start at `part_start[g]`."""
         self.part_start: Ints = np.concatenate([[0], np.cumsum(np.bincount(self.of_part))])
-        self.is_noisy: Flags = np.isin(np.arange(len(shop.parts)), [*shop.laws, *shop.recovered])
-        """By part, whether more than its lead times is random."""
+        self.is_noisy: Flags = np.isin(
+            np.arange(len(shop.parts)), [*shop.laws, *shop.returns, *shop.recovered, *self.lost]
+        )
+        """By part, whether more than its lead times is random, or its sales are lost."""
 
     def __len__(self) -> int:
         return len(self.feeds)

@@ -53,7 +53,15 @@ class PartKinks:
             yield kinks[odds > 0]
 
     def _needed(self, part: int, t: int, sure: float, weight: float) -> Spread:
-        """The usable pieces at which the threshold lies."""
+        """The usable pieces at which the threshold lies. Uncertain receipts lower it."""
+        needed = self._with_demand(part, t, sure, weight)
+        if part not in self.shop.returns:
+            return needed
+        returned = self.shop.returns[part].so_far[t].negated()
+        step = min(needed.step, 1.0) if needed.step != returned.step else needed.step
+        return _on_step(needed, step).plus(_on_step(returned, step))
+
+    def _with_demand(self, part: int, t: int, sure: float, weight: float) -> Spread:
         law = self.shop.laws.get(part)
         spread = NOTHING if law is None else law.so_far[t]
         spread = spread._replace(first=spread.first + sure)
@@ -61,7 +69,7 @@ class PartKinks:
             return spread
         sd, unit = float(law.normal_sd[t]), self._unit(part)
         step = max(2 * NORMAL_REACH * sd / self._cells, unit or 0)
-        if part in self.shop.recovered:
+        if self._counts_pieces(part):
             step = 1 / max(math.ceil(1 / step - 1e-9), 1)
         if unit is None or step > unit * (1 + 1e-12):
             # Between two cells the curve is a chord, which the normal's greatest density keeps near.
@@ -71,9 +79,12 @@ class PartKinks:
         share_normal(spread.first / step - first, sd / step, odds)
         return Spread(first * step, step, odds / odds.sum())
 
+    def _counts_pieces(self, part: int) -> bool:
+        return part in self.shop.recovered or part in self.shop.returns
+
     def _unit(self, part: int) -> float | None:
         """What every plan's usable arrivals are a multiple of. On that lattice, a shared kink costs what it did."""
-        amounts = [amount for _, amount in self.shop.flows[part]] + [1.0] * (part in self.shop.recovered)
+        amounts = [amount for _, amount in self.shop.flows[part]] + [1.0] * self._counts_pieces(part)
         steps = common_step(amounts)
         return steps.step if steps.whole else None
 

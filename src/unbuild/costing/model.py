@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from unbuild.costing.figures import Figures
+from unbuild.costing.lost_sales import LostSales
 from unbuild.costing.part_costs import PartCost
 from unbuild.costing.term_model import NO_SLOPES, TermModel
 from unbuild.costing.uneven import UnevenParts
@@ -27,6 +28,7 @@ class CostModel(TermModel):
     def __init__(self, shop: Shop) -> None:
         super().__init__(shop)
         self.part_costs: list[PartCost] = [UnevenParts(self)] if self.groups.uneven else []
+        self.part_costs += [LostSales(self)] if self.groups.lost else []
         self._steering: list[Self] = []
         """It is made once, for this model and all its variants."""
 
@@ -53,14 +55,14 @@ class CostModel(TermModel):
         return by_term
 
     def _true_cost(self, point: Floats, slopes: Floats) -> tuple[float, bool]:
-        costs, rounded = self.costs_up_to(point, slopes, self.first_uneven)
+        costs, rounded = self.costs_up_to(point, slopes, self.first_replaced)
         return float(self.put_true_costs(point, costs).sum()), rounded
 
     def stock_cost(self, point: Floats, figures: Figures) -> Bracket:
         """The holding, backlog and safety cost, from the point's `figures`."""
         high = sum(figures.costs)
         low = self._true_cost(point, np.empty(self.entry_count))[0] - self._lattice_error if figures.coarse else high
-        return Bracket(min(low, high), high)
+        return Bracket(min(low, high) - figures.lost_error, high)
 
     def bracket(self, lots: Floats) -> Bracket:
         """A plan with too many pieces under way to cost is known only by its convex part."""
@@ -70,6 +72,11 @@ class CostModel(TermModel):
         if rounded and high < math.inf:
             low, high = self.stock_cost(point, Figures(self, point, in_full=False))
         return Bracket(low + sure, high + sure)
+
+    def least(self, lots: Floats) -> float:
+        """What the plan is sure to cost at least."""
+        point = self.shop.layout.point(lots)
+        return self.bracket(lots).low - sum(parts.error(self, point) for parts in self.part_costs)
 
     def total(self, lots: Floats) -> float:
         """The plan's cost: exact wherever that can be had, and never too low."""

@@ -23,7 +23,10 @@ def outlook(cost: CostModel, lots: Floats) -> Outlook:
     low, high = cost.stock_cost(point, figures)
     delivered = _mean_delivered(cost, point).reshape(-1, shop.periods)[groups.of_part]
     arrivals = np.maximum(np.diff(delivered, prepend=0.0), 0) * groups.worth[:, None] + shop.receipts
-    return Outlook(figures, arrivals, (max(high - low, 1e-15 * high) if figures.coarse else 0.0) + cost.pooling_error)
+    for part, law in shop.returns.items():
+        arrivals[part] += law.mean
+    error = max(high - low, 1e-15 * high) if figures.coarse else figures.lost_error
+    return Outlook(figures, arrivals, error + cost.pooling_error)
 
 
 def _mean_delivered(cost: CostModel, point: Floats) -> Floats:

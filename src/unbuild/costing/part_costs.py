@@ -16,7 +16,7 @@ Model = TypeVar("Model", bound=TermModel)
 
 
 class Cuts(NamedTuple):
-    """For each row of a `PartCost`, its true cost at a point x₀, and a bound on its cost at any plan x.
+    """For each row of a `PartCost`, a bound on its cost at any plan x, which is at best exact at a point x₀.
 
     The bound is `cost + Σ slope × (x − x₀) − Σ noise × (1 − x / x₀)⁺`, over the row's `columns`. A convex cost needs no
     `noise`. A row whose cost is infinite has no cut.
@@ -44,6 +44,10 @@ class PartCost(ABC):
     @abstractmethod
     def cuts(self, model: TermModel, point: Floats) -> Cuts:
         """The cuts at a point whose products' lots are whole. Its purchases and scrap need not be."""
+
+    def error(self, model: TermModel, point: Floats) -> float:
+        """How much too high the sum of those `costs` may be."""
+        return 0.0
 
     def stand_in(self, model: Model) -> Model:
         """The model with other terms for these parts, which are nearer the truth, though perhaps above it."""

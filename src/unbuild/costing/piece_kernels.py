@@ -27,7 +27,7 @@ class PieceRoom(NamedTuple):
 
 
 @inner
-def _binomial(count: int, chance: float, odds: Floats) -> tuple[int, int]:
+def binomial_odds(count: int, chance: float, odds: Floats) -> tuple[int, int]:
     """Fills in the odds that count, from the start. Returns the first number, and how many there are; 0 if no room."""
     first, weight = min(int((count + 1) * chance), count), 1.0
     while chance < 1 and first > 0 and weight > NEGLIGIBLE:
@@ -49,7 +49,7 @@ def _binomial(count: int, chance: float, odds: Floats) -> tuple[int, int]:
 def _add_layer(old: Records, new: Records, pieces: int, usable: float, room: Floats) -> bool:
     """False if there is no room."""
     new.odds_at, new.mean = old.sum_at + old.sum_count, pieces * usable
-    new.odds_first, new.odds_count = _binomial(pieces, usable, room[new.odds_at :])
+    new.odds_first, new.odds_count = binomial_odds(pieces, usable, room[new.odds_at :])
     shift = 0 if new.chance == 1 else new.odds_first
     new.sum_at, new.sum_first = new.odds_at + new.odds_count, old.sum_first + new.odds_first - shift
     new.sum_count = old.sum_count + shift + new.odds_count - 1

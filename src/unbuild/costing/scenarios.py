@@ -74,8 +74,14 @@ def scenario_costs(
         if i in shop.laws:
             assert rng is not None
             position = position - np.cumsum(shop.laws[i].draw(sample.shape[1], rng), axis=1)
-        stock = np.maximum(position, 0)
-        costs += stock @ shop.holding_cost[i] + np.maximum(-position, 0) @ shop.backlog_cost[i]
+        if i in shop.returns:
+            assert rng is not None
+            position = position + np.cumsum(shop.returns[i].draw(sample.shape[1], rng), axis=1)
+        stock, short = np.maximum(position, 0), np.maximum(-position, 0)
+        if shop.is_lost[i]:
+            so_far = np.maximum.accumulate(short, axis=-1)
+            stock, short = position + so_far, np.diff(so_far, prepend=0)
+        costs += stock @ shop.holding_cost[i] + short @ shop.backlog_cost[i]
         if shop.safety_cost[i].any():
             costs += np.maximum(shop.safety_stock[i] - stock, 0) @ shop.safety_cost[i]
     return costs

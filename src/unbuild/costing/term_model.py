@@ -11,6 +11,7 @@ from unbuild.costing.curve_kernels import SEGMENT, thin_curves
 from unbuild.costing.curves import curves_of
 from unbuild.costing.groups import Groups
 from unbuild.costing.kinks import Noise
+from unbuild.costing.lost_chain import LostPart
 from unbuild.costing.piece_kernels import PieceRoom
 from unbuild.costing.pieces import piece_room
 from unbuild.costing.pools import pools_of
@@ -26,6 +27,19 @@ FEW_SEGMENTS = 24
 QUICK_CELLS = float(1 << 13)
 
 
+def with_backlog_for_lost_sales(shop: Shop) -> Shop:
+    """Backlog costs that never come to more than the lost sales that they stand for.
+
+    The loss up to a period is at least the backlog that there would be in any one period up to then. So the price of a
+    lost piece can be shared out over the periods. Half goes to the last, so that the total supply counts.
+    """
+    if not shop.is_lost.any():
+        return shop
+    least, lost = np.minimum.accumulate(shop.backlog_cost, axis=1), shop.is_lost[:, None]
+    shared = -np.diff(least, append=least[:, -1:] / 2) + least[:, -1:] / 2 / shop.periods
+    return shop.varied(backlog_cost=np.where(lost, shared, shop.backlog_cost), safety_cost=shop.safety_cost * ~lost)
+
+
 class TermModel:
     """The terms are convex in the lots, and their sum is never above the true cost.
 
@@ -35,11 +49,15 @@ class TermModel:
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.groups = Groups(shop)
+        self.priced = with_backlog_for_lost_sales(shop)
+        """The shop whose holding, backlog and safety cost the terms are."""
+        self.lost_parts = [LostPart(shop, part) for part in self.groups.lost]
         self.pools = pools_of(shop, self.groups)
-        self.terms, self.usable, self._lattice_error = build_terms(shop, self.groups, self.pools)
+        self.terms, self.usable, self._lattice_error = build_terms(self.priced, self.groups, self.pools)
         self.sample: NDArray[np.float32] | None = None
         self.term_count = len(self.terms.whole)
-        self.first_uneven = self.groups.even_count * shop.periods
+        self.first_replaced = self.groups.even_count * shop.periods
+        """The terms from here on belong to parts that have a `PartCost`."""
         self.work = 0.0
         """Roughly the nanoseconds spent costing: a clock that reads the same on every run."""
 
@@ -57,19 +75,17 @@ class TermModel:
 
     def sampled(self, scenarios: int, rng: np.random.Generator) -> Self:
         sample = draw_sample(self.shop, scenarios, rng)
-        terms = build_terms(self.shop, self.groups, None).terms if self.pools else self.terms
+        terms = build_terms(self.priced, self.groups, None).terms if self.pools else self.terms
         return self._varied("chances", "term_of", "pooling_error", sample=sample, terms=terms, pools={})
 
-    def with_noise(self, noise: Noise) -> Self:
-        """The uneven terms hold the spread of so many pieces. They are too high for a plan that has fewer."""
-        if not noise:
-            return self._varied()
-        start, segments, _ = curves_of(self.shop, self.groups, {}, noise, self.groups.even_count)
-        kept = self.terms.segment_start[: self.first_uneven + 1]
-        segments = np.concatenate([self.terms.segments[: kept[-1]], segments])
-        return self._varied(
-            terms=self.terms._replace(segment_start=np.append(kept, kept[-1] + start[1:]), segments=segments)
-        )
+    def with_curves(self, groups: range, shop: Shop, noise: Noise) -> Self:
+        """These groups get the curves of another shop, with the spread of so many pieces. They may be too high."""
+        own, (first, stop) = self.terms, (g * shop.periods for g in (groups.start, groups.stop))
+        start, segments, _ = curves_of(shop, self.groups, {}, noise, groups)
+        before, after = own.segment_start[[first, stop]]
+        starts = own.segment_start[:first], before + start, own.segment_start[stop + 1 :] + before + start[-1] - after
+        segments = np.concatenate([own.segments[:before], segments, own.segments[after:]])
+        return self._varied(terms=own._replace(segment_start=np.concatenate(starts), segments=segments))
 
     def thinned(self, share: float | Floats) -> Self:
         """With fewer kinks. A term is lower by at most this share of its least value, so cuts stay valid.

@@ -61,7 +61,7 @@ def build_terms(shop: Shop, groups: Groups, pools: dict[int, Pool] | None) -> Bu
     for name in ("column", "draw", "weight", "chance"):
         records[name] = getattr(entries, name)[order]
     whole = np.repeat(groups.whole, shop.periods)
-    segment_start, segments, error = curves_of(shop, groups, pools or {}, {})
+    segment_start, segments, error = curves_of(shop, groups, pools or {}, {}, range(len(groups)))
     cells = min(EXACT_CELLS, max(LEAST_CELLS, TOTAL_CELLS / max(count, 1)))
     terms = Terms(shop.layout, entry_start, records, segment_start, segments, whole, cells)
     return Built(terms, np.concatenate(usable)[order] if shop.recovered else usable[0], error)

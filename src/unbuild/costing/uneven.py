@@ -14,12 +14,14 @@ class UnevenParts(PartCost):
     """Their terms count each piece at its recovery chance, which by Jensen's inequality is never too high."""
 
     def __init__(self, model: TermModel) -> None:
-        shop, groups, starts = model.shop, model.groups, model.terms.entry_start[model.first_uneven :]
+        shop, groups = model.shop, model.groups
+        self._first = model.term_count - len(groups.uneven) * shop.periods
+        starts = model.terms.entry_start[self._first :]
         place = np.arange(np.diff(starts).max())
         self._entries = np.minimum(starts[:-1, None] + place, max(model.entry_count - 1, 0))
         columns = model.terms.entries["column"][self._entries]
         self.columns = np.where(place < np.diff(starts)[:, None], columns, shop.layout.one).astype(np.int64)
-        self.terms = np.arange(model.first_uneven, model.term_count)[:, None]
+        self.terms = np.arange(self._first, model.term_count)[:, None]
         self._scales, uneven = np.repeat(groups.scale[groups.uneven], shop.periods), set(groups.uneven)
         self._most_totals = np.full(len(shop.decisions), np.inf)
         """A cut on more pieces than a problem may need would take long, and only be of use far from any good plan."""
@@ -32,7 +34,7 @@ class UnevenParts(PartCost):
     def _worked_out(self, model: TermModel, point: Floats, slopes: Floats, noise: Floats) -> Floats:
         costs, room = np.empty(model.term_count), model.piece_room
         model.work += uneven_costs(model.terms, model.usable, self._scales, point, room, costs, slopes, noise)
-        return costs[model.first_uneven :]
+        return costs[self._first :]
 
     def costs(self, model: TermModel, point: Floats) -> Floats:
         return self._worked_out(model, point, NO_SLOPES, NO_SLOPES)
@@ -53,4 +55,4 @@ class UnevenParts(PartCost):
             chance = sum(chances) / len(chances)
             counts = np.rint(np.maximum(shop.net_cumulative_demand[part], 0) / chance).tolist()
             noise |= {(part, t): [(count, chance)] for t, count in enumerate(counts)}
-        return model.with_noise(noise)
+        return model.with_curves(range(self._first // shop.periods, len(model.groups)), shop, noise)

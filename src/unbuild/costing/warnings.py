@@ -16,7 +16,8 @@ POSSIBLE = 0.05
 def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[Notice]:
     found = _scrap_not_there(shop, lots, outlook)
     chance, backlog = outlook.figures.shortage_chance[:, shop.horizon - 1], outlook.figures.backlog[:, shop.horizon - 1]
-    short = [i for i in np.argsort(-backlog, kind="stable") if chance[i] >= LIKELY]
+    is_owed = ~shop.is_lost & (shop.demand.any(axis=1) | (shop.initial_stock < 0) | (not shop.has_processes))
+    short = [i for i in np.argsort(-backlog, kind="stable") if chance[i] >= LIKELY and is_owed[i]]
     if short:
         remedy = "raise the last period's backlog_cost, or give a look_ahead"
         remedy = remedy if shop.horizon == shop.periods else "raise the backlog_cost or the service_target"
@@ -45,7 +46,11 @@ def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[Notice]:
                 f"their stock is not costed: {some(late)}.",
             )
         )
-    lacking = (part.name for part in shop.problem.parts if part.backlog_cost is None)
+    lacking = (
+        part.name
+        for part in shop.problem.parts
+        if (part.backlog_cost, part.lost_sale_cost, part.no_backlog) == (None, None, False)
+    )
     if unpriced := [quoted(name) for name in lacking if name not in shop.backlog_prices]:
         found.append(
             Notice(
@@ -59,7 +64,7 @@ def plan_warnings(shop: Shop, lots: Floats, outlook: Outlook) -> list[Notice]:
         found.append(
             Notice(
                 "inexact_cost",
-                "Too many lots are under way at once to list every outcome. "
+                "There are too many outcomes to list them all. "
                 f"The expected cost may be too high by up to {outlook.cost_error:.3g}.",
             )
         )

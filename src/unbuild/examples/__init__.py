@@ -10,6 +10,7 @@ EXAMPLES = {
     "paper": "the worked example of Slama et al. (2021)",
     "engines": "an engine remanufacturer, with invented data",
     "yard": "a gearbox yard with uncertain recovery, demand and cores, with invented data",
+    "rebuilder": "a starter rebuilder with cores, routes, suppliers and lost sales, with invented data",
 }
 
 
@@ -21,6 +22,6 @@ def example(name: str = "paper") -> Problem:
     """A problem that comes with unbuild.
 
     Args:
-        name: "paper", "engines" or "yard".
+        name: "paper", "engines", "yard" or "rebuilder".
     """
     return Problem.from_dict(json_text.parse(example_bytes(name)))

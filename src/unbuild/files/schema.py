@@ -37,6 +37,12 @@ def _forms(field: Field) -> list[dict[str, Any]]:
             return [_LEAD_TIME]
         case "yields":
             return [{"type": "object", "minProperties": 1, "additionalProperties": _number(fields.YIELD)}]
+        case "inputs":
+            return [{"type": "object", "additionalProperties": _number(fields.INPUT)}]
+        case "choice":
+            return [{"enum": list(field.choices)}]
+        case "flags":
+            return [_list({"type": "boolean"})]
         case "part_lead_times":
             return [{"type": "object", "additionalProperties": _LEAD_TIME}]
         case "fixed_lots":

@@ -42,7 +42,7 @@ class WorkCentres:
             has_overtime=tuple(centre.overtime_cost is not None for centre in centres),
             capacity=by_period((centre.capacity for centre in centres), periods, math.inf),
             overtime_cost=by_period((centre.overtime_cost for centre in centres), periods),
-            max_overtime=by_period(limits, periods, math.inf),
+            max_overtime=np.where(problem.closed or False, 0, by_period(limits, periods, math.inf)),
             time_per_unit=per_unit,
             setup_time=setup_time,
         )

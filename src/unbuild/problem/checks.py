@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from unbuild.problem import fields, limits
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import AUTO, Field
 from unbuild.problem.law_checks import clean_law
+from unbuild.problem.loop_checks import check_processes, check_shortages
 from unbuild.problem.values import Checker, Path, plain
 from unbuild.problem.yard_checks import check_yard
 
@@ -42,20 +42,14 @@ def clean_problem(raw: Any, declared: tuple[Field, ...]) -> dict[str, Any]:
     for name, field in lists.items():
         clean[name] = _records(check, field, plain(raw.get(name)))
     names = {name: _distinct_keys(check, field, clean[name]) for name, field in lists.items()}
-    _check_yields(check, clean["products"] or [], names["products"], names["parts"])
+    check_processes(check, clean["products"] or [], names["parts"])
     for name, field in lists.items():
         _check_references(check, field, clean[name] or [], lists, names)
-    _check_backlog_costs(check, clean, plain(raw.get("parts")))
+    check_shortages(check, clean, plain(raw.get("parts")))
     check.finish()
     check_yard(check, clean, check.periods or 0)
     check.finish()
     return clean
-
-
-def _check_backlog_costs(check: Checker, clean: dict[str, Any], given: Any) -> None:
-    for i, part in enumerate(clean["parts"] or []):
-        if isinstance(given[i], Mapping) and {*part, *clean}.isdisjoint(("backlog_cost", "service_target")):
-            check.fault(("parts", i, "backlog_cost"), "is required, unless there is a service_target")
 
 
 def _periods(check: Checker, value: Any, field: Field) -> Any:
@@ -155,6 +149,15 @@ def _value(check: Checker, value: Any, path: Path, field: Field) -> Any:
             if given is not None and not given:
                 check.fault(path, "must name at least one part")
             return given and {k: check.number(v, (*path, str(k)), fields.YIELD) for k, v in given.items()}
+        case "inputs":
+            given = check.mapping(value, path, "from part name to quantity") or {}
+            return {k: check.number(v, (*path, str(k)), fields.INPUT) for k, v in given.items()}
+        case "choice":
+            if (word := check.name(value, path)) is not None and word not in field.choices:
+                check.fault(path, f"must be one of {', '.join(map(quoted, field.choices))}, but is {quoted(word)}")
+            return word
+        case "flags":
+            return _flags(check, plain(value), path)
         case "part_lead_times":
             given = check.mapping(value, path, "from part name to lead time") or {}
             return {k: check.distributions(v, (*path, str(k))) for k, v in given.items()}
@@ -176,6 +179,14 @@ def _value(check: Checker, value: Any, path: Path, field: Field) -> Any:
     if field.by_period and isinstance(value, list):
         return check.series(value, path, field)
     return check.number(value, path, field)
+
+
+def _flags(check: Checker, value: Any, path: Path) -> tuple[bool | None, ...] | None:
+    if not isinstance(value, list) or len(value) != (check.periods or len(value)):
+        found = f"has {len(value):,} entries" if isinstance(value, list) else f"is {quoted(value)}"
+        check.fault(path, f"must be a list with true or false for each period, but {found}")
+        return None
+    return tuple(check.flag(plain(item), (*path, t)) for t, item in enumerate(value))
 
 
 def _use(check: Checker, value: Any, path: Path) -> dict[str, Any]:
@@ -225,26 +236,3 @@ def _check_references(
             name = record.get(field.name)
             if name and name not in known:
                 check.unknown((listed.name, i, field.name), _spoken(lists[field.refers_to]), name, known)
-
-
-def _check_yields(
-    check: Checker, records: list[dict[str, Any]], products: dict[str, int] | None, parts: dict[str, int] | None
-) -> None:
-    products = products or {}
-    below: dict[str, list[str]] = {}
-    for p, product in enumerate(records):
-        yields = product.get("yields") or {}
-        for name in yields:
-            if parts and name not in parts:
-                check.unknown(("products", p, "yields"), "part", name, parts)
-        for name in product.get("part_lead_times", ()):
-            if yields and name not in yields:
-                check.unknown(("products", p, "part_lead_times"), "part of this product", name, map(str, yields))
-        if product.get("name"):
-            below[product["name"]] = [name for name in yields if name in products and yields[name]]
-    try:
-        TopologicalSorter(below).prepare()
-    except CycleError as error:
-        cycle = error.args[1][::-1]
-        chain = " yields ".join(map(quoted, cycle))
-        check.fault(("products", products[cycle[0]], "yields"), f"sub-assemblies form a cycle: {chain}")

@@ -10,6 +10,7 @@ import numpy as np
 from unbuild.problem.arrays import Floats, Ints, by_period
 from unbuild.problem.laws import Law
 from unbuild.problem.model import Problem, Product
+from unbuild.problem.processes import BUY
 from unbuild.problem.trades import LIMIT, PRICE, Trade
 
 
@@ -40,12 +41,15 @@ class Decisions:
         unit_cost = by_period([*(p.unit_cost for p in products), *(t.given(problem, PRICE) for t in trades)], periods)
         unit_cost[len(products) :] *= np.array([trade.sign for trade in trades])[:, None]
         most = [*(p.max_lot for p in products), *(trade.given(problem, LIMIT) for trade in trades)]
+        max_lot = by_period(most, periods, math.inf)
+        for row, product in zip(max_lot, products, strict=False):
+            row[list(closed_for(problem, product))] = 0
         return cls(
             setup_cost=by_period([*(p.setup_cost for p in products), *none], periods),
             unit_cost=unit_cost,
             min_lot=np.array([p.min_lot for p in products] + [0] * len(trades), dtype=float),
             multiple=np.array([p.lot_multiple for p in products] + [1] * len(trades), dtype=float),
-            max_lot=by_period(most, periods, math.inf),
+            max_lot=max_lot,
             supplied=by_period([*(_supplied(p, periods) for p in products), *none], periods, math.inf),
             fixed=by_period([*(fixed_lots_of(p, periods) for p in products), *none], periods, math.nan),
         )
@@ -61,6 +65,11 @@ class Decisions:
         """By decision, the smallest lot above 0 that is allowed."""
         smallest: Floats = np.ceil(np.maximum(self.min_lot, 1) / self.multiple) * self.multiple
         return smallest
+
+
+def closed_for(problem: Problem, product: Product) -> tuple[int, ...]:
+    """The periods, from 0, in which none of its lots starts or moves on."""
+    return () if product.kind == BUY else tuple(t for t, is_closed in enumerate(problem.closed or ()) if is_closed)
 
 
 def fixed_lots_of(product: Product, periods: int) -> Sequence[int | None] | None:

@@ -32,6 +32,9 @@ Kind = Literal[
     "recovery",
     "uses",
     "look_ahead",
+    "inputs",
+    "choice",
+    "flags",
 ]
 Class = TypeVar("Class", bound=type)
 
@@ -68,11 +71,13 @@ class Field:
     """The list whose records it names."""
     record: type | None = None
     """For a list, the dataclass of its records."""
+    choices: tuple[str, ...] = ()
+    """The words that it may hold."""
 
     @property
     def varies(self) -> bool:
         """Whether it can hold a list with an entry for each period."""
-        return self.by_period or self.kind == "fixed_lots"
+        return self.by_period or self.kind in ("fixed_lots", "flags")
 
     @property
     def members(self) -> tuple["Field", ...]:
@@ -106,6 +111,7 @@ class Traits(TypedDict, total=False):
     is_key: bool
     refers_to: str
     record: type
+    choices: tuple[str, ...]
 
 
 def about(meaning: str, unit: str = "", **traits: Unpack[Traits]) -> dict[str, Field]:
@@ -165,6 +171,7 @@ def _help(field: Field) -> str:
 
 
 YIELD = Field("yield", "Parts from one product.")
+INPUT = Field("input", "Parts that one unit takes.")
 PROBABILITY = Field("probability", "Chance of a lead time.", most=1.01)
 RECOVERY = Field("recovery", "Chance that one piece is usable.", most=1)
 LAW_PARAMETER = Field("parameter", "The mean or the sd of a law.", by_period=True)

@@ -1,4 +1,4 @@
-"""The least that a backlog can cost."""
+"""The least that a shortage can cost."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,6 +15,7 @@ def least_price(part: Mapping[str, Any]) -> Any:
     more than selling a part that is not there would bring.
     """
     given, safety, scrap = (part.get(name) for name in ("backlog_cost", "safety_cost", "scrap_value"))
-    if given is not None:
-        return given
+    for price in (given, part.get("lost_sale_cost")):
+        if price is not None:
+            return price
     return float(max(0, np.max(safety or 0), ABOVE_SCRAP * np.max(scrap or 0)))

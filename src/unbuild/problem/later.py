@@ -79,7 +79,7 @@ def usual_of_law(problem: Problem, series: Series) -> Any:
     """The parameter of a forecast in a period after the last. A mean that `roll` filled in is not averaged again."""
     if problem.filled_in and not cycle_of(series.values):
         return series.values[-1]
-    owners = problem.parts if series.field == "uncertain_demand" else problem.products
+    owners = problem.products if series.field == "uncertain_supply" else problem.parts
     return mean_of_law(series, next(getattr(owner, series.field) for owner in owners if owner.name == series.owner))
 
 

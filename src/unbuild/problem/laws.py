@@ -43,6 +43,9 @@ class Spread(NamedTuple):
         odds = self.odds[low:high]
         return Spread(self.first + low * self.step, self.step, odds / odds.sum())
 
+    def negated(self) -> "Spread":
+        return Spread(-self.last, self.step, self.odds[::-1])
+
     def plus(self, other: "Spread") -> "Spread":
         """The sum with an independent amount of the same step."""
         return Spread(self.first + other.first, self.step, convolved(self.odds, other.odds)).trimmed()
@@ -144,11 +147,12 @@ class Law:
         if self.name == "poisson":
             return [poisson(mean) for mean in np.cumsum(self.mean).tolist()]
         found = [NOTHING._replace(step=float(self._step))]
-        for one in self._each():
+        for one in self.each():
             found.append(found[-1].plus(one))
         return found[1:]
 
-    def _each(self) -> Iterator[Spread]:
+    def each(self) -> Iterator[Spread]:
+        """The law of each period alone. It is not for a normal law."""
         if not self._tables:
             yield from map(negative_binomial, self.mean.tolist(), self.variance.tolist())
         for table in self._tables:
@@ -177,7 +181,7 @@ class Law:
         The outcomes that have fallen short are taken out as the sum grows. It is not for a normal law.
         """
         first, odds, chances = 0.0, np.ones(1), [0.0]
-        for one, least in zip(self._each(), needed.tolist(), strict=True):
+        for one, least in zip(self.each(), needed.tolist(), strict=True):
             first, odds = first + one.first, convolved(odds, one.odds) if len(odds) else odds
             short = int(np.clip(math.ceil((least - first) / self._step - 1e-9), 0, len(odds)))
             chances.append(chances[-1] + float(odds[:short].sum()))

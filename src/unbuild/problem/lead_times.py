@@ -45,16 +45,35 @@ def cumulative(outcomes: Outcomes, width: int) -> NDArray[np.float64]:
     return chances
 
 
+def open_period_after(start: int, count: int, closed: tuple[int, ...]) -> int:
+    """So many open periods after the start. The `closed` ones are in rising order, and all others are open."""
+    end = start + count
+    for t in closed:
+        end += start < t <= end
+    return end
+
+
 @dataclass(frozen=True)
 class Arrival:
     """When the lots of a product deliver some of its parts. Periods count from 0."""
 
     periods: int
     by_start: tuple[Outcomes, ...]
+    closed: tuple[int, ...] = ()
+    """The periods in which lots stand still. `by_start` allows for them."""
+    if_open: "Arrival | None" = None
+    """Where some are closed, the same if none were."""
 
     @classmethod
-    def of(cls, lead_time: LeadTime, periods: int) -> "Arrival":
-        return cls(periods, tuple(map(rescaled, distributions(lead_time))))
+    def of(cls, lead_time: LeadTime, periods: int, closed: tuple[int, ...] = ()) -> "Arrival":
+        plain = cls(periods, tuple(map(rescaled, distributions(lead_time))))
+        if not closed:
+            return plain
+        by_start = tuple(
+            tuple((open_period_after(s, lead, closed) - s, chance) for lead, chance in plain.outcomes(s))
+            for s in range(periods)
+        )
+        return cls(periods, by_start, closed, plain)
 
     def outcomes(self, start: int) -> Outcomes:
         return self.by_start[start if len(self.by_start) > 1 else 0]
@@ -95,8 +114,15 @@ class Arrival:
 
     def remaining(self, started: int) -> Outcomes:
         """The period in which an open order arrives, given that it has not yet. Overdue, it comes at once."""
-        left = {started + lead - 1: chance for lead, chance in self.by_start[0] if started + lead >= 1}
-        return rescaled(left or {0: 1.0})
+        left = {started + lead: chance for lead, chance in (self.if_open or self).by_start[0] if started + lead >= 1}
+        return rescaled({open_period_after(-1, lead, self.closed): chance for lead, chance in (left or {1: 1}).items()})
+
+    def started_later(self, started: int, periods: int) -> int:
+        """The start of an open order, counted on a horizon so many periods on.
+
+        Periods that were closed do not count.
+        """
+        return started - periods + sum(started <= t < periods for t in self.closed)
 
     def overdue(self, started: int) -> bool:
-        return started + self.by_start[0][-1][0] < 1
+        return started + (self.if_open or self).by_start[0][-1][0] < 1

@@ -21,6 +21,8 @@ LEAST_NORMAL_VALUES = 256
 RECOVERED_PIECES = 2_000_000
 RECOVERED_OPEN_ORDERS = 500
 FRACTIONAL_LOTS = 12
+# For one part with lost sales. Past it, the cost comes with an error bound.
+LOTS_IN_DOUBT = 10
 LEAST_RECOVERY = 1e-6
 LEAD_TIME = 100_000
 NAME_LENGTH = 500

@@ -1,6 +1,7 @@
 """Periods that are added after the last, so that the plan does not wind the shop down."""
 
 import weakref
+from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -13,13 +14,14 @@ from unbuild.problem.labels import following
 from unbuild.problem.later import by_part, continued, moved_on, standing_receipts, usual_of_law, wanted_of
 from unbuild.problem.lead_times import LeadTime, distributions, rescaled
 from unbuild.problem.model import Order, Problem
+from unbuild.problem.processes import inputs_of
 from unbuild.problem.series import Series, cycle_of, in_cycle, with_series
 
 RARE = 0.01
 """`auto` does not wait for lead times that have less than this chance."""
 _extensions: dict[int, Problem] = {}
 """By the identity of a problem, for as long as it lives. Spelling a large one out takes long."""
-_SCHEDULES = ("max_lot", "max_buy", "max_scrap", "capacity")
+_SCHEDULES = ("max_lot", "max_buy", "max_scrap", "capacity", "closed")
 
 
 def _long(lead_time: LeadTime) -> int:
@@ -31,19 +33,20 @@ def added_periods(problem: Problem) -> int:
     """For `auto`, the time in which what is started or bought in the last period becomes the last of its parts."""
     if not isinstance(problem.look_ahead, str):
         return problem.look_ahead
-    products = {product.name: product for product in problem.products}
+    parts, takers = {part.name for part in problem.parts}, defaultdict[str, list[int]](list)
+    for p, product in enumerate(problem.products):
+        for name in inputs_of(vars(product), parts):
+            takers[name].append(p)
 
     @cache
-    def through(name: str) -> int:
-        if name not in products:
-            return 0
-        product = products[name]
+    def through(p: int) -> int:
+        product = problem.products[p]
         own = (product.part_lead_times.get(part, product.lead_time) for part in product.yields)
-        below = (through(part) if amount else 0 for part, amount in product.yields.items())
+        below = (max(map(through, takers[part] * bool(amount)), default=0) for part, amount in product.yields.items())
         return max(_long(lead_time) + rest for lead_time, rest in zip(own, below, strict=True))
 
     buying = (part.buy_lead_time for part in problem.parts if part.buy_cost is not None)
-    return min(max(1, *map(through, products), *buying), limits.PERIODS - len(problem.labels))
+    return min(max(1, *map(through, range(len(problem.products))), *buying), limits.PERIODS - len(problem.labels))
 
 
 def planned(problem: Problem) -> Problem:
@@ -65,7 +68,9 @@ def _extended(problem: Problem, count: int) -> Problem:
         values = series.values
         if series.field in _SCHEDULES and 0 in values and (length := cycle_of(values)):
             return values + in_cycle(values, length, count)
-        if series.field == "uncertain_demand":
+        if series.field == "closed":
+            return values + [False] * count
+        if series.field in ("uncertain_demand", "uncertain_receipts"):
             return values + [usual_of_law(problem, series)] * count
         # What was decided for the last period does not happen again.
         return values + [None if series.field == "fixed_lots" else values[-1]] * count

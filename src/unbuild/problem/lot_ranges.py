@@ -11,7 +11,7 @@ from unbuild.problem.arrays import Flags, Floats
 from unbuild.problem.fractions import as_fraction
 from unbuild.problem.recovery import pieces_for
 from unbuild.problem.resale import certain_caps, span_of
-from unbuild.problem.rules import RULES, sub_assemblies
+from unbuild.problem.rules import RULES, sure_stock
 from unbuild.problem.rules.forms import LotRanges, Rule
 from unbuild.problem.rules.lot_sizes import rounded_down
 from unbuild.problem.shop import Shop
@@ -28,14 +28,18 @@ def lot_ranges(shop: Shop, most: Floats | None = None) -> LotRanges:
 
 
 def open_lots(shop: Shop) -> Flags:
-    """The lots that nothing caps, since what they yield can be scrapped without limit. Only their cost stops them.
+    """The lots that nothing caps, since what they yield can be scrapped or used without limit. Only their cost stops
+    them.
 
-    Purchases count as lots where they feed a sub-assembly, and so do the lots that then take it apart.
+    Purchases count as lots where they feed a sub-assembly, and so do the lots that then take it apart. With other
+    processes, all decisions do.
     """
-    if not shop.trades:
+    if not shop.trades and not shop.has_processes:
         return np.zeros(shop.shape, bool)
-    upper = _within(shop, _useful_lots(shop), [rule for rule in RULES if rule is not sub_assemblies]).upper
+    upper = _within(shop, _useful_lots(shop), [rule for rule in RULES if rule is not sure_stock]).upper
     found: Flags = upper > limits.QUANTITY - shop.decisions.multiple[:, None]
+    if shop.has_processes:
+        return found & found[: len(shop.products)].any()
     for d, trade in shop.trades.items():
         found[d] &= trade.sign > 0 and trade.part in shop.sub_assemblies.values()
     is_fed = np.delete(found, list(shop.sub_assemblies), axis=0).any()

@@ -13,6 +13,7 @@ from unbuild.problem import limits
 from unbuild.problem.checks import clean_problem
 from unbuild.problem.fields import FORMAT, about, about_cost, about_list, documented, fields_of
 from unbuild.problem.lead_times import LeadTime
+from unbuild.problem.processes import BUY, MAKE, TAKE_APART, USE_AS
 from unbuild.problem.provenance import Provenance
 
 ByPeriod: TypeAlias = float | Sequence[float] | NDArray[Any]
@@ -37,13 +38,18 @@ _MAX_OVERTIME = about(
 @documented
 @dataclass(frozen=True)
 class Product:
-    """Something that is taken apart. Its values are checked when it joins a `Problem`.
+    """A process with inputs and yields, such as taking a core apart or building a unit.
 
-    Money and time are in any one unit each. Symbols are those of Slama et al. (2021).
+    Its values are checked when it joins a `Problem`. Money and time are in any one unit each.
+    Symbols are those of Slama et al. (2021).
     """
 
     name: str = field(
-        metadata=about("The product's name. A part of the same name makes it a sub-assembly.", kind="name", is_key=True)
+        metadata=about(
+            "The product's name. Without inputs, a part of the same name makes it a sub-assembly.",
+            kind="name",
+            is_key=True,
+        )
     )
     _: KW_ONLY
     yields: Mapping[str, float] = field(
@@ -137,12 +143,31 @@ class Product:
             whole=True,
         ),
     )
+    inputs: Mapping[str, float] | None = field(
+        default=None,
+        metadata=about(
+            "By part, what each unit takes when its lot starts. If left out, one of the part with its own name, "
+            "if any.",
+            "parts",
+            kind="inputs",
+        ),
+    )
+    kind: str = field(
+        default=TAKE_APART,
+        metadata=about(
+            'One of "take apart", "make", "buy" and "use as". It words the outputs, and "buy" goes on in closed '
+            "periods.",
+            kind="choice",
+            choices=(TAKE_APART, MAKE, BUY, USE_AS),
+        ),
+    )
+    supplier: str | None = field(default=None, metadata=about("Who it is bought from, for the outputs.", kind="name"))
 
 
 @documented
 @dataclass(frozen=True)
 class Part:
-    """Something in demand. Its values are checked when it joins a `Problem`."""
+    """Anything that is kept: a core, a part or a rebuilt unit. Its values are checked when it joins a `Problem`."""
 
     name: str = field(metadata=about("The part's name.", kind="name", is_key=True))
     _: KW_ONLY
@@ -253,6 +278,31 @@ class Part:
         default=0,
         metadata=about(
             "Of the receipts of period 1, how many were due before it. Results show what rests on them.", "parts"
+        ),
+    )
+    no_backlog: bool = field(
+        default=False,
+        metadata=about("Whether it must never be short, in any outcome. It then needs no backlog_cost.", kind="flag"),
+    )
+    uncertain_receipts: LawData | None = field(
+        default=None,
+        metadata=about(
+            "A poisson, negative_binomial or table law of pieces that come in each period, such as returned cores.",
+            "parts",
+            kind="law",
+            whole=True,
+        ),
+    )
+    lost_sale_cost: ByPeriod | None = field(
+        default=None,
+        metadata=about_cost(
+            "In place of backlog_cost: the cost of each piece that is short, which is lost or got in a rush.", "money"
+        ),
+    )
+    price: ByPeriod | None = field(
+        default=None,
+        metadata=about_cost(
+            "What a customer pays. It gives revenue and profit, and steers nothing.", "money", scalable=False
         ),
     )
 
@@ -373,9 +423,9 @@ class Problem:
         )
     )
     products: Sequence[Product] = field(
-        metadata=about_list(Product, "What is taken apart.", limits.PRODUCTS, "product cores")
+        metadata=about_list(Product, "What is taken apart, made or bought in lots.", limits.PRODUCTS, "product cores")
     )
-    parts: Sequence[Part] = field(metadata=about_list(Part, "What is in demand.", limits.PARTS, "part components"))
+    parts: Sequence[Part] = field(metadata=about_list(Part, "What is kept in stock.", limits.PARTS, "part components"))
     capacity: ByPeriod | None = field(default=None, metadata=_CAPACITY)
     overtime_cost: ByPeriod | None = field(default=None, metadata=_OVERTIME_COST)
     max_overtime: ByPeriod | None = field(default=None, metadata=_MAX_OVERTIME)
@@ -420,6 +470,13 @@ class Problem:
         ),
     )
 
+    closed: Sequence[bool] | None = field(
+        default=None,
+        metadata=about(
+            "For each period, whether the shop is closed. Nothing starts then, and lots stand still. Buying goes on.",
+            kind="flags",
+        ),
+    )
     provenance: Provenance = field(default=Provenance(), compare=False)
 
     def __post_init__(self) -> None:

@@ -6,7 +6,8 @@ from typing import Literal, Self
 Level = Literal["info", "caution"]
 _CODES: dict[Level, str] = {
     "info": "converted no_effect rolled source_used",
-    "caution": "assumed beyond_horizon counted_twice end_of_horizon few_records ignored inexact_cost left_out "
+    "caution": "assumed beyond_horizon counted_twice end_of_horizon few_records ignored inexact_cost "
+    "input_not_there left_out "
     "no_proof not_settled overdue rule_broken scrap_not_there start_breaks_rule start_not_kept stopped_early "
     "suspect_input target_missed totals_differ unreachable_demand unpriced_backlog",
 }

@@ -14,6 +14,7 @@ def span_of(shop: Shop, part: int) -> float:
     """From the net arrivals under which the part is always short, to those over which it never is."""
     law = shop.laws.get(part)
     least = (shop.net_sure_demand[part] + (law.least_so_far() if law else 0)).min()
+    least -= shop.returns[part].most_so_far()[-1] if part in shop.returns else 0
     return float(max(shop.most_needed[part], 0) + max(-least, 0))
 
 
@@ -44,7 +45,8 @@ def certain_caps(shop: Shop, d: int) -> Floats:
 
 def _is_certain(shop: Shop, part: int) -> bool:
     sure = all(len(outcomes) == 1 for k, _ in shop.flows[part] for outcomes in shop.streams[k].arrival.by_start)
-    return sure and part not in shop.recovered and part not in shop.sub_assemblies.values()
+    is_plain = not (shop.is_lost[part] or part in shop.no_backlog or part in shop.recovered)
+    return sure and is_plain and not any(part in taken for taken in shop.inputs.values())
 
 
 def _resale_worth(shop: Shop, part: int) -> tuple[Floats, float]:

@@ -28,13 +28,14 @@ class Costs:
     """The expected cost by kind, over all periods. The kinds sum to the expected cost."""
 
     setup: float = field(metadata=about("Paid for each lot that is started.", "money"))
-    unit: float = field(metadata=about("Paid for each product that is taken apart.", "money"))
+    unit: float = field(metadata=about("Paid for each unit of a lot.", "money"))
     overtime: float = field(metadata=about("Paid for time above capacity.", "money"))
     holding: float = field(metadata=about("Paid for parts in stock.", "money"))
     backlog: float = field(metadata=about("Paid for parts that are owed.", "money"))
     purchase: float = field(default=0.0, metadata=about("Paid for parts that are bought.", "money"))
     scrap: float = field(default=0.0, metadata=about("Paid for parts that are scrapped; below 0 for income.", "money"))
     safety: float = field(default=0.0, metadata=about("Paid for stock under the safety stock.", "money"))
+    lost_sales: float = field(default=0.0, metadata=about("Paid for pieces that are lost, or got in a rush.", "money"))
 
 
 @documented
@@ -173,6 +174,27 @@ class Evaluation:
     on_time_without_overdue: float | None = field(
         default=None,
         metadata=about("The share on time if overdue receipts and open orders never come. None if there are none."),
+    )
+    lost: dict[str, list[float]] = field(
+        default_factory=dict,
+        repr=False,
+        metadata=about(
+            "By part with lost sales, the pieces expected to be lost or got in a rush in each period.", "parts"
+        ),
+    )
+    input_chances: dict[str, list[float | None]] = field(
+        default_factory=dict,
+        repr=False,
+        metadata=about(
+            "By product with inputs, each lot's chance of having them all, or a bound under it. None for no lot."
+        ),
+    )
+    revenue: float | None = field(
+        default=None,
+        metadata=about("What customers are expected to pay over all periods. None without prices.", "money"),
+    )
+    profit: float | None = field(
+        default=None, metadata=about("The revenue less the expected cost, without that of lost sales.", "money")
     )
 
     def to_dict(self) -> dict[str, Any]:

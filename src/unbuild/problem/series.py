@@ -1,12 +1,14 @@
 """Rewrites all of a problem's values by period at once, as a longer or a later horizon needs."""
 
+import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 from unbuild.problem.fields import Field
 from unbuild.problem.lead_times import rescaled
-from unbuild.problem.model import LINE, LISTS, Problem
+from unbuild.problem.model import LINE, LISTS, Problem, Product
+from unbuild.problem.processes import TAKE_APART
 
 END_PENALTY = 1.5
 
@@ -70,6 +72,12 @@ def mean_of_law(series: Series, law: Mapping[str, Any]) -> Any:
 def ends_high(costs: Sequence[float]) -> bool:
     """A last cost far above all others prices the end of the horizon, and not that date."""
     return len(costs) > 1 and costs[-1] > END_PENALTY * max(costs[:-1])
+
+
+def has_an_end(product: Product) -> bool:
+    """Whether its max_lot turns to 0, or from 0, for good: a last buy, or a change of bill. A teardown only pauses."""
+    most = product.max_lot
+    return product.kind != TAKE_APART and isinstance(most, tuple) and len(list(itertools.groupby(most, bool))) == 2
 
 
 def cycle_of(values: list[Any], times: int = 3) -> int | None:

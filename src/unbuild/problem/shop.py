@@ -9,7 +9,7 @@ from typing import Self, cast
 
 import numpy as np
 
-from unbuild.problem.arrays import Floats, Ints, by_period
+from unbuild.problem.arrays import Flags, Floats, Ints, by_period
 from unbuild.problem.centres import WorkCentres
 from unbuild.problem.decisions import Decisions
 from unbuild.problem.faults import quoted
@@ -19,12 +19,14 @@ from unbuild.problem.laws import Law
 from unbuild.problem.layout import Layout
 from unbuild.problem.look_ahead import planned
 from unbuild.problem.model import Problem
+from unbuild.problem.processes import is_sub_assembly
 from unbuild.problem.streams import Stream, streams_of
 from unbuild.problem.targets import Prices, targets_of
 from unbuild.problem.trades import Trade, trades_of
 
 _COSTS = ("holding_cost", "backlog_cost", "safety_stock", "safety_cost")
-_BY_PART = (*_COSTS, "demand", "sure_demand", "initial_stock", "receipts", "net_cumulative_demand", "net_sure_demand")
+_AMOUNTS = ("demand", "sure_demand", "initial_stock", "receipts", "net_cumulative_demand", "net_sure_demand")
+_BY_PART = (*_COSTS, *_AMOUNTS, "is_lost")
 
 
 class Shop:
@@ -46,6 +48,9 @@ class Shop:
         self.holding_cost = by_period((p.holding_cost for p in problem.parts), periods)
         floors = [least_price(vars(p)) for p in problem.parts]
         self.backlog_cost = by_period(floors, periods)
+        """The price of a shortage: for each period that a piece is owed, or once where it `is_lost`."""
+        self.is_lost: Flags = np.array([p.lost_sale_cost is not None for p in problem.parts])
+        self.no_backlog = [i for i, p in enumerate(problem.parts) if p.no_backlog]
         self.safety_stock = by_period((p.safety_stock for p in problem.parts), periods)
         pairs = zip(problem.parts, floors, strict=True)
         safety_costs = (floor if p.safety_cost is None else p.safety_cost for p, floor in pairs)
@@ -57,6 +62,10 @@ class Shop:
         """Those that have taken the place of the backlog costs, by name."""
         self.laws = {i: Law(p.uncertain_demand, periods) for i, p in enumerate(problem.parts) if p.uncertain_demand}
         """For each part with uncertain demand, its law."""
+        self.returns = {
+            i: Law(p.uncertain_receipts, periods) for i, p in enumerate(problem.parts) if p.uncertain_receipts
+        }
+        """The same for uncertain receipts."""
         self.sure_demand = by_period((p.demand for p in problem.parts), periods)
         """With the named orders."""
         for order in problem.orders:
@@ -66,10 +75,12 @@ class Shop:
         self.net_sure_demand = self.net_of_stock(np.cumsum(self.sure_demand, axis=1), slice(None))
         """Sure demand up to each period, less the initial stock and the receipts."""
         self.demand, self.net_cumulative_demand = self.sure_demand.copy(), self.net_sure_demand.copy()
-        """The same two, with uncertain demand at its mean."""
+        """The same two, with uncertain demand and receipts at their means."""
         for i, law in self.laws.items():
             self.demand[i] += law.mean
             self.net_cumulative_demand[i] += np.cumsum(law.mean)
+        for i, law in self.returns.items():
+            self.net_cumulative_demand[i] -= np.cumsum(law.mean)
 
         trades = trades_of(problem)
         self.trades: dict[int, Trade] = dict(enumerate(trades, len(self.products)))
@@ -77,8 +88,10 @@ class Shop:
         self.decisions = Decisions.of(problem, trades)
         self.centres = WorkCentres.of(problem, len(self.decisions))
         self.streams = streams_of(problem, part_index, trades)
-        self.sub_assemblies = {d: part_index[name] for d, name in enumerate(self.products) if name in part_index}
-        """For each decision that takes a part apart, which part it is."""
+        self.sub_assemblies = {
+            d: part_index[p.name] for d, p in enumerate(problem.products) if is_sub_assembly(vars(p), part_index)
+        }
+        """For each product that takes apart the part of its own name, which part it is."""
 
     def net_of_stock(self, wanted: Floats, parts: int | slice) -> Floats:
         """What is `wanted` by each period, less the initial stock and the receipts so far."""
@@ -110,7 +123,7 @@ class Shop:
         return self.varied(backlog_cost=backlog, safety_cost=safety, backlog_prices=prices)
 
     def subset(self, decisions: Ints, parts: Ints) -> Self:
-        """These decisions and what they do to these parts, with unlimited time and no rule on sub-assemblies."""
+        """These decisions and what they do to these parts, with unlimited time and no rule on sure stock."""
         row = {d: n for n, d in enumerate(decisions.tolist())}
         place = {i: n for n, i in enumerate(parts.tolist())}
         streams = []
@@ -126,7 +139,9 @@ class Shop:
             centres=self.centres.unlimited_for(decisions),
             streams=streams,
             sub_assemblies={},
+            no_backlog=[],
             targets={},
+            returns={place[i]: law for i, law in self.returns.items() if i in place},
             trades={row[d]: trade._replace(part=place[trade.part]) for d, trade in traded.items()},
             laws={place[i]: law for i, law in self.laws.items() if i in place},
             **{name: getattr(self, name)[parts] for name in _BY_PART},
@@ -155,6 +170,17 @@ class Shop:
         """For each part, the flows that deliver it."""
         return [[(k, amount) for k, amount in flows if amount > 0] for flows in self.flows]
 
+    @cached_property
+    def inputs(self) -> dict[int, dict[int, float]]:
+        """For each product that has any, what one unit takes of each part."""
+        taking = (s for s in self.streams if s.decision not in self.trades and not s.is_drawn)
+        return {s.decision: {part: -amount for part, amount in s.yields.items()} for s in taking}
+
+    @cached_property
+    def has_processes(self) -> bool:
+        """Whether some product has inputs, other than a sub-assembly."""
+        return not self.inputs.keys() <= self.sub_assemblies.keys()
+
     def recovery(self, stream: int, part: int) -> float:
         return self.streams[stream].recovery.get(part, 1.0)
 
@@ -181,10 +207,18 @@ class Shop:
 
     @cached_property
     def parents_first(self) -> list[int]:
-        """The decisions, each before those that take apart what it yields or scraps."""
+        """The decisions, each before those that take what it yields. Scrap gets what `no_backlog` leaves."""
         parents: dict[int, list[int]] = {d: [] for d in range(len(self.decisions))}
-        for d, part in self.sub_assemblies.items():
-            parents[d] = [self.streams[k].decision for k, _ in self.flows[part] if self.streams[k].decision != d]
+        for d, taken in self.inputs.items():
+            parents[d] = [self.streams[k].decision for part in taken for k, _ in self.sources[part]]
+        for d, trade in self.trades.items():
+            if trade.sign < 0 and trade.part in self.no_backlog:
+                parents[d] = [
+                    self.streams[k].decision for k, _ in self.flows[trade.part] if self.streams[k].decision < d
+                ]
+            elif trade.sign < 0:
+                for taker in (taker for taker, part in self.sub_assemblies.items() if part == trade.part):
+                    parents[taker].append(d)
         return list(TopologicalSorter(parents).static_order())
 
     def sure_costs(self, lots: Floats) -> Floats:

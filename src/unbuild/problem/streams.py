@@ -4,8 +4,10 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from unbuild.problem.decisions import closed_for
 from unbuild.problem.lead_times import Arrival
 from unbuild.problem.model import Problem
+from unbuild.problem.processes import inputs_of
 from unbuild.problem.trades import Trade
 
 
@@ -34,14 +36,15 @@ class Stream:
 
 
 def streams_of(problem: Problem, part_index: dict[str, int], trades: list[Trade]) -> list[Stream]:
-    """What each product delivers, what the lots of each sub-assembly take from its stock, and what is traded."""
+    """What each product delivers, what its lots take, and what is traded."""
     periods, streams = len(problem.labels), []
     orders = defaultdict(list)
     for order in problem.open_orders:
         if order.quantity:
             orders[order.product].append(order)
     for d, product in enumerate(problem.products):
-        usual = Arrival.of(product.lead_time, periods)
+        closed = closed_for(problem, product)
+        usual = Arrival.of(product.lead_time, periods, closed)
         together: dict[tuple[Arrival, tuple[tuple[int, int], ...]], dict[int, float]] = {}
         own_orders = orders[product.name]
         whole = tuple((o.quantity, o.started) for o in own_orders if o.only_part is None)
@@ -50,7 +53,7 @@ def streams_of(problem: Problem, part_index: dict[str, int], trades: list[Trade]
             if amount > 0 and product.recovery.get(name) != 0:
                 own = product.part_lead_times.get(name)
                 open_ = whole + tuple((o.quantity, o.started) for o in partly if o.only_part == name)
-                arrival = usual if own is None else Arrival.of(own, periods)
+                arrival = usual if own is None else Arrival.of(own, periods, closed)
                 together.setdefault((arrival, open_), {})[part_index[name]] = amount
         unsure = {part_index[name]: float(chance) for name, chance in product.recovery.items() if chance < 1}
         for (arrival, open_), yields in together.items():
@@ -58,8 +61,8 @@ def streams_of(problem: Problem, part_index: dict[str, int], trades: list[Trade]
             streams.append(Stream(d, yields, arrival, open_, recovery=recovery))
     at_once = Arrival.of({0: 1}, periods)
     for d, product in enumerate(problem.products):
-        if product.name in part_index:
-            streams.append(Stream(d, {part_index[product.name]: -1.0}, at_once, is_drawn=False))
+        if taken := {part_index[name]: -float(n) for name, n in inputs_of(vars(product), part_index).items()}:
+            streams.append(Stream(d, taken, at_once, is_drawn=False))
     after = {lead: Arrival.of({lead: 1}, periods) for lead in {trade.lead_time for trade in trades}}
     for d, trade in enumerate(trades, len(problem.products)):
         streams.append(Stream(d, {trade.part: trade.sign}, after[trade.lead_time], is_drawn=False))

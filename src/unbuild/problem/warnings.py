@@ -14,7 +14,8 @@ from unbuild.problem.lead_times import distributions
 from unbuild.problem.look_ahead import planned
 from unbuild.problem.model import LISTS, Problem, WorkCentre
 from unbuild.problem.notices import Notice
-from unbuild.problem.series import ends_high
+from unbuild.problem.processes import BUY
+from unbuild.problem.series import ends_high, has_an_end
 from unbuild.problem.shop import Shop
 
 _NEEDS = {
@@ -33,7 +34,7 @@ OFTEN_BELOW_ZERO = 2.0
 
 def problem_warnings(shop: Shop) -> list[str]:
     kinds = _rescaled, _idle_fields, _idle_yard_fields, _below_zero, _overdue, _out_of_reach, _stale_ends, _closed
-    more = _copied_ahead, _twice_limited, _past_the_end
+    more = _copied_ahead, _twice_limited, _past_the_end, _half_closed, _idle_loop_fields
     return [*shop.problem.warnings, *(warning for kind in (*kinds, *more) for warning in kind(shop))]
 
 
@@ -42,6 +43,7 @@ def _rescaled(shop: Shop) -> Iterator[Notice]:
     tables = [("lead-time", p.name, [p.lead_time, *p.part_lead_times.values()]) for p in problem.products]
     laws = [("uncertain_supply", p.name, p.uncertain_supply) for p in problem.products]
     laws += [("uncertain_demand", p.name, p.uncertain_demand) for p in problem.parts]
+    laws += [("uncertain_receipts", p.name, p.uncertain_receipts) for p in problem.parts]
     tables += [(what, name, [law["chances"]]) for what, name, law in laws if law and "chances" in law]
     for what, name, given in tables:
         totals = [math.fsum(d.values()) for each in given for d in distributions(each)]
@@ -77,6 +79,29 @@ def _idle_yard_fields(shop: Shop) -> Iterator[Notice]:
             given = [item for item in getattr(problem, listed) if getattr(item, name) != defaults[name]]
             if idle := [quoted(item.name) for item in given if getattr(item, _NEEDS[name]) == defaults[_NEEDS[name]]]:
                 yield Notice("no_effect", f"{name} has no effect for {some(idle)}: there is no {_NEEDS[name]}.")
+
+
+def _idle_loop_fields(shop: Shop) -> Iterator[Notice]:
+    parts, products = shop.problem.parts, shop.problem.products
+    if idle := [quoted(part.name) for part in parts if part.no_backlog and part.service_target is not None]:
+        yield Notice("no_effect", f"service_target has no effect for {some(idle)}: with no_backlog, nothing is late.")
+    if idle := [quoted(product.name) for product in products if product.supplier and product.kind != BUY]:
+        yield Notice("no_effect", f'supplier has no effect for {some(idle)}: its kind is not "{BUY}".')
+
+
+def _half_closed(shop: Shop) -> Iterator[Notice]:
+    """A capacity of 0 is often meant as a shutdown, which it is not."""
+    centres, own = shop.centres, slice(shop.horizon)
+    for c, name in enumerate(centres.names):
+        is_idle = (centres.capacity[c, own] == 0) & ~np.array(shop.problem.closed or False)
+        where = "" if name is None else f" at {quoted(name)}"
+        if labels := [shop.labels[t] for t in np.flatnonzero(is_idle & (centres.max_overtime[c, own] > 0))]:
+            fact = "but overtime is allowed, so lots can still start then"
+        elif name is None and (labels := [shop.labels[t] for t in np.flatnonzero(is_idle)]):
+            fact = "but lots that are under way go on then"
+        if labels and centres.capacity[c].any():
+            remedy = "mark those periods as closed" if name is None else "list it in closures, or give max_overtime 0"
+            yield Notice("suspect_input", f"Capacity is 0{where} in {some(labels)}, {fact}. For a shutdown, {remedy}.")
 
 
 def _below_zero(shop: Shop) -> Iterator[Notice]:
@@ -176,7 +201,7 @@ def _out_of_reach(shop: Shop) -> Iterator[Notice]:
     unmade, early = [], []
     for i, first in enumerate(np.minimum(_first_arrivals(shop), shop.horizon)):
         short = shop.net_cumulative_demand[i, first - 1] if first else 0
-        if not shop.sources[i] and shop.demand[i].any():
+        if not shop.sources[i] and shop.demand[i].any() and i not in shop.returns:
             unmade.append(quoted(shop.parts[i]))
         elif short > 0:
             early.append(f"{short:,.10g} of {quoted(shop.parts[i])} by {shop.period(int(first) - 1)}")
@@ -227,7 +252,7 @@ def _copied_ahead(shop: Shop) -> Iterator[Notice]:
     if shop.horizon == shop.periods:
         return
     whole = planned(shop.problem)
-    limits = [(quoted(product.name), product.max_lot) for product in whole.products]
+    limits = [(quoted(product.name), product.max_lot) for product in whole.products if not has_an_end(product)]
     limits += [("the line", whole.capacity), *((quoted(c.name), c.capacity) for c in whole.work_centres)]
     limits += [(f"buying {quoted(part.name)}", part.max_buy) for part in whole.parts if part.buy_cost is not None]
     last = shop.horizon - 1

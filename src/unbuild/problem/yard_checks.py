@@ -18,7 +18,7 @@ SURE = "a sub-assembly must be there in every outcome, so it cannot have"
 
 def check_yard(check: Checker, problem: Record, periods: int) -> None:
     products, parts = problem["products"], problem["parts"]
-    taken_apart = {product["name"] for product in products}
+    taken_apart = {product["name"] for product in products if product.get("inputs") is None}
     centres = [centre["name"] for centre in problem["work_centres"]]
     for p, product in enumerate(products):
         _check_recovery(check, p, product, taken_apart)
@@ -40,6 +40,8 @@ def check_yard(check: Checker, problem: Record, periods: int) -> None:
         part = given | {"backlog_cost": least_price(given)}
         if "uncertain_demand" in part and part["name"] in taken_apart:
             check.fault(("parts", i, "uncertain_demand"), f"{SURE} uncertain_demand")
+        if "lost_sale_cost" in part and part["name"] in taken_apart:
+            check.fault(("parts", i, "lost_sale_cost"), f"{SURE} a lost_sale_cost; give its product inputs instead")
         if part.get("overdue_receipts") and part["overdue_receipts"] > (first := np.ravel(part.get("receipts", 0))[0]):
             check.fault(
                 ("parts", i, "overdue_receipts"), f"must not exceed the receipts of period 1, which are {first:,.10g}"
@@ -74,10 +76,11 @@ def _place(i: int, part: Record, name: str, t: int) -> Path:
 
 def _check_safety_cost(check: Checker, i: int, part: Record, periods: int) -> None:
     safety, backlog = by_period([part["safety_cost"], part["backlog_cost"]], periods)
+    name = "lost_sale_cost" if "lost_sale_cost" in part else "backlog_cost"
     for t in np.flatnonzero(safety > backlog)[:1].tolist():
         check.fault(
             _place(i, part, "safety_cost", t),
-            f"must not exceed the backlog_cost of {backlog[t]:.10g}, but is {safety[t]:.10g}",
+            f"must not exceed the {name} of {backlog[t]:.10g}, but is {safety[t]:.10g}",
         )
 
 
@@ -89,17 +92,20 @@ def _check_resale(check: Checker, i: int, part: Record, periods: int) -> None:
     lead = part.get("buy_lead_time", 0)
     # Each way is its cost, and the period in which the part is bought; −1 for one that is owed for good.
     ways = [(price[t - lead], t - lead) if t >= lead and bought[t - lead] else (math.inf, -1) for t in range(periods)]
+    is_lost = "lost_sale_cost" in part
+    if is_lost:
+        ways = [min(way, (lost, -1)) for way, lost in zip(ways, backlog, strict=True)]
     ways.append((0.0, -1))
     for t in range(1, periods):
         ways[t] = min(ways[t], (ways[t - 1][0] + holding[t - 1], ways[t - 1][1]))
-    for t in reversed(range(periods)):
+    for t in reversed(range(0 if is_lost or part.get("no_backlog") else periods)):
         ways[t] = min(ways[t], (ways[t + 1][0] + backlog[t], ways[t + 1][1]))
     for t in np.flatnonzero(scrapped).tolist():
         cost, start = ways[t]
         if value[t] > cost * (1 + ROUNDING):
             way, limit = f"to buy one in period {start + 1} and sell it", "max_scrap or max_buy"
             if start < 0:
-                way, limit = "to sell one that never comes, and owe it to the end", "max_scrap"
+                way, limit = "to sell one that never comes" + ", and owe it to the end" * (not is_lost), "max_scrap"
             cause = (
                 f"profit has no limit: a part is worth {value[t]:.10g} in period {t + 1}, and it costs only "
                 f"{cost:.10g} {way}. Lower the scrap_value, or give a {limit}"

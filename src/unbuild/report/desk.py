@@ -67,13 +67,16 @@ def _label(result: Evaluation, t: int) -> str:
 def now(result: Evaluation) -> list[Task]:
     """What to start, buy and scrap in the first period."""
     shop, units, marks, found = Shop(result.problem), result.problem.provenance.units, held(result), []
-    for d, row in enumerate(tables.decisions(result)):
+    for d, row in tables.own_work_first(result):
         if row.to_do:
             giving = [s for s in shop.streams_by_decision[d] if min(s.yields.values()) > 0]
             due = max((_median(stream.arrival.outcomes(0)) for stream in giving), default=None)
             when = "" if due is None else _label(result, due)
             remark = f"on top of {row.started:,} already started" if row.started else marks.get((d, 0), "")
-            found.append(Task(row.action.capitalize(), row.name, row.to_do, units.get(row.name, ""), when, remark))
+            chance = None if row.kind else result.input_chances.get(row.name, [None])[0]
+            if chance is not None and chance < 1:
+                remark = "; ".join(filter(None, [remark, f"{percent(chance)} sure to have its inputs"]))
+            found.append(Task(row.action.capitalize(), row.subject, row.to_do, units.get(row.name, ""), when, remark))
     return found
 
 
@@ -157,18 +160,22 @@ class PartGrids:
         i, ahead, shop = self._index[part], self.result.parts[part], self.shop
         going = [(k, amount) for k, amount in shop.flows[i] if amount < 0]
         each = [("Demand", ahead.demand)]
-        for k, _ in going:
+        for k, taken in going:
             d = shop.streams[k].decision
-            each += [("Scrapped" if d in shop.trades else "Taken apart", self.lots[d])] * bool(self.lots[d].any())
+            name = "Scrapped" if d in shop.trades else "Taken apart" if d in shop.sub_assemblies else None
+            each += [(name or f"Used for {shop.products[d]}", -taken * self.lots[d])] * bool(self.lots[d].any())
         each += [("Receipts", shop.receipts[i])] * bool(shop.receipts[i].any())
         found = [Line(name, values.tolist()) for name, values in each]
         found.append(Line("Expected arrivals", np.maximum(ahead.arrivals - shop.receipts[i], 0).tolist()))
         found += [Line(name, values.tolist(), is_detail=True) for name, values in self._sources(i)]
+        found += [Line("from returns", shop.returns[i].mean.tolist(), is_detail=True)] if i in shop.returns else []
         found.append(Line(f"Expected stock, from {amount(shop.initial_stock[i])}", ahead.stock.tolist()))
         found += [Line("Safety stock", shop.safety_stock[i].tolist())] * bool(shop.safety_stock[i].any())
         return [
             *found,
-            Line("Expected backlog", ahead.backlog.tolist(), shows_shortage=True),
+            Line("Expected backlog", ahead.backlog.tolist(), shows_shortage=True)
+            if part not in self.result.lost
+            else Line("Expected to be lost", self.result.lost[part], shows_shortage=True),
             Line("Chance of a shortage", ahead.shortage_chance.tolist(), is_share=True, shows_shortage=True),
         ]
 

@@ -90,7 +90,9 @@ def show_problem(out: Console, problem: Problem, shop: Shop) -> None:
         shop.holding_cost[:, own].mean(axis=1),
         shop.backlog_cost[:, own].mean(axis=1),
     )
-    parts = [(name, *(amount(values[i]) for values in figures)) for i, name in enumerate(shop.parts[:MOST_LINES])]
+    parts = [[name, *(amount(values[i]) for values in figures)] for i, name in enumerate(shop.parts[:MOST_LINES])]
+    for row, part in zip(parts, problem.parts, strict=False):
+        row[-1] = "never short" if part.no_backlog else row[-1] + " if lost" * (part.lost_sale_cost is not None)
     table(out, "Parts", ("Part", "Demand", "Initial stock", "Mean holding cost", "Mean backlog cost"), parts)
     if max(len(shop.parts), len(shop.products)) > MOST_LINES:
         say(out, f"Only the first {MOST_LINES} products and parts are shown.", "dim")

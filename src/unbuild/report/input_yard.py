@@ -10,6 +10,8 @@ from unbuild.files.tables.assembly import Assembly
 from unbuild.problem.faults import counted, some
 from unbuild.problem.laws import Law
 from unbuild.problem.model import Part, Problem, Product, WorkCentre
+from unbuild.problem.processes import BUY, TAKE_APART
+from unbuild.problem.series import has_an_end
 from unbuild.problem.shop import Shop
 from unbuild.report.console import say, table
 from unbuild.report.input_summary import MOST_LINES, show_history
@@ -56,6 +58,21 @@ def _product(product: Product, periods: int) -> list[str]:
     ]
 
 
+def _process(product: Product, problem: Problem) -> list[str]:
+    most = np.broadcast_to(1 if product.max_lot is None else product.max_lot, len(problem.labels))
+    terms = (
+        ("at {}", product.unit_cost),
+        ("at least {}", product.min_lot or None),
+        ("{} an order", product.setup_cost or None),
+    )
+    pieces = [f"from {product.supplier}"] * bool(product.supplier) + [_phrase(*terms)] * (product.kind == BUY)
+    if has_an_end(product):
+        first, last = (problem.labels[t] for t in np.flatnonzero(most)[[0, -1]])
+        pieces.append(f"until {last}" if most[0] else f"from {first}")
+    taken = [f"{_span(n)} × {part}" for part, n in (product.inputs or {}).items()]
+    return [product.name, product.kind * (product.kind != TAKE_APART), some(taken, 4), ", ".join(pieces)]
+
+
 def _part(part: Part, periods: int) -> list[str]:
     received = float(np.sum(np.broadcast_to(part.receipts, periods)))
     safety = ("{}", part.safety_stock), ("costs {}", part.safety_cost)
@@ -67,6 +84,8 @@ def _part(part: Part, periods: int) -> list[str]:
         _phrase(*safety) if np.any(part.safety_stock) else "",
         "" if part.buy_cost is None else _phrase(*buy),
         "" if part.scrap_value is None else _phrase(("at {}", part.scrap_value), ("up to {}", part.max_scrap)),
+        _law(part.uncertain_receipts, periods),
+        _phrase(("{}", part.price)),
     ]
 
 
@@ -91,7 +110,20 @@ def show_yard(out: Console, problem: Problem, shop: Shop) -> None:
     """Nothing for a problem that has none of these fields."""
     products = (_product(product, shop.horizon) for product in problem.products)
     _brief(out, "Recovery and supply", ("Product", "Recovery", "On hand", "Uncertain supply a period"), products)
-    header = "Part", "Uncertain demand a period", "Receipts", "Safety stock", "Buy", "Scrap"
+    processes = (_process(product, problem) for product in problem.products)
+    _brief(out, "Processes", ("Product", "Kind", "Takes", "Terms"), processes)
+    if closed := [label for label, is_closed in zip(problem.labels, problem.closed or (), strict=False) if is_closed]:
+        say(out, f"Closed: {some(closed, 12)}.")
+    header = (
+        "Part",
+        "Uncertain demand a period",
+        "Receipts",
+        "Safety stock",
+        "Buy",
+        "Scrap",
+        "Returns a period",
+        "Price",
+    )
     _brief(out, "More on parts", header, (_part(part, shop.horizon) for part in problem.parts))
     centres = (_centre(centre, problem) for centre in problem.work_centres)
     _brief(out, "Work centres", ("Work centre", "Capacity a period", "Overtime", "Time a unit + setup"), centres)
@@ -113,10 +145,18 @@ def show_learnt(out: Console, assembly: Assembly) -> None:
     ]
     header = "Product", "Part", "Recovery", "95 % interval", "Lots", "Pieces"
     _brief(out, "Recovery, from the teardowns", header, chances, names=2)
-    if (sales := assembly.sales) is not None:
+    for subject, source, sales in (("Demand", "sales", assembly.sales), ("Returns", "returns", assembly.returns)):
+        if sales is None:
+            continue
         laws = [
             (name, e.name.replace("_", " "), _span(e.mean), _span(e.sd), f"{e.periods:,}", amount(e.sold))
             for name, e in sales.parts.items()
         ]
-        title = f"Demand a period, from the sales of {sales.first} to {sales.last}"
-        _brief(out, title, ("Part", "Law chosen", "Mean", "Sd of sales", "Periods", "Sold"), laws, names=2)
+        title = f"{subject} a period, from the {source} of {sales.first} to {sales.last}"
+        _brief(
+            out,
+            title,
+            ("Part", "Law chosen", "Mean", f"Sd of {source}", "Periods", "Sold" if source == "sales" else "In all"),
+            laws,
+            names=2,
+        )

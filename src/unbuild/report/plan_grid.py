@@ -47,13 +47,21 @@ class PlanGrid:
             Cell("-") if late is None else Cell(percent(1 - late), risk_style(late)) for late, _ in service
         ]
         self.below["Top shortage risk"] = [Cell(percent(chance) if chance else "-") for _, chance in service]
+        if result.input_chances:
+            each = (
+                [chance for chance in lots if chance is not None]
+                for lots in zip(*result.input_chances.values(), strict=True)
+            )
+            self.below["Least chance of inputs"] = [
+                Cell(percent(min(lots)), risk_style(1 - min(lots))) if lots else Cell("-") for lots in each
+            ]
 
     def rows(self, block: range) -> list[tuple[int, tables.Decision]]:
         """The decisions that a block shows, with their numbers."""
         all_lots, all_trades = len(self.result.plan) <= FEW_ROWS, not self.hides_trades
         return [
             (d, row)
-            for d, row in enumerate(self.decisions)
+            for d, row in tables.own_work_first(self.result)
             if (all_trades if row.kind else all_lots) or any(row.amounts[t] or (d, t) in self.held for t in block)
         ]
 

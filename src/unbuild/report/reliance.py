@@ -5,7 +5,8 @@ from functools import cache
 
 from unbuild.problem.faults import quoted, some
 from unbuild.problem.lead_times import distributions
-from unbuild.problem.results import Evaluation
+from unbuild.problem.processes import inputs_of
+from unbuild.problem.results import SURE, Evaluation
 from unbuild.report.wording import percent
 
 NOTICEABLE = 0.005
@@ -32,6 +33,15 @@ def on_service(result: Evaluation) -> list[str]:
             f"Service and cost count on cores that may not come in: the chance that some lot finds too few is "
             f"{percent(chance)} ({some(each)})."
         )
+    own = len(result.periods) - result.look_ahead
+    lots = (
+        (chance, name, t)
+        for name, row in result.input_chances.items()
+        for t, chance in enumerate(row[:own])
+        if chance is not None
+    )
+    if doubtful := [f"{quoted(name)} in {result.periods[t]} {percent(p)}" for p, name, t in sorted(lots) if p < SURE]:
+        found.append(f"Service counts on lots that are under 90 % sure to have their inputs in time: {some(doubtful)}.")
     if without is not None and percent(without) != percent(result.on_time):
         found.append(
             f"Service counts on overdue deliveries arriving in the first period; "
@@ -46,6 +56,7 @@ class CoreRisks:
     def __init__(self, result: Evaluation) -> None:
         self.risk, products = result.supply_risk, result.problem.products if result.supply_risk else ()
         makers: dict[str, list[tuple[str, int]]] = {}
+        inputs = {product.name: inputs_of(vars(product), result.parts) for product in products}
         for product in products:
             for part in (part for part, amount in product.yields.items() if amount):
                 laws = distributions(product.part_lead_times.get(part, product.lead_time))
@@ -53,10 +64,10 @@ class CoreRisks:
 
         @cache
         def behind(part: str) -> dict[str, int]:
-            """The products that it comes from, through any sub-assemblies, and the least time that this takes."""
+            """The products that it comes from, through any inputs, and the least time that this takes."""
             found: dict[str, int] = {}
             for maker, lead in makers.get(part, ()):
-                for name, before in {maker: 0, **behind(maker)}.items():
+                for name, before in [(maker, 0), *(pair for taken in inputs[maker] for pair in behind(taken).items())]:
                     found[name] = min(found.get(name, lead + before), lead + before)
             return found
 

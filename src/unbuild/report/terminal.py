@@ -47,8 +47,7 @@ def show_result(out: Console, result: Evaluation) -> None:
 
 
 def _now(out: Console, result: Evaluation) -> None:
-    rows = tables.decisions(result)
-    tasks = [f"{row.action} {row.to_do:,} × {row.name}" for row in rows if row.to_do]
+    tasks = [f"{row.action} {row.to_do:,} × {row.subject}" for _, row in tables.own_work_first(result) if row.to_do]
     out.print()
     say(out, f"Now, in period {result.periods[0]}: {some(tasks, MOST_TASKS) or 'nothing to do'}.", "bold")
     if started := desk.already_started(result):

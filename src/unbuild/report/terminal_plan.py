@@ -24,10 +24,10 @@ def show_plan(out: Console, result: Evaluation) -> None:
         for measure, values in used.measures.items()
     }
     shown = range(min(len(labels), MOST_PERIODS))
-    if _width(result.plan, labels) + 10 * len(line) <= out.width:
-        _by_period(out, "Lots to start", labels, [*result.plan.items(), *line.items()])
+    lots = {row.heading: row.amounts for row in tables.decisions(result) if not row.group}
+    if _width(lots, labels) + 10 * len(line) <= out.width:
+        _by_period(out, "Lots to start", labels, [*lots.items(), *line.items()])
     else:
-        lots = result.plan
         rows = [[labels[t], _listed(lots, t), *(figure(values[t]) for values in line.values())] for t in shown]
         table(out, "Lots to start", ["Period", "Start", *line], rows, names=2)
     _trades(out, result)
@@ -53,7 +53,7 @@ def _by_period(out: Console, title: str, labels: list[str], columns: Sequence[tu
 def _trades(out: Console, result: Evaluation) -> None:
     labels, possible = tables.marked_periods(result), tables.trades(result)
     made = [row for row in possible if any(row.amounts)]
-    verbs = {row.kind: row.action for row in made or possible}
+    verbs = {row.group: row.action for row in made or possible}
     title = f"Parts to {' and '.join(verbs.values())}"
     if not possible:
         return
@@ -63,7 +63,7 @@ def _trades(out: Console, result: Evaluation) -> None:
     elif _width((row.heading for row in made), labels) <= out.width:
         _by_period(out, title, labels, [(row.heading, row.amounts) for row in made])
     else:
-        each = [{row.name: row.amounts for row in made if row.kind == kind} for kind in verbs]
+        each = [{row.subject: row.amounts for row in made if row.group == kind} for kind in verbs]
         rows = [[label, *(_listed(amounts, t) for amounts in each)] for t, label in enumerate(labels[:MOST_PERIODS])]
         table(out, title, ["Period", *map(str.capitalize, verbs.values())], rows, names=3)
         if any(sum(map(bool, period)) > MOST_LISTED for kind in each for period in zip(*kind.values(), strict=True)):

@@ -46,7 +46,9 @@ def _changes(changes: list[Change], title: str = "Changes") -> Summary:
     rows = [
         [
             one.old_period or one.new_period or "",
-            one.name if one.action == "take apart" else f"{one.action.capitalize()} {one.name}",
+            one.name
+            if one.action == "take apart" or one.name.lower().startswith(one.action)
+            else f"{one.action.capitalize()} {one.name}",
             f"moved to {one.new_period}" if one.change == "moved" else one.change,
             figure(one.old_quantity),
             figure(one.new_quantity),
@@ -179,7 +181,7 @@ def _simulation(found: SimulatedYears) -> Summary:
     named |= {"end_stock": ("Parts in stock at the end", pieces), "end_owed": ("Parts owed at the end", pieces)}
     named |= {"end_value": ("Left or on its way, at cost", whole)}
     kinds = {
-        key: (f"  {key.replace('end_backlog', 'making good what is owed')}", whole)
+        key: (f"  {key.replace('end_backlog', 'making good what is owed').replace('_', ' ')}", whole)
         for key in own
         if key not in ("cost", *named) and (own[key].mean or rival[key].mean)
     }
@@ -195,7 +197,9 @@ def _simulation(found: SimulatedYears) -> Summary:
         _saving(found, whole),
         *_on_targets(found),
         f"MRP was tuned on other draws: a safety lead time of {lead}, a safety stock of {mrp['safety_stock']:g} times "
-        f"a period's demand, and lots for {cover}." + " Parts that can be bought start no lots." * bool(mrp["buys"]),
+        f"a period's demand, and lots for {cover}."
+        + " Parts that can be bought start no lots." * bool(mrp["buys"])
+        + " Each part takes its cheapest route." * bool(mrp["cheapest_route"]),
         "The change is the share of the next four periods' quantities that each new plan alters.",
     ]
     title = f"{counted(found.years, 'year')} of {counted(found.periods, 'period')}, on the same draws"

@@ -112,6 +112,9 @@ def _rivals(result: Result) -> str:
 def conditions(result: Evaluation) -> list[str]:
     """What the cost stands on, and what steadiness has cost."""
     found = []
+    if result.revenue is not None and result.profit is not None:
+        lost = ", which does not count lost sales twice" * bool(result.lost)
+        found.append(f"Expected revenue is {money(result.revenue)}, and profit {money(result.profit)}{lost}.")
     if result.backlog_prices:
         found.append("Backlog is costed at the prices that were found for the service targets.")
     if missed := missed_targets(result):
@@ -151,7 +154,9 @@ def _keeping(result: Result, saving: float) -> str:
 def has_other_chances(problem: Problem) -> bool:
     """Whether "lead times" falls short as a name for all that is left to chance."""
     products, parts = problem.products, problem.parts
-    return any(p.recovery or p.uncertain_supply for p in products) or any(p.uncertain_demand for p in parts)
+    return any(p.recovery or p.uncertain_supply for p in products) or any(
+        p.uncertain_demand or p.uncertain_receipts for p in parts
+    )
 
 
 def settings(result: Result) -> str:

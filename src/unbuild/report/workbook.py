@@ -20,6 +20,7 @@ from unbuild.files.sheets.xlsx_out import (
 from unbuild.files.tables.problem_out import period_cells
 from unbuild.problem.faults import refusal
 from unbuild.problem.look_ahead import planned
+from unbuild.problem.processes import BUY, TAKE_APART
 from unbuild.problem.results import Evaluation, Result
 from unbuild.report import desk, reconciliation, reliance, tables, wording
 from unbuild.report.workbook_desk import grids_page, now_page, open_orders_page
@@ -44,7 +45,7 @@ OUTLOOK = {
 def plan_rows(result: Evaluation) -> Iterator[list[Any]]:
     """One row for each lot, purchase and scrap. A column tells them apart, where a problem has more than lots."""
     decisions = tables.decisions(result)
-    columns, ahead = 3 if len(decisions) == len(result.plan) else 4, _ahead(result)
+    columns, ahead = 3 if all(row.action == TAKE_APART for row in decisions) else 4, _ahead(result)
     pins = {cell for cell, kind in desk.held(result).items() if kind == "pinned"}
     has_notes = bool(result.look_ahead or pins or any(row.started for row in decisions))
     yield ["product", "period", "quantity", "action"][:columns] + ["note"] * has_notes
@@ -53,7 +54,9 @@ def plan_rows(result: Evaluation) -> Iterator[list[Any]]:
             if row.amounts[t]:
                 started = f"{row.started} already started" * bool(row.started and not t)
                 note = ", ".join(filter(None, ["pinned" * ((d, t) in pins), started, *ahead[t]]))
-                yield [cell_for(row.name), period, row.amounts[t], row.action][:columns] + [note] * has_notes
+                # A supplier's terms under the name of a part that can be bought too must not read back as that.
+                action = "lot" if row.process == BUY and row.name in result.purchases else row.action
+                yield [cell_for(row.name), period, row.amounts[t], action][:columns] + [note] * has_notes
 
 
 def _ahead(result: Evaluation) -> list[list[str | None]]:
@@ -72,7 +75,11 @@ def result_workbook(result: Evaluation) -> bytes:
         [row.part, *cells, *mark]
         for row in shown
         for mark, *cells in zip(
-            ahead, periods, *(getattr(result.parts[row.part], key).tolist() for key in OUTLOOK), strict=True
+            ahead,
+            periods,
+            *(getattr(result.parts[row.part], key).tolist() for key in OUTLOOK),
+            *[result.lost.get(row.part, [0] * len(periods))] * bool(result.lost),
+            strict=True,
         )
     ]
     accounts = reconciliation.lines(result.problem.provenance.accounts)
@@ -102,10 +109,11 @@ def result_workbook(result: Evaluation) -> bytes:
                 if result.targets
                 else []
             ),
+            *([_inputs(result, periods)] if result.input_chances else []),
             *([_orders(result, by_label)] if result.orders else []),
             Page(
                 "outlook",
-                [["Part", "Period", *OUTLOOK.values(), *note], *outlook],
+                [["Part", "Period", *OUTLOOK.values(), *["Expected to be lost"] * bool(result.lost), *note], *outlook],
                 (),
                 (PLAIN, PLAIN, *[DECIMAL] * 4, PERCENT, DECIMAL),
                 frozen_columns=2,
@@ -143,6 +151,14 @@ def _grid(result: Evaluation, name: str, periods: list[Any], summary: str) -> Pa
         ["Total", *(Sum(sum(lots)) for lots in amounts.values())],
     ]
     return Page(name, rows, (GRIDS[name], " ".join([summary, *legend])), (PLAIN, WHOLE))
+
+
+def _inputs(result: Evaluation, periods: list[Any]) -> Page:
+    rows = [
+        ["Period", *map(cell_for, result.input_chances)],
+        *map(list, zip(periods, *result.input_chances.values(), strict=True)),
+    ]
+    return Page("input chances", rows, ("Each lot's chance of having all its inputs",), (PLAIN, PERCENT))
 
 
 def _orders(result: Evaluation, by_label: dict[str, Any]) -> Page:

@@ -1,12 +1,16 @@
 """Finds a first plan that obeys the rules, or the rule that no plan can meet."""
 
+import bisect
+from dataclasses import replace
+
 import highspy
 import numpy as np
 
 from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import Fault, InputError, quoted, refusal
 from unbuild.problem.notices import Notice
-from unbuild.problem.rules import violations
+from unbuild.problem.rules import Violation, violations
+from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.shop import Shop
 from unbuild.run import Run
 from unbuild.solvers.milp.lines import LineModel
@@ -16,19 +20,21 @@ LEAST_SECONDS = 10.0
 
 
 def first_plan(task: Task, start: Floats | None) -> tuple[Floats, list[Notice]]:
-    """The plan to start from, repaired if it breaks a rule, and a warning in that case."""
-    if start is None:
-        return least_plan(task), []
-    broken = violations(task.shop, start)
-    if not broken:
-        return start, []
-    repaired = task.local.repaired(start)
-    note = Notice("start_breaks_rule", f"The starting plan breaks a rule, so it was only a hint: {broken[0]}.")
-    return least_plan(task) if violations(task.shop, repaired) else repaired, [note]
+    """The plan to start from, repaired if it breaks a rule, and a warning in that case.
+
+    It narrows the task's ranges.
+    """
+    broken = [] if start is None else violations(task.shop, start)
+    plan = task.local.repaired(start) if start is not None and broken else start
+    if plan is None or (broken and violations(task.shop, plan)):
+        plan = least_plan(task)
+    task.narrow(plan)
+    text = "The starting plan breaks a rule, so it was only a hint"
+    return plan, [Notice("start_breaks_rule", f"{text}: {violation}.") for violation in broken[:1]]
 
 
 def least_plan(task: Task) -> Floats:
-    """The fixed lots, and whatever else must be started to feed those of sub-assemblies."""
+    """The fixed lots, and whatever else must be started for the stock that has to be sure."""
     shop, fixed = task.shop, task.ranges.lower
     unfed = violations(shop, fixed)
     if not unfed:
@@ -36,18 +42,34 @@ def least_plan(task: Task) -> Floats:
     found = _feeding(task, shop.periods)
     if found is not None:
         return found
-    periods = sorted({violation.period for violation in unfed})
-    first = next((t for t in periods[:-1] if _feeding(task, t) is None), periods[-1])
-    raise InputError(
-        Fault(
-            "fixed_lots",
-            f"{quoted(v.product)}, {shop.period(first - 1)}: no plan within the other rules is sure to have "
-            f"{fixed[shop.products.index(v.product or ''), first - 1]:,.0f} of this sub-assembly in stock by then, "
-            "whatever the lead times (rule: sub_assembly)",
+    first = 1 + bisect.bisect(range(1, shop.periods), False, key=lambda t: _feeding(task, t) is None)
+    raise InputError(_unfed(shop, v) for v in [v for v in unfed if v.period == first] or unfed[:1])
+
+
+def _unfed(shop: Shop, violation: Violation) -> Fault:
+    where, t = "no plan within the other rules is sure to have", violation.period - 1
+    if violation.part is not None:
+        place = f"parts[{shop.parts.index(violation.part)}].no_backlog (part {quoted(violation.part)})"
+        return Fault(place, f"{shop.period(t)}: {where} enough of it by then, in every outcome (rule: no_backlog)")
+    lot = shop.decisions.fixed[shop.products.index(violation.product or ""), t]
+    cause = f"{where} {lot:,.0f} of this sub-assembly in stock by then, whatever the lead times (rule: sub_assembly)"
+    return Fault("fixed_lots", f"{quoted(violation.product)}, {shop.period(t)}: {cause}")
+
+
+def _enough(task: Task) -> LotRanges:
+    """Ranges that hold a lawful plan if any does: no lot need pass all that can be taken of what it yields."""
+    shop, upper = task.shop, task.ranges.upper.copy()
+    taken = np.maximum(shop.net_sure_demand.max(axis=1), 0)
+    for d in reversed(shop.parents_first):
+        flows = [flow for stream in shop.streams_by_decision[d] for flow in stream.yields.items()]
+        most = max((taken[i] / amount for i, amount in flows if amount > 0), default=0)
+        most = np.ceil(most / shop.decisions.multiple[d]) * shop.decisions.multiple[d] + shop.decisions.smallest[d] * (
+            most > 0
         )
-        for v in unfed
-        if v.period == first
-    )
+        upper[d] = np.maximum(np.minimum(upper[d], most), task.ranges.lower[d])
+        for part, amount in flows:
+            taken[part] -= min(amount, 0) * upper[d].sum()
+    return replace(task.ranges, upper=upper)
 
 
 def refuse_unfed_lots(shop: Shop) -> None:
@@ -55,8 +77,8 @@ def refuse_unfed_lots(shop: Shop) -> None:
 
 
 def _feeding(task: Task, periods: int) -> Floats | None:
-    """A plan that feeds the sub-assembly lots of the first so many periods, if there is one."""
-    model = LineModel(task.shop, task.ranges, fed_periods=periods)
+    """A plan with the stock that must be sure in the first so many periods, if there is one."""
+    model = LineModel(task.shop, _enough(task), fed_periods=periods)
     highs = model.matrix.highs()
     highs.setOptionValue("mip_max_improving_sols", 1)
     highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
@@ -68,6 +90,4 @@ def _feeding(task: Task, periods: int) -> Floats | None:
         lots = np.rint(model.lots_in(np.array(highs.getSolution().col_value)))
         if all(violation.period > periods for violation in violations(task.shop, lots)):
             return lots
-    raise refusal(
-        "fixed_lots", "no plan that feeds the fixed sub-assembly lots was found in time; give a starting plan"
-    )
+    raise refusal("plan", "no plan with the stock that must be sure was found in time; give a starting plan")

@@ -17,10 +17,11 @@ def _named(**by_list: str) -> frozenset[str]:
 
 LOT_SIZING = _named(
     problem="capacity overtime_cost max_overtime open_orders work_centres orders service_target look_ahead "
-    "later_demand later_receipts filled_in",
-    products="time_per_unit setup_cost unit_cost setup_time part_lead_times min_lot lot_multiple max_lot supply "
+    "later_demand later_receipts filled_in closed",
+    products="kind supplier time_per_unit setup_cost unit_cost setup_time part_lead_times min_lot lot_multiple "
+    "max_lot supply "
     "fixed_lots uses initial_supply uncertain_supply supply_confidence already_started",
-    parts="backlog_cost demand initial_stock service_target usual_demand usual_orders",
+    parts="backlog_cost demand initial_stock service_target usual_demand usual_orders price",
     work_centres="capacity overtime_cost max_overtime",
     later_demand="id",
 )
@@ -32,6 +33,8 @@ YARD = LOT_SIZING | _named(
     open_orders="only_part",
 )
 """Those, and the fields of docs/yard.md."""
+LOOP = YARD | _named(products="inputs", parts="no_backlog uncertain_receipts lost_sale_cost")
+"""Those, and the fields of docs/loop.md."""
 
 
 def fields_in_use(problem: Problem) -> frozenset[str]:

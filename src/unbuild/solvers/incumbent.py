@@ -1,7 +1,9 @@
 """The best plan so far, and what is proven about it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+
+import numpy as np
 
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
@@ -23,7 +25,7 @@ class Incumbent:
 
     def offer(self, lots: Floats) -> bool:
         """Keeps the plan if it is cheaper and obeys every rule."""
-        if self.cost.part_costs and self.cost.convex_total(lots) >= self.value:
+        if self.cost.part_costs and (self.cost.convex_total(lots) >= self.value or np.array_equal(lots, self.lots)):
             return False
         value = self.cost.total(lots)
         if not value < self.value - 1e-13 * abs(self.value) or violations(self.cost.shop, lots):
@@ -32,12 +34,25 @@ class Incumbent:
         self.changed(self)
         return True
 
+    def offer_each(self, plans: Iterable[Floats]) -> None:
+        """Lost sales are slow to cost, so with those only the plan that steers best is offered, even after a stop."""
+        cost, least, kept = self.cost, math.inf, None
+        try:
+            for lots in plans:
+                if not cost.lost_parts:
+                    self.offer(lots)
+                elif (value := cost.steering.convex_total(lots)) < least and not violations(cost.shop, lots):
+                    least, kept = value, lots
+        finally:
+            if kept is not None:
+                self.offer(kept)
+
     def examine(self, lots: Floats) -> float:
         """Offers the plan, and returns what it is sure to cost at least: infinity if it breaks a rule."""
         if violations(self.cost.shop, lots):
             return math.inf
         self.offer(lots)
-        return self.cost.bracket(lots).low
+        return self.cost.least(lots)
 
     def cutoff(self, gap: float, margin: float = 0.0) -> float:
         """A bound of this or more proves the plan to within `gap` of its cost, or `margin`. It falls with the cost."""

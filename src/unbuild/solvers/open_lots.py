@@ -11,14 +11,15 @@ import numpy as np
 from unbuild.costing.model import CostModel
 from unbuild.problem import limits
 from unbuild.problem.arrays import Flags, Floats
-from unbuild.problem.faults import quoted, refusal
+from unbuild.problem.faults import quoted, refusal, some
 from unbuild.problem.lot_ranges import lot_ranges, open_lots
-from unbuild.problem.rules import sub_assemblies, violations
-from unbuild.problem.rules.forms import LotRanges
+from unbuild.problem.rules import sure_stock, violations
+from unbuild.problem.rules.forms import LotRanges, Rows
 from unbuild.problem.shop import Shop
 from unbuild.run import Stopped
 from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.local.search import LocalSearch
+from unbuild.solvers.mean_flow import mean_flow
 from unbuild.solvers.relaxation.cutting_planes import Relaxation
 from unbuild.solvers.relaxation.master import Master
 from unbuild.solvers.trading.nets import Trader
@@ -35,14 +36,19 @@ def ranges_of(shop: Shop, cost: CostModel | None = None, raise_if_stopped: Check
     """Raises InputError where profit has no limit. A stop leaves the open lots at the limit on quantities."""
     is_open = open_lots(shop)
     with suppress(Stopped):
-        if is_open.any() and _has_dear_rays(shop, is_open, raise_if_stopped):
+        if is_open.any() and not _has_dear_means(shop) and _has_dear_rays(shop, is_open, raise_if_stopped):
             return _capped(shop, is_open, _most_open(cost or CostModel(shop), is_open, raise_if_stopped))
     return lot_ranges(shop)
 
 
 def refuse_endless_profit(shop: Shop) -> None:
-    if (is_open := open_lots(shop)).any():
+    if (is_open := open_lots(shop)).any() and not _has_dear_means(shop):
         _has_dear_rays(shop, is_open, lambda: None)
+
+
+def _has_dear_means(shop: Shop) -> bool:
+    """A quicker test, for processes. If it passes, `Task.narrow` caps the lots once a plan is known."""
+    return shop.has_processes and mean_flow(shop, lot_ranges(shop)) is not None
 
 
 def _capped(shop: Shop, is_open: Flags, size: float) -> LotRanges:
@@ -60,6 +66,8 @@ def _convex(shop: Shop) -> Shop:
         centres=replace(shop.centres, setup_time=0 * shop.centres.setup_time),
         streams=streams,
         laws={},
+        returns={},
+        no_backlog=[],
         net_sure_demand=shop.net_cumulative_demand,
     )
 
@@ -86,7 +94,12 @@ def _has_dear_rays(shop: Shop, is_open: Flags, raise_if_stopped: Check) -> bool:
         if cost.total(lots) < -noise:
             raise _no_limit(shop, lots, is_open)
 
-    return _reaches(cost, _capped(cost.shop, is_open, RAY), is_open, RAY, noise, refuse_if_it_pays)
+    rows = [each._replace(lower=0 * each.lower) for each in _never_short(shop)]
+    return _reaches(cost, _capped(cost.shop, is_open, RAY), is_open, RAY, noise, rows, refuse_if_it_pays)
+
+
+def _never_short(shop: Shop) -> list[Rows]:
+    return [sure_stock.stock_rows(shop, guard) for guard in sure_stock.guards(shop) if guard.decision is None]
 
 
 def _most_open(cost: CostModel, is_open: Flags, raise_if_stopped: Check) -> float:
@@ -113,6 +126,7 @@ def _most_open(cost: CostModel, is_open: Flags, raise_if_stopped: Check) -> floa
             is_open,
             size,
             target,
+            _never_short(shop),
             lambda _: raise_if_stopped(),
         ):
             return size
@@ -120,7 +134,13 @@ def _most_open(cost: CostModel, is_open: Flags, raise_if_stopped: Check) -> floa
 
 
 def _reaches(
-    cost: CostModel, ranges: LotRanges, is_open: Flags, size: float, target: float, seen: Callable[[Floats], None]
+    cost: CostModel,
+    ranges: LotRanges,
+    is_open: Flags,
+    size: float,
+    target: float,
+    rules: list[Rows],
+    seen: Callable[[Floats], None],
 ) -> bool:
     """Whether every plan whose open lots add up to `size` is proven to cost over the target."""
     shop, layout = cost.shop, cost.shop.layout
@@ -131,10 +151,12 @@ def _reaches(
     lots = np.flatnonzero(is_open)
     for sign in (1.0, -1.0):
         master.program.add(0 * lots, lots, np.full(len(lots), sign), np.array([sign * size]))
-    for d in shop.sub_assemblies:
-        # Without the scrap in it, the row of a period with a lot holds in every later one too.
-        rows = sub_assemblies.stock_rows(shop, d)
-        kept = (rows.value > 0) | (rows.column % layout.lot_count // shop.periods < len(shop.products))
+    for rows in rules:
+        master.program.add(rows.row, rows.column, rows.value, rows.lower)
+    for d, part in shop.sub_assemblies.items():
+        # Without the other takers in it, the row of a period with a lot holds in every later one too.
+        rows = sure_stock.stock_rows(shop, sure_stock.Guard(part, d))
+        kept = (rows.value > 0) | (rows.column % layout.lot_count // shop.periods == d)
         master.program.add(
             rows.row[kept], rows.column[kept], rows.value[kept], np.full(shop.periods, min(rows.lower.min(), 0))
         )
@@ -152,9 +174,11 @@ def _reaches(
 def _no_limit(shop: Shop, ray: Floats, is_open: Flags) -> Exception:
     income = -(shop.decisions.unit_cost * ray).sum(axis=1)
     part = shop.trades[max(shop.trades, key=lambda d: income[d])].part
+    used = [quoted(shop.products[d]) for d in shop.parents_first if d not in shop.trades and ray[d].sum() > 1e-6 * RAY]
     product = shop.products[int((ray * is_open)[: len(shop.products)].sum(axis=1).argmax())]
+    way = f"run {some(used)} at any size" if shop.has_processes else f"take apart any number of {quoted(product)}"
     return refusal(
         f"parts[{part}].scrap_value (part {quoted(shop.parts[part])})",
-        f"profit has no limit: it pays to take apart any number of {quoted(product)} only to sell the parts. "
+        f"profit has no limit: it pays to {way} only to sell the parts. "
         "Lower the scrap_value, or give a max_scrap, a supply, a max_lot or a limit on time",
     )

@@ -3,9 +3,10 @@
 import logging
 
 from unbuild.problem.arrays import Floats
+from unbuild.solvers.fields import YARD
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.mrp import lot_for_lot
-from unbuild.solvers.stages.branch_and_cut import FirstNodes, Probing, Root, Tree
+from unbuild.solvers.stages.branch_and_cut import FirstNodes, FixAndOptimise, Probing, Root, Tree
 from unbuild.solvers.stages.branch_and_price import BranchAndPrice
 from unbuild.solvers.stages.dynamic_programming import DynamicProgramming
 from unbuild.solvers.stages.lagrangian_bound import LagrangianBound
@@ -24,16 +25,28 @@ def portfolio(task: Task) -> list[Stage]:
         bool(task.is_free.sum() <= tuning.lagrangian.large_line),
     )
     if len(task.shop.decisions) == 1:
-        stages = [Descent(), DynamicProgramming(), Root(), Probing(), FirstNodes(), BranchAndPrice(), Tree()]
+        stages = [Descent(), DynamicProgramming(), Root(), Probing(), FirstNodes(), BranchAndPrice()]
+    elif task.fields - YARD:
+        sweeps = Sweeping(count, from_nothing=has_trades and not task.shop.has_processes, starts_helper=True)
+        stages = [*[sweeps] * (not is_small), Descent(), Root(), Probing(), FirstNodes()]
     elif _is_large_line(task):
         sweeps = Sweeping(count, from_nothing=has_trades, starts_helper=True)
-        stages = [BranchAndPrice(), sweeps, LagrangianBound(), Root(), Probing(), Tree()]
+        stages = [BranchAndPrice(), sweeps, LagrangianBound(), Root(), Probing()]
     elif has_trades and not is_small:
         sweeps, bound = Sweeping(count, from_nothing=True), LagrangianBound(after_root=True)
-        stages = [sweeps, Descent(), Root(), bound, Probing(), FirstNodes(), Tree()]
+        stages = [sweeps, Descent(), Root(), bound, Probing(), FirstNodes()]
     else:
-        stages = [BranchAndPrice(), Descent(), Root(), Probing(), FirstNodes(), Tree(is_small)]
-    return _suited(task, [ReverseMrp(), *stages, Descent(after_tree=True)])
+        stages = [BranchAndPrice(), Descent(), Root(), Probing(), FirstNodes()]
+    return _suited(
+        task,
+        [
+            ReverseMrp(),
+            *stages,
+            FixAndOptimise(),
+            Tree(is_small and len(task.shop.decisions) > 1),
+            Descent(after_tree=True),
+        ],
+    )
 
 
 def quick_portfolio(task: Task, is_near: bool) -> list[Stage]:

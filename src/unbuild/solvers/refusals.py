@@ -3,14 +3,16 @@
 from unbuild.problem.faults import Fault, InputError, quoted, some
 from unbuild.problem.shop import Shop
 from unbuild.problem.trades import PRICE
-from unbuild.solvers.fields import YARD, fields_in_use
+from unbuild.solvers.fields import LOOP, fields_in_use
 
-_SAMPLED = "samples lead times only", ("uncertain_demand", "recovery")
+_SAMPLED = "samples lead times only", ("uncertain_demand", "recovery", "uncertain_receipts")
 _BRED = "breeds lots only", ("buy_cost", "scrap_value")
 _PRICED = "looks for no backlog prices", ("service_target",)
-REFUSED = dict.fromkeys(("milp", "export", "saa"), (_SAMPLED, _PRICED)) | {
-    "ga": (_SAMPLED, _BRED, _PRICED),
-    "hybrid": (_BRED, _PRICED),
+_OWED = "takes all that is short to be owed", ("lost_sale_cost",)
+_UNSURE = "breeds plans that may run short", ("no_backlog",)
+REFUSED = dict.fromkeys(("milp", "export", "saa"), (_SAMPLED, _OWED, _PRICED)) | {
+    "ga": (_SAMPLED, _BRED, _OWED, _UNSURE, _PRICED),
+    "hybrid": (_BRED, _OWED, _UNSURE, _PRICED),
 }
 
 
@@ -19,6 +21,9 @@ def refuse_fields(shop: Shop, method: str) -> None:
         "uncertain_demand": sorted(shop.laws),
         "recovery": sorted(shop.recovered),
         "service_target": list(shop.targets),
+        "uncertain_receipts": sorted(shop.returns),
+        "lost_sale_cost": shop.is_lost.nonzero()[0].tolist(),
+        "no_backlog": shop.no_backlog,
     }
     for trade in shop.trades.values():
         parts.setdefault(PRICE[trade.kind], []).append(trade.part)
@@ -32,6 +37,6 @@ def refuse_fields(shop: Shop, method: str) -> None:
         for name in names
         if (found := parts.get(name))
     ]
-    faults += [Fault(name, f"{method} cannot honour this") for name in sorted(fields_in_use(shop.problem) - YARD)]
+    faults += [Fault(name, f"{method} cannot honour this") for name in sorted(fields_in_use(shop.problem) - LOOP)]
     if faults:
         raise InputError(faults)

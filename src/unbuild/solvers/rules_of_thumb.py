@@ -1,5 +1,7 @@
 """The plan that every method begins with."""
 
+from collections.abc import Iterator
+
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
 from unbuild.solvers.incumbent import Incumbent
@@ -11,9 +13,12 @@ RULES = ((0, 1.0), (1, 1.0), (0, 0.6), (1, 0.6))
 
 
 def offer_reverse_mrp(task: Task, best: Incumbent) -> None:
-    for safety, share in RULES:
-        best.offer(task.local.repaired(lot_for_lot(task.shop, safety, share)))
-        task.run.raise_if_stopped()
+    def plans() -> Iterator[Floats]:
+        for safety, share in RULES:
+            yield task.local.repaired(lot_for_lot(task.shop, safety, share))
+            task.run.raise_if_stopped()
+
+    best.offer_each(plans())
 
 
 def rules_of_thumb(task: Task, cost: CostModel, first: Floats) -> Incumbent:

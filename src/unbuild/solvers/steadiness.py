@@ -10,7 +10,7 @@ from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import Fault, InputError, refusal
 from unbuild.problem.fields import Field
 from unbuild.problem.matching import Matched
-from unbuild.problem.rules import Violation, sub_assemblies, violations
+from unbuild.problem.rules import Violation, sure_stock, violations
 from unbuild.problem.shop import Shop
 from unbuild.problem.targets import Levels
 from unbuild.solvers.methods import checked, whole
@@ -77,7 +77,7 @@ def steadiness(
 
 
 def broken_by(shop: Shop, kept: Floats) -> list[Violation]:
-    """The rules that no plan which keeps this can meet. More can only feed a sub-assembly, and only from before."""
+    """The rules that no plan which keeps this can meet. More can only add to sure stock, and only from before."""
     settled = int(np.append(np.isnan(kept).any(axis=0), True).argmax())
     lots = np.nan_to_num(np.where(np.isnan(kept), shop.decisions.fixed, kept))
-    return [one for one in violations(shop, lots) if one.rule != sub_assemblies.NAME or one.period <= settled]
+    return [one for one in violations(shop, lots) if one.rule not in sure_stock.NAMES or one.period <= settled]

@@ -7,24 +7,29 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from unbuild.costing.model import CostModel
+from unbuild.problem import limits
 from unbuild.problem.arrays import Flags, Floats
+from unbuild.problem.lot_ranges import lot_ranges
 from unbuild.problem.notices import Notice
 from unbuild.problem.shop import Shop
 from unbuild.run import Run
 from unbuild.solvers.fields import fields_in_use
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.search import LocalSearch
+from unbuild.solvers.mean_flow import mean_flow
 from unbuild.solvers.open_lots import ranges_of
 from unbuild.solvers.tuning import TUNED, Tuning
+from unbuild.solvers.worth import with_deterrents
 
 
 class Task:
     def __init__(self, shop: Shop, run: Run, gap: float, seed: int, tuning: Tuning = TUNED) -> None:
+        shop = with_deterrents(shop)
         self.shop, self.run, self.gap, self.seed, self.tuning = shop, run, gap, seed, tuning
         self.rng = np.random.default_rng(seed)
         self.cost = CostModel(shop)
         self.ranges = ranges_of(shop, self.cost, run.raise_if_stopped)
-        self.least_seen = np.inf
+        self._flow_bound, self.least_seen = -np.inf, np.inf
         """The exact cost of the cheapest plan that was shown."""
         # The result's figures for each part and period take time that grows with the problem.
         run.reserved = min(1e-7 * (3 * shop.net_cumulative_demand.size + 4 * self.cost.entry_count), run.time_limit / 2)
@@ -43,6 +48,17 @@ class Task:
         """By decision and period, whether there is a choice."""
         return self.ranges.lower < self.ranges.upper
 
+    def narrow(self, lots: Floats) -> None:
+        """Caps each lot by what this plan costs, where processes or lost sales leave the other bounds weak."""
+        shop = self.shop
+        if (shop.has_processes or shop.is_lost.any()) and (flow := mean_flow(shop, self.ranges)) is not None:
+            room = max(self.cost.total(lots) - flow.bound, 0) * (1 + 1e-9)
+            most = self.ranges.lower + room / np.maximum(flow.reduced, 1e-300 + room / limits.QUANTITY)
+            self.ranges = lot_ranges(shop, np.maximum(np.minimum(self.ranges.upper, most), lots))
+            self._flow_bound = flow.bound + self.cost.curve_error
+            for name in ("local", "is_free", "floor"):
+                vars(self).pop(name, None)
+
     def show(self, best: Incumbent) -> None:
         """Passes an incumbent on to the progress reports."""
         self.run.cost = best.value
@@ -53,7 +69,7 @@ class Task:
     def floor(self) -> float:
         """A bound that takes no search: each cost at its least."""
         least_sure = self.shop.least_sure_cost(self.ranges.lower, self.ranges.upper)
-        return float(self.cost.least_by_term().sum()) + least_sure
+        return max(float(self.cost.least_by_term().sum()) + least_sure, self._flow_bound)
 
 
 class StageRecord(NamedTuple):

@@ -108,7 +108,10 @@ def figures(result: Evaluation, remark: str, whole: bool) -> dict[str, Any]:
 
 def _on_targets(result: Evaluation) -> list[tuple[str, str]]:
     """Each what-if has backlog prices of its own, so only the rest of its cost can be held against another's."""
-    rest, missed = result.expected_cost - result.costs.backlog - result.costs.safety, len(missed_targets(result))
+    rest, missed = (
+        result.expected_cost - result.costs.backlog - result.costs.safety - result.costs.lost_sales,
+        len(missed_targets(result)),
+    )
     met = f"{missed:,} of {len(result.targets):,} missed" if missed else "met"
     return [("Service targets", met), ("Cost without backlog prices", wording.money(rest))] * bool(result.targets)
 

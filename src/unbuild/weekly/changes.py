@@ -9,6 +9,7 @@ from unbuild.api import evaluate, shop_of
 from unbuild.problem.faults import InputError, quoted, refusal, some
 from unbuild.problem.fields import FORMAT, about, documented
 from unbuild.problem.notices import Notice
+from unbuild.problem.processes import VERBS
 from unbuild.problem.results import Evaluation, missed_targets
 from unbuild.problem.trades import KINDS
 
@@ -24,7 +25,7 @@ class Change:
     change: Literal["added", "dropped", "moved", "resized"] = field(
         metadata=about('"added", "dropped", "moved" or "resized".')
     )
-    action: str = field(metadata=about('"take apart", "buy" or "scrap".'))
+    action: str = field(metadata=about('"take apart", "build", "use", "buy" or "scrap".'))
     name: str = field(metadata=about("The product, or the part that is bought or scrapped."))
     old_period: str | None = field(metadata=about("The label of its period in the old plan, or None."))
     new_period: str | None = field(metadata=about("The same in the new plan."))
@@ -103,12 +104,14 @@ def diff(old: Evaluation, new: Evaluation) -> Difference:
     at = {t: then[label] for t, label in enumerate(own) if then.get(label, len(then)) < len(old.problem.labels)}
     shown = [t for t, label in enumerate(own) if t >= min(at, default=0)]
     changes, mixed = [], dict[str, dict[str, list[int]]]()
+    verbs = {product.name: VERBS[product.kind] for plan in (old, new) for product in plan.problem.products}
     for key, action in ACTIONS.items():
         before, after = getattr(old, key), getattr(new, key)
         for name in dict.fromkeys([*after, *before]):
             now = after.get(name, [0] * len(new.periods))
             was = [before[name][at[t]] if name in before and t in at else 0 for t in range(len(now))]
-            changes += _changes(action, name, [own[t] for t in shown], *(np.array(row)[shown] for row in (was, now)))
+            verb = verbs.get(name, action) if key == "plan" else action
+            changes += _changes(verb, name, [own[t] for t in shown], *(np.array(row)[shown] for row in (was, now)))
             mixed.setdefault(key, {})[name] = [was[t] if t in at else now[t] for t in range(len(now))]
     changes.sort(key=lambda change: min(own.index(label) for label in (change.old_period, change.new_period) if label))
     unchanged, warnings = _in_the_new_problem(new, mixed)

@@ -5,7 +5,7 @@ from typing import Any
 
 from unbuild.problem.later import Course, standing_receipts, usual_of_law
 from unbuild.problem.model import Problem
-from unbuild.problem.series import Series, cycle_of, ends_high, in_cycle
+from unbuild.problem.series import Series, cycle_of, ends_high, has_an_end, in_cycle
 
 _ROUNDED_FROM = 5
 
@@ -37,7 +37,11 @@ def onward(problem: Problem, series: Series, count: int) -> list[Any]:
         return [standing_receipts(next(part for part in problem.parts if part.name == series.owner))] * count
     if length := cycle_of(values):
         return in_cycle(values, length, count)
-    if series.field in ("uncertain_demand", "uncertain_supply"):
+    if series.field == "closed":
+        return [False] * count
+    if series.field == "max_lot" and any(one.name == series.owner and has_an_end(one) for one in problem.products):
+        return values[-1:] * count
+    if series.field.startswith("uncertain_"):
         return [usual_of_law(problem, series)] * count
     counts = Counter(map(repr, values))
     # Of two that are as common, a closed period is the exception.

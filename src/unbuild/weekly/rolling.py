@@ -8,6 +8,7 @@ import numpy as np
 
 from unbuild.api import shop_of
 from unbuild.problem import limits
+from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import Fault, InputError, quoted, refusal, some
 from unbuild.problem.fields import Field
 from unbuild.problem.labels import Unclear, next_labels
@@ -20,6 +21,7 @@ from unbuild.problem.results import Evaluation
 from unbuild.problem.series import Series, with_series
 from unbuild.problem.values import Checker
 from unbuild.solvers.methods import checked, whole
+from unbuild.weekly.carrying_out import as_expected
 from unbuild.weekly.onward import as_typed, has_end_penalty, onward, without_end_penalty
 from unbuild.weekly.under_way import UnderWay
 
@@ -86,9 +88,10 @@ class Roll:
     def __init__(self, result: Evaluation, periods: int, keep_end: bool) -> None:
         self.old, self.periods, self.added = result.problem, periods, 0 if keep_end else periods
         self.shop = shop_of(self.old)
-        self.lots = lots_of(self.shop, result)
+        self.lots, self.lost = as_expected(self.shop, planned := lots_of(self.shop, result), periods)
         self.labels = rolled_labels(self.old, periods, keep_end)
         self.notes = [Notice("rolled", f"The plan was followed in {some(list(self.old.labels[:periods]))}.")]
+        self._note_shortages(planned)
         self.faults: list[Fault] = []
         self.under_way = UnderWay(self.shop, self.lots, periods)
         self.filled_in = min(self.old.filled_in, len(self.labels))
@@ -97,11 +100,23 @@ class Roll:
         self._note_receipts()
         self._leave_the_first_period()
 
+    def _note_shortages(self, planned: Floats) -> None:
+        shop = self.shop
+        if cut := [
+            f"{quoted(shop.products[d])} in {shop.labels[t]} from {planned[d, t]:,.0f} to {self.lots[d, t]:,.0f}"
+            for d, t in np.argwhere(self.lots != planned).tolist()
+        ]:
+            self.notes.append(Notice("input_not_there", f"Lots were cut to the inputs that were there: {some(cut)}."))
+        if lost := [f"{n:,.6g} of {quoted(name)}" for name, n in zip(shop.parts, self.lost, strict=True) if n > 1e-9]:
+            self.notes.append(
+                Notice("rolled", f"What was short was lost or got in a rush, and is not owed: {some(lost)}.")
+            )
+
     def _shifted(self, series: Series) -> list[Any]:
         if not self.added:
             return series.values[self.periods :]
         new = onward(self.old, series, self.added)
-        if series.field in ("uncertain_demand", "uncertain_supply") or self.old.filled_in:
+        if series.field.startswith("uncertain_") or self.old.filled_in:
             self.filled_in = min(self.old.filled_in + self.added, len(self.labels))
         if has_end_penalty(series):
             new[-1] = series.values[-1]
@@ -214,11 +229,9 @@ class Roll:
 
     def carry_stock(self, count: dict[str, float], is_counted: bool) -> None:
         shop, n = self.shop, self.periods
-        position = self.under_way.arrived - shop.net_sure_demand[:, n - 1]
-        for i, law in shop.laws.items():
-            position[i] -= law.mean[:n].sum()
-        for d, part in shop.sub_assemblies.items():
-            position[part] -= self.lots[d, :n].sum()
+        position = self.under_way.arrived - shop.net_cumulative_demand[:, n - 1] + self.lost
+        for d, taken in shop.inputs.items():
+            position[list(taken)] -= np.array(list(taken.values())) * self.lots[d, :n].sum()
         coming = list(self.under_way.receipts)
         for d, trade in shop.trades.items():
             for t in np.flatnonzero(self.lots[d, :n]).tolist():
@@ -227,6 +240,7 @@ class Roll:
                 else:
                     coming.append((trade.part, t + trade.lead_time - n, self.lots[d, t]))
         self._receive(coming)
+        position[shop.is_lost] = position[shop.is_lost].clip(0)
         for part, expected in zip(self.data["parts"], position, strict=True):
             part["initial_stock"] = count.get(part["name"], _plain(expected))
         self._note_stock(position, count, is_counted)
@@ -261,8 +275,13 @@ class Roll:
         lacking = dict.fromkeys(quoted(name) for name in (*shop.parts, *limited) if name not in count)
         if is_counted and lacking:
             self.notes.append(Notice("assumed", f"The count lacks {some(list(lacking))}, whose stock is as expected."))
-        if unsure := [quoted(shop.parts[i]) for i in guessed if i in shop.laws or i in shop.recovered]:
-            self.notes.append(Notice("assumed", f"Demand and recovery were at their means for {some(unsure)}."))
+        if unsure := [quoted(shop.parts[i]) for i in guessed if i in {*shop.laws, *shop.returns, *shop.recovered}]:
+            self.notes.append(
+                Notice(
+                    "assumed",
+                    f"Demand{', returns' * bool(shop.returns)} and recovery were at their means for {some(unsure)}.",
+                )
+            )
         if owed := [f"{-position[i]:,.10g} of {quoted(shop.parts[i])}" for i in guessed if position[i] < -1e-9]:
             self.notes.append(
                 Notice("rolled", f"What could not be delivered, orders included, is an opening backlog: {some(owed)}.")

@@ -91,11 +91,15 @@ class UnderWay:
                 self.still_open[one.lot] = self._named(one)
         for (d, started, quantity, _), parts in coming.items():
             yielded = {part for stream in self.shop.streams_by_decision[d] if stream.is_drawn for part in stream.yields}
-            self.orders += open_orders(self.shop.products[d], quantity, started - self.periods, parts, len(yielded))
+            self.orders += open_orders(self.shop.products[d], quantity, self._started(d, started), parts, len(yielded))
 
     def as_listed(self, orders: Sequence[OpenOrder]) -> None:
         """All that was started and is not among the `orders` has arrived."""
-        self.orders += [{name: value for name, value in vars(order).items() if value is not None} for order in orders]
+        for order in orders:
+            started_on = self._started(self.shop.products.index(order.product), order.started + self.periods)
+            self.orders.append(
+                {key: item for key, item in vars(order).items() if item is not None} | {"started": started_on}
+            )
         by_part: dict[tuple[str, str], list[Delivery]] = {}
         for one in sorted(self._all, key=lambda one: -one.lot[1]):
             by_part.setdefault((self.shop.products[one.lot[0]], self.shop.parts[one.part]), []).append(one)
@@ -115,6 +119,10 @@ class UnderWay:
             listed[order.product] += order.quantity * (order.only_part is None)
         self.unknown = [f"{quantity:,} of {quoted(product)}" for product, quantity in (listed - started).items()]
 
+    def _started(self, d: int, started: int) -> int:
+        each = (s.arrival.started_later(started, self.periods) for s in self.shop.streams_by_decision[d] if s.is_drawn)
+        return next(each, started - self.periods)
+
     def _count(self, one: Delivery, quantity: float) -> None:
         self.arrived[one.part] += quantity * one.usable
 
@@ -127,8 +135,9 @@ class UnderWay:
     def _is_an_open_order(self, one: Delivery) -> bool:
         """An open order takes the first period's lead time. Where that is not its own, a sure one is a receipt."""
         left = rescaled({t - self.periods: chance for t, chance in one.when if t >= self.periods})
-        first = Arrival(1, (one.arrival.outcomes(min(self.periods, self.shop.periods - 1)),))
-        then = first.remaining(one.lot[1] - self.periods)
+        usual = (one.arrival.if_open or one.arrival).outcomes(min(self.periods, self.shop.periods - 1))
+        first = Arrival(1, (usual,), tuple(t - self.periods for t in one.arrival.closed if t >= self.periods))
+        then = first.remaining(self._started(*one.lot[:2]))
         if len(left) == len(then) and np.allclose(left, then, rtol=0, atol=1e-12):
             return True
         if len(left) == 1 and one.is_exact:

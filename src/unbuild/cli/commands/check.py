@@ -3,6 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+import numpy as np
+
 from unbuild.api import shop_of
 from unbuild.cli import inputs, outputs
 from unbuild.files.options import TableOptions
@@ -11,7 +13,7 @@ from unbuild.files.settings import FILE_NAME, is_settings, usual_place, write_se
 from unbuild.files.sheets.sources import is_tables
 from unbuild.problem.faults import refusal
 from unbuild.problem.lot_ranges import open_lots
-from unbuild.problem.rules import refuse_broken_fixed_lots
+from unbuild.problem.rules import refuse_broken_fixed_lots, violations
 from unbuild.problem.warnings import problem_warnings
 from unbuild.report.console import console, say
 from unbuild.report.input_summary import show_accounts, show_problem, show_tables
@@ -63,7 +65,7 @@ def run(args: Namespace) -> int:
     out.print()
     outputs.warn(problem_warnings(shop))
     refuse_broken_fixed_lots(shop)
-    if any((shop.decisions.fixed[d] > 0).any() for d in shop.sub_assemblies):
+    if violations(shop, np.nan_to_num(shop.decisions.fixed)):
         from unbuild.solvers.feasible import refuse_unfed_lots
 
         refuse_unfed_lots(shop)

@@ -48,7 +48,7 @@ def _advice(table: Table, title: str, field: str) -> str:
 
 def _doubt(table: Table, c: int) -> tuple[str, str] | None:
     """What the column seems to be, and the field that it might fill."""
-    name, pieces = table.layout.name, set(key_of(without_units(table.title(c))).split("_"))
+    name, pieces = table.layout.like, set(key_of(without_units(table.title(c))).split("_"))
     values = {cell for cell in set(table.cells(c)) if text_of(cell)}
     if not values or pieces & words.shared("value") or stated_in(table.title(c)).money:
         return None
@@ -81,7 +81,7 @@ def _has_negatives(table: Table) -> bool:
 
 
 def _doubt_of_numbers(table: Table, pieces: set[str]) -> tuple[str, str] | None:
-    name = table.layout.name
+    name = table.layout.like
     has_outstanding = "quantity" in table and is_what_is_left(table)
     for what, text in words.section("headers", "doubtful").items():
         field = _FIELDS.get(what, "done")
@@ -109,10 +109,10 @@ def _doubt_of_date(table: Table, c: int, pieces: set[str]) -> tuple[str, str] | 
 
     In a history, a bare "End" may be the planned one.
     """
-    if table.layout.name == "history" and pieces & words.shared("actual_words") and not any(table.amounts(c)):
+    if table.layout.like == "history" and pieces & words.shared("actual_words") and not any(table.amounts(c)):
         planned = [f for f in ("end", "start") if f not in table.given and not _is_actual(table.title(f))]
         return ("an actual date", planned[0]) if planned and any(map(is_period, set(table.cells(c)))) else None
-    if table.layout.name not in ("demand", "orders", "receipts") or "period" not in table or "period" in table.given:
+    if table.layout.like not in ("demand", "orders", "receipts") or "period" not in table or "period" in table.given:
         return None
     is_bare = bare_key(table.title("period")) in ("date", "datum", "fecha")
     if is_bare and pieces & words.shared("due_words") and any(map(is_period, set(table.cells(c)))):

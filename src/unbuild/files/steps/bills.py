@@ -103,6 +103,8 @@ def _drop_repeats(table: Table, parents: list[int | None], heads: list[int]) -> 
 
 
 def keep_one_version(table: Table, frame: Frame) -> None:
+    """An assembly bill keeps its later lines too, since they make a process of their own."""
+    is_dated = table.layout.name == "inputs" and ("valid_from" in table or "valid_to" in table)
     for field, sign in (("valid_from", 1), ("valid_to", -1)):
         if field in table:
             without_placeholders(table, field)
@@ -115,13 +117,13 @@ def keep_one_version(table: Table, frame: Frame) -> None:
                 )
             day = frame.start.toordinal() if frame.start else None
             outside = [i for i, m in enumerate(moments) if m and day and sign * (int(m.day) - day) > 0]
-            table.leave_out(outside, "not valid at the start")
+            table.leave_out([] if is_dated and sign > 0 else outside, "not valid at the start")
     products = list(map(text_of, table.cells("product")))
     if "default" in table:
         chosen = [code_of(cell) in words.known("yes") for cell in table.cells("default")]
         with_default = {product for product, yes in zip(products, chosen, strict=True) if yes}
         table.leave_out([i for i, p in enumerate(products) if p in with_default and not chosen[i]], "not the default")
-    if _is_of_the_parts(table):
+    if _is_of_the_parts(table) or (is_dated and "version" in table):
         table.release("version")
     seen: dict[str, tuple[str, int]] = {}
     for i, (product, version) in enumerate(zip(table.cells("product"), table.cells("version"), strict=True)):

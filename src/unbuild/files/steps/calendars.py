@@ -37,31 +37,31 @@ def without_placeholders(table: Table, field: str) -> None:
 
 def settle(table: Table, frame: Frame) -> None:
     field = table.layout.when
-    if table.layout.name == "history":
+    if table.layout.like == "history":
         without_placeholders(table, "start")
         without_placeholders(table, "end")
     elif field in table:
-        if table.layout.name in (*WIDE, "orders"):
+        if table.layout.like in (*WIDE, "orders"):
             _refuse_placeholders(table, field)
         _join_year(table, field, frame)
         cells = [cell for cell in dict.fromkeys(table.cells(field)) if text_of(cell)]
         try:
-            new = dict(zip(cells, _rewritten(table, cells, frame, table.layout.name == "periods"), strict=True))
+            new = dict(zip(cells, _rewritten(table, cells, frame, table.layout.like == "periods"), strict=True))
         except Unreadable as error:
             table.header_fault(field, str(error))
             table.log.finish()
         if any(old is not cell for old, cell in new.items()):
             table.put(field, [new.get(cell, cell) for cell in table.cells(field)])
-    elif table.layout.name in WIDE:
+    elif table.layout.like in WIDE:
         _settle_header(table, frame)
 
 
 def _refuse_placeholders(table: Table, field: str) -> None:
     """Such a row would otherwise be left out as far ahead, or be owed at once."""
     cells = table.cells(field)
-    for cell in (cell for cell in set(cells) if _PLACEHOLDER.search(text_of(cell)) and table.layout.name != "sales"):
+    for cell in (cell for cell in set(cells) if _PLACEHOLDER.search(text_of(cell)) and table.layout.like != "sales"):
         table.fault(cells.index(cell), field, "stands for no date; give the row its date, or delete it")
-    if table.layout.name == "sales":
+    if table.layout.like == "sales":
         without_placeholders(table, field)
 
 
@@ -145,8 +145,8 @@ def _rewritten(table: Table, cells: list[Any], frame: Frame, in_order: bool) -> 
     if frame.start is None and any(WEEK_TO.match(text_of(cell)) and is_period(cell) for cell in cells):
         raise Unreadable("names the day on which a week ends; give --start DATE --period week")
     cells = _weeks_of_years(cells, unit_named(title), frame)
-    cells = _days_without_year(cells, frame, in_order, past=table.layout.name == "sales")
-    return cells if table.layout.name == "sales" else numbering.dated(table, cells, title, frame, in_order)
+    cells = _days_without_year(cells, frame, in_order, past=table.layout.like == "sales")
+    return cells if table.layout.like == "sales" else numbering.dated(table, cells, title, frame, in_order)
 
 
 def _weeks_of_years(cells: list[Any], unit: str | None, frame: Frame) -> list[Any]:

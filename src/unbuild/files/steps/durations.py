@@ -107,6 +107,14 @@ def _column(table: Table, field: str) -> str:
     return f"{quoted(table.title(field))} in {table.layout.name}"
 
 
+def _price_as_value(table: Table) -> None:
+    """Beside a rate in per cent, a bare "Price" is what the part is worth, unless a "Value" says that."""
+    titles = {field: key_of(table.title(field)) if field in table else "" for field in ("price", "unit_value")}
+    if titles["price"].startswith("price") and {"value", "unit"}.isdisjoint(titles["unit_value"].split("_")):
+        table.used.discard(table.columns.get("unit_value", -1))
+        table.columns["unit_value"] = table.columns.pop("price")
+
+
 class PerPeriod:
     """Converts what counts in periods. Where their length is not known, the first unit that a header states is it."""
 
@@ -152,7 +160,10 @@ class PerPeriod:
     def _rate(self, table: Table, field: str) -> None:
         header, cells = stated_in(table.title(field)), table.cells(field)
         is_share = header.percent or table.index(field) in table.looks.percent_columns
-        if is_share or ("unit_value" in table and any("%" in text_of(cell) for cell in cells)):
+        has_sign = any("%" in text_of(cell) for cell in cells)
+        if is_share or has_sign:
+            _price_as_value(table)
+        if is_share or ("unit_value" in table and has_sign):
             if "unit_value" not in table or not header.times:
                 lack = (
                     "for what time, such as (% a year)" if "unit_value" in table else "of what: add a unit_value column"

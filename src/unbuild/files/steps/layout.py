@@ -47,7 +47,7 @@ def _spread_merged(table: Table, rows: list[Row]) -> None:
         is_number = type(value) in (int, float)
         columns = range(left, min(right + 1, len(table.header)) if is_number else left + 1)
         below = [row_at[r] for r in range(top, min(bottom + 1, len(rows))) if r in row_at]
-        if value and table.layout.name in ADDING and len(below) * len(columns) > 1:
+        if value and table.layout.like in ADDING and len(below) * len(columns) > 1:
             table.merged.setdefault(left, set()).add(top)
         for c in columns:
             if c not in changed:
@@ -121,7 +121,7 @@ def _leave_out_struck(table: Table, rows: list[int]) -> None:
 
 def drop_page_numbers(table: Table) -> None:
     """A printed list has "Page 1 of 2" in a row of its own."""
-    if table.layout.name in (*ADDING, "history") and table.header:
+    if table.layout.like in (*ADDING, "history") and table.header:
         first = table.cells(0)
         marks = {cell for cell in set(first) if isinstance(cell, str) and _PAGE.fullmatch(cell.strip())}
         rows = (i for i, cell in enumerate(first if marks else ()) if cell in marks)
@@ -130,7 +130,7 @@ def drop_page_numbers(table: Table) -> None:
 
 def refuse_second_table(table: Table, frame: Frame) -> None:
     """The same header again is passed over. One that only starts the same heads other columns."""
-    if (key := table.layout.key) in table and table.layout.name in ADDING and table.title(key) not in frame.names:
+    if (key := table.layout.key) in table and table.layout.like in ADDING and table.title(key) not in frame.names:
         cells = table.cells(key)
         if (title := table.header[table.index(key)]) in cells:
             cause = f'starts a second table; move it to a sheet or file of its own, such as "{table.layout.name} 2"'
@@ -140,7 +140,7 @@ def refuse_second_table(table: Table, frame: Frame) -> None:
 
 def free_labels(table: Table, frame: Frame) -> None:
     """A period may be called "Year" or "Factor"."""
-    if table.layout.name in WIDE and table.layout.when not in table:
+    if table.layout.like in WIDE and table.layout.when not in table:
         for field in [field for field in table.columns if field in ("year", "factor", "stock_unit")]:
             if name_of(table.title(field)) in frame.labels:
                 table.release(field)

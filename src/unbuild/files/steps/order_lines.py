@@ -43,7 +43,7 @@ def _has_gaps(cells: list[Any]) -> bool:
 
 
 def fill_down(table: Table) -> None:
-    name = table.layout.name
+    name = table.layout.like
     heads = [_HEADS[name]] if name in _HEADS else ["order", "document"] if name in _DOCUMENTS else []
     head = next((field for field in heads if field in table), None)
     if head is None or (name == "stock" and "product" in table):

@@ -27,7 +27,7 @@ def choose_columns(table: Table, frame: Frame) -> None:
     set_marks_aside(table)
     free_labels(table, frame)
     drop_line_numbers(table, frame)
-    if table.layout.name == "yields":
+    if table.layout.like == "yields":
         bills.parents_from_levels(table)
 
 
@@ -42,9 +42,9 @@ def prepare(table: Table, frame: Frame) -> None:
     row_kinds.keep_own(table)
     statuses.keep_live(table, frame)
     settle_struck_rows(table)
-    if table.layout.name in ("yields", "uses"):
+    if table.layout.like in ("yields", "uses"):
         bills.keep_one_version(table, frame)
     calendars.settle(table, frame)
     scales.settle(table)
-    if table.layout.name != "history":
+    if table.layout.like != "history":
         outstanding.subtract_done(table)

@@ -22,7 +22,7 @@ _INSIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
 def settle(table: Table) -> None:
-    if table.layout.name == "yields" and "quantity" in table:
+    if table.layout.like == "yields" and "quantity" in table:
         _base_from_header(table)
     if "time_per_unit" in table:
         _time_from_speed(table)

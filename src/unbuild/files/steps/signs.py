@@ -44,7 +44,7 @@ def knows_what_is_left(table: Table) -> bool:
 
 def _part_of_the_quantity(table: Table, c: int, values: set[Any]) -> Doubt:
     """Whatever it is called, what has been delivered runs from nothing to the quantity, and never past it."""
-    if table.layout.name not in OUTSTANDING or "quantity" not in table or knows_what_is_left(table):
+    if table.layout.like not in OUTSTANDING or "quantity" not in table or knows_what_is_left(table):
         return None
     stated = stated_in(table.title(c))
     if _says(table, c, "not_a_quantity", "value") or stated.money or stated.percent or stated.times:
@@ -66,7 +66,7 @@ def _part_of_the_quantity(table: Table, c: int, values: set[Any]) -> Doubt:
 
 def _day_of_the_end(table: Table, c: int, values: set[Any]) -> Doubt:
     """Such as "Shipped on". Beside a status or a delivered quantity it adds nothing."""
-    if table.layout.name not in OUTSTANDING or knows_what_is_left(table) or "status" in table.roles.values():
+    if table.layout.like not in OUTSTANDING or knows_what_is_left(table) or "status" in table.roles.values():
         return None
     is_end = _says(table, c, "ended") or _is_called(table, c, "actual_end")
     return ("the day on which a row was closed", "status") if is_end and any(map(is_date, values)) else None
@@ -87,7 +87,7 @@ def _days(table: Table, column: str | int) -> list[float | None]:
 
 def _later_date(table: Table, c: int, values: set[Any]) -> Doubt:
     """A bare "Date" that is never after another date is likely the day of the order."""
-    if table.layout.name not in _LINES or "period" not in table or "period" in table.given:
+    if table.layout.like not in _LINES or "period" not in table or "period" in table.given:
         return None
     if bare_key(table.title("period")) not in ("date", "datum", "fecha") or _says(table, c, "not_a_quantity", "ended"):
         return None
@@ -98,7 +98,7 @@ def _later_date(table: Table, c: int, values: set[Any]) -> Doubt:
 
 
 def _unsure_rows(table: Table, c: int, values: set[Any]) -> Doubt:
-    if table.layout.name not in OUTSTANDING:
+    if table.layout.like not in OUTSTANDING:
         return None
     if _is_called(table, c, "sure") and "status" not in table.roles.values():
         codes = set(map(code_of, values))
@@ -112,7 +112,7 @@ def _unsure_rows(table: Table, c: int, values: set[Any]) -> Doubt:
 
 def _ticks(table: Table, c: int, values: set[Any]) -> Doubt:
     """A yes under "Quote?" or "Is Return"."""
-    if table.layout.name not in OUTSTANDING or len(values) > _FLAG_SPELLINGS or _says(table, c, "other_status"):
+    if table.layout.like not in OUTSTANDING or len(values) > _FLAG_SPELLINGS or _says(table, c, "other_status"):
         return None
     codes, pieces = set(map(code_of, values)), key_of(table.title(c)).split("_")
     if not codes & words.known("yes") or not codes <= words.known("yes") | words.known("no"):
@@ -132,7 +132,7 @@ def _years(table: Table, c: int, values: set[Any]) -> Doubt:
 
 def _kinds_of_row(table: Table, c: int, values: set[Any]) -> Doubt:
     """Rows for customers add up. Rows for budget and actual do not."""
-    if table.layout.name not in WIDE or table.layout.key not in table or not 1 < len(values) <= MOST_KINDS:
+    if table.layout.like not in WIDE or table.layout.key not in table or not 1 < len(values) <= MOST_KINDS:
         return None
     is_kind = _is_called(table, c, "row_kind") or not words.known("figures").isdisjoint(map(key_of, values))
     keys = [table.index(field) for field in (table.layout.key, table.layout.when) if field in table]
@@ -140,7 +140,7 @@ def _kinds_of_row(table: Table, c: int, values: set[Any]) -> Doubt:
 
 
 def _in_a_bill(table: Table, c: int, values: set[Any]) -> Doubt:
-    if table.layout.name != "yields":
+    if table.layout.like != "yields":
         return None
     is_share = stated_in(table.title(c)).percent or c in table.looks.percent_columns
     is_share = is_share or all(text_of(cell).endswith("%") for cell in values)
@@ -162,17 +162,17 @@ def repeats(table: Table, c: int, others: list[int]) -> bool:
 def _copies(table: Table, c: int, values: set[Any]) -> Doubt:
     """Two versions of a forecast, or two counts of the stock, must not add up."""
     keys = [table.index(field) for field in (*NAMES, "period") if field in table]
-    if table.layout.name in ("demand", "forecast", "supply_forecast") and _says(table, c, "scenario"):
+    if table.layout.like in ("demand", "forecast", "supply_forecast") and _says(table, c, "scenario"):
         keys += [table.index("order")] if "order" in table else []
         return ("several versions of the same rows", "status") if repeats(table, c, keys) else None
-    if table.layout.name == "stock" and _is_called(table, c, "stock_date"):
+    if table.layout.like == "stock" and _is_called(table, c, "stock_date"):
         keys += [k for k in table.spare_columns() if k != c and not _says(table, k, "value")]
         return ("several counts of the same stock, of which one is wanted", "") if repeats(table, c, keys) else None
     return None
 
 
 def _unusable_stock(table: Table, c: int, values: set[Any]) -> Doubt:
-    if table.layout.name != "stock" or _says(table, c, "item", "any_item"):
+    if table.layout.like != "stock" or _says(table, c, "item", "any_item"):
         return None
     places = {cell for cell in values if not words.known("unusable").isdisjoint(key_of(cell).split("_"))}
     if any(amount and cell in places for cell, amount in zip(table.cells(c), table.amounts("quantity"), strict=True)):
@@ -182,7 +182,7 @@ def _unusable_stock(table: Table, c: int, values: set[Any]) -> Doubt:
 
 def _orders_of_a_log(table: Table, c: int, values: set[Any]) -> Doubt:
     """Names that each stand on a few rows, always with one product and quantity, may be those of orders."""
-    if table.layout.name != "history" or "document" in table or not 2 < len(values) <= 0.7 * len(table):
+    if table.layout.like != "history" or "document" in table or not 2 < len(values) <= 0.7 * len(table):
         return None
     own = [table.index(field) for field in ("product", "quantity") if field in table]
     is_finer = len(values) > len(set(table.cells("product"))) and len(table) <= _MOST_OPERATIONS * len(values)
@@ -215,7 +215,7 @@ def _unit_of_time(table: Table, c: int, values: set[Any]) -> Doubt:
 def _basis(table: Table, c: int, values: set[Any]) -> Doubt:
     """What the numbers beside it are per, or in."""
     is_plain = len(values) <= 3 and set(map(code_of, values)) <= {"0", "1"}
-    if table.layout.name == "yields" and "base_quantity" not in table and _is_called(table, c, "batch"):
+    if table.layout.like == "yields" and "base_quantity" not in table and _is_called(table, c, "batch"):
         return None if is_plain else ("the quantity that the yields are per", "base_quantity")
     if "capacity" in table and _says(table, c, "efficiency") and set(map(code_of, values)) - {"1", "100"}:
         return "a share of the capacity, which must be worked into it", ""

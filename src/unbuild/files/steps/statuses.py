@@ -52,7 +52,7 @@ def status_columns(table: Table) -> list[int]:
         is_status = pieces & words.shared("status") and not others and not _is_place(table, c)
         # Whatever stands under "Is Active" says whether the row counts, even if it is no plain yes or no.
         is_asked = bare_key(table.title(c)) in words.shared("surely_flags") and any(map(text_of, table.cells(c)))
-        is_asked &= table.layout.name != "teardowns"
+        is_asked &= table.layout.like != "teardowns"
         if is_status or is_asked or _flag(table, c):
             found.append(c)
     return found
@@ -112,7 +112,7 @@ def read_statuses(table: Table, c: int) -> list[str]:
 
 
 def keep_live(table: Table, frame: Frame) -> None:
-    name = table.layout.name
+    name = table.layout.like
     columns = [c for c in status_columns(table) if name_of(table.title(c)) not in frame.labels]
     if name in ("products", "work_centres"):
         _refuse_retired(table, columns)

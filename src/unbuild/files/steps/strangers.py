@@ -46,7 +46,7 @@ def is_harmless(title: str) -> bool:
 
 def doubt(table: Table, c: int) -> Doubt:
     title, values = table.title(c), {cell for cell in set(table.cells(c)) if text_of(cell)}
-    if table.layout.name not in (*ADDING, "history", "yields") or not values or is_harmless(title):
+    if table.layout.like not in (*ADDING, "history", "yields") or not values or is_harmless(title):
         return None
     if is_date(next(filter(text_of, table.cells(c)))):
         return _dates(table, c)
@@ -67,7 +67,7 @@ def _describes_the_item(table: Table, c: int) -> bool:
 
 def _dates(table: Table, c: int) -> Doubt:
     """A date on some rows only may be a newer one, or the day on which they were closed."""
-    if table.layout.name not in OUTSTANDING or all(map(text_of, set(table.cells(c)))):
+    if table.layout.like not in OUTSTANDING or all(map(text_of, set(table.cells(c)))):
         return None
     if "period" not in table.given and not words.shared("due_words").isdisjoint(key_of(table.title(c)).split("_")):
         return "a newer date for some rows, which belongs in place of the old one", ""
@@ -80,13 +80,13 @@ def _numbers(table: Table, c: int) -> Doubt:
     if stated.money or stated.times or "quantity" not in table or _counts_rows(own):
         return None
     wholes = [abs(whole or 0) for whole in table.amounts("quantity")]
-    if table.layout.name == "yields":
+    if table.layout.like == "yields":
         has_unit = without_units(table.title(c)) != table.title(c) and not stated.percent
         is_share = all(x is None or 0 <= x <= 100 for x in own) and set(own) - {None, 0, 1, 100} and own != wholes
         return (
             ("a share that is lost or usable", "scrap") if is_share and not has_unit and not stated.quantity else None
         )
-    if table.layout.name not in (*OUTSTANDING, "stock") or knows_what_is_left(table) or own == wholes:
+    if table.layout.like not in (*OUTSTANDING, "stock") or knows_what_is_left(table) or own == wholes:
         return None
     if len(set(own)) == 1 and len(own) > 1:
         return None
@@ -97,7 +97,7 @@ def _numbers(table: Table, c: int) -> Doubt:
     over = sum(abs(x or 0) > whole for x, whole in zip(own, wholes, strict=True))
     if over > _OVERSHOOT * len(own) or _describes_the_item(table, c):
         return None
-    if table.layout.name == "stock":
+    if table.layout.like == "stock":
         return "a part of the stock, which may be all that can be used", "quantity"
     return "a quantity that is done or still open", "done"
 
@@ -112,7 +112,7 @@ def _counts_rows(numbers: list[float | None]) -> bool:
 
 def _codes(table: Table, c: int, values: set[Any]) -> Doubt:
     """A few short words or codes that tell rows apart."""
-    name, distinct = table.layout.name, len(set(map(text_of, set(table.cells(c)))))
+    name, distinct = table.layout.like, len(set(map(text_of, set(table.cells(c)))))
     if not 1 < distinct <= MOST_CODES or distinct == len(table) > 3 or _describes_the_item(table, c):
         return None
     if any(len(text) > _LONGEST_CODE or _REFERENCE.match(text) for text in map(text_of, values)):

@@ -37,7 +37,7 @@ def agree(stated: float, found: float) -> bool:
 
 
 def drop(table: Table, frame: Frame) -> None:
-    if table.layout.name not in _TABLES or not len(table):
+    if table.layout.like not in _TABLES or not len(table):
         return
     marked = _marked(table, frame)
     keys = [table.cells(field) for field in NAMES if field in table]
@@ -69,7 +69,7 @@ def drop(table: Table, frame: Frame) -> None:
 def _unmarked(table: Table, marked: dict[int, int]) -> dict[int, int]:
     """Rows that have "All" or nothing for their region or location, and are the sum of their item's other rows."""
     found: dict[int, int] = {}
-    columns = table.quantity_columns() if table.layout.name in ADDING else []
+    columns = table.quantity_columns() if table.layout.like in ADDING else []
     for c in (c for c in table.spare_columns() if columns and c not in columns and not is_remark(table.title(c))):
         cells = table.cells(c)
         # An empty cell says little, so it takes a match in several columns.
@@ -105,7 +105,7 @@ def _marked(table: Table, frame: Frame) -> dict[int, int]:
                 others = {key_of(cell) for cell in set(cells)}
                 marks = {cell for cell in marks if _is_of_others(key_of(cell), others) or not _could_be_name(table)}
             found |= {i: c for i, cell in enumerate(cells) if cell in marks and i not in found}
-        if table.layout.name in ADDING:
+        if table.layout.like in ADDING:
             found = _heads_of_groups(table, c, real) | found
     return dict(sorted(found.items()))
 
@@ -129,7 +129,7 @@ def _heads_of_groups(table: Table, c: int, real: set[str]) -> dict[int, int]:
 
 def _could_be_name(table: Table) -> bool:
     """These tables come before the names are known, or may hold items that are not planned."""
-    return table.layout.name in ("yields", "sales", "history", "teardowns")
+    return table.layout.like in ("yields", "sales", "history", "teardowns")
 
 
 def _is_of_others(key: str, others: set[str]) -> bool:
@@ -139,16 +139,16 @@ def _is_of_others(key: str, others: set[str]) -> bool:
 def _is_complete(table: Table, i: int, c: int) -> bool:
     """Whether the row has all that a record needs, apart from the cell that says total."""
     needed = [table.index(field) for field in (*NAMES, "period", "date", "start", "started") if field in table]
-    if table.layout.name == "yields":
+    if table.layout.like == "yields":
         return all(text_of(table.cells(k)[i]) for k in needed)
     filled = [bool(text_of(table.cells(k)[i])) for k in needed]
-    return c not in needed and (any(filled) if table.layout.name == "stock" else all(filled))
+    return c not in needed and (any(filled) if table.layout.like == "stock" else all(filled))
 
 
 class _Sums:
     def __init__(self, table: Table, marked: dict[int, int]) -> None:
         self.marked, self.size = marked, len(table)
-        self.columns = [table.amounts(c) for c in table.quantity_columns()] if table.layout.name in ADDING else []
+        self.columns = [table.amounts(c) for c in table.quantity_columns()] if table.layout.like in ADDING else []
         self.running = [
             [0.0, *itertools.accumulate(0 if i in marked else value or 0 for i, value in enumerate(column))]
             for column in self.columns

@@ -11,8 +11,8 @@ TITLES = (
     "The rest is optional: leave a sheet or column empty, or delete it. To use one that is not here, add it by name.",
 )
 TABLES = {
-    "products": "What you take apart, one a row. An empty cell takes the default: 0, or no limit.",
-    "parts": "What is in demand, one a row. A name that is also a product is a sub-assembly.",
+    "products": "What you take apart or build, one a row. An empty cell takes the default: 0, or no limit.",
+    "parts": "What you keep: cores, parts and units. Columns successor, use_as and customers_wait may be added.",
     "yields": "How many usable parts one product gives on average. Or whole pieces, with a recovery such as 85%.",
     "demand": "A row a part and a column a period. Or three columns: part, period or date, quantity.",
     "lead_times": "The chance of each lead time; a product's sum to 1. Fill in part or period only for exceptions.",
@@ -31,6 +31,12 @@ TABLES = {
     "supply_forecast": "Products that may come in, on top of supply. As forecast, with product in place of part.",
     "work_centres": "Places with limited time, beside the line, one a row.",
     "uses": "The time that a product takes at a work centre: product, work_centre, time_per_unit, setup_time.",
+    "inputs": "What each unit of a product takes, such as an assembly bill. valid_from and valid_to may date a line.",
+    "suppliers": "A row for each part and supplier, and a further one for each price break, with its least_order.",
+    "supplier_history": "Past deliveries (supplier, due, received), from which each supplier's lateness is learnt.",
+    "returns": "Cores that came back in the past (part, date, quantity), from which a law of returns is learnt.",
+    "returns_forecast": "In place of returns: pieces that may come in. As forecast.",
+    "closures": "Shutdowns from a first to a last day: of the shop, or of one work_centre.",
 }
 """What the declarations do not say. The tables of any other list are explained from its declaration."""
 

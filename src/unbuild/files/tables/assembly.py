@@ -10,6 +10,7 @@ from unbuild.files.steps import durations, scales
 from unbuild.files.tables import layouts, lead_times, yields
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.by_period import override
+from unbuild.files.tables.closures import read_closures
 from unbuild.files.tables.dated import Dated
 from unbuild.files.tables.forecast import Forecast
 from unbuild.files.tables.history import History
@@ -19,9 +20,11 @@ from unbuild.files.tables.line import read_line
 from unbuild.files.tables.moved import moved
 from unbuild.files.tables.origins import in_its_cell
 from unbuild.files.tables.problem_out import BASIC
+from unbuild.files.tables.processes import add_substitutes, read_inputs, read_routes, read_waiting, split_changing_bills
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.sales import Sales, learn_demand
 from unbuild.files.tables.stock import read_stock, restore_what_was_issued
+from unbuild.files.tables.suppliers import add_suppliers, learn_lateness
 from unbuild.files.tables.table import Table
 from unbuild.files.tables.teardowns import Pair, learn_recovery
 from unbuild.files.tables.under_way import history_in_problem
@@ -41,8 +44,10 @@ class Assembly:
         self.history: History | None = None
         self.recovery: dict[Pair, RecoveryEstimate] = {}
         self.sales: Sales | None = None
+        self.returns: Sales | None = None
         self.lists: dict[str, Listed] = {}
         self.orders: list[dict[str, Any]] = []
+        self._with_yields: set[str] = set()
         self._counted: set[str] = set()
         """The names in the stock table."""
         self._periods_of_rows: list[int | None] = []
@@ -62,10 +67,12 @@ class Assembly:
             self._frame(horizon)
         self._numbers(horizon)
         if horizon is not None:
+            bills = self._processes(horizon)
             self._by_period(horizon)
             self._demand(horizon, wanted)
             self._supply(horizon)
             self._lead_times(horizon)
+            self._calendar(horizon, bills)
         elif not self.log.faults:
             self.log.add(
                 Fault(
@@ -100,10 +107,34 @@ class Assembly:
             "quantity",
         ]
         found, recovery = yields.read_yields(table, self.products.items, self.parts.items, exact)
+        self._with_yields = set(found)
         for name, record in self.products.records.items():
             record["yields"], record["recovery"] = found.get(name, {}), recovery.get(name, {})
-            if name not in found:
-                self.products.fault(name, "yields nothing; add its parts to the yields table")
+
+    def _processes(self, horizon: Horizon) -> dict[int, yields.Line]:
+        """What the planner gives as bills, routes, suppliers and successors.
+
+        Returns the lines of the assembly bills.
+        """
+        book, products, parts = self.book, self.products, self.parts
+        bills = read_inputs(table, products, parts) if (table := book.if_meant(layouts.INPUTS)) else {}
+        read_routes(products, parts)
+        if table := book.if_meant(layouts.SUPPLIERS):
+            add_suppliers(table, products, parts.items, horizon)
+        if table := book.if_meant(layouts.DELIVERIES):
+            learn_lateness(table, products, horizon)
+        add_substitutes(products, parts)
+        for name, record in products.records.items() if book.unusable.isdisjoint(("yields", "inputs")) else ():
+            if not record.get("yields") and name not in self._with_yields:
+                products.fault(name, "yields nothing; add its parts to the yields table")
+        return bills
+
+    def _calendar(self, horizon: Horizon, bills: dict[int, yields.Line]) -> None:
+        """Closures and changes of bill, which rewrite what has been read."""
+        if table := self.book.if_meant(layouts.CLOSURES):
+            read_closures(table, horizon, self.line, self.lists["work_centres"])
+        if bills:
+            split_changing_bills(self.book.tables["inputs"], bills, self.products, horizon)
 
     def _demand_tables(self) -> dict[str, Table]:
         """By name, those that say what is wanted. The demand table is required if nothing else does."""
@@ -152,6 +183,7 @@ class Assembly:
         others = (layouts.LINE, layouts.USES, layouts.LEAD_TIMES, *(one.periods for one in layouts.LISTS.values()))
         for layout in filter(None, others):
             book.table(layout)
+        book.if_meant(layouts.SUPPLIERS)
         durations.in_one_unit(book.tables.values())
         scales.in_one_currency(book.tables.values())
         if horizon is not None:
@@ -197,8 +229,9 @@ class Assembly:
         items = {name: listed.items for name, listed in self.lists.items()}
         for listed in self.lists.values():
             listed.finish(book, horizon, items)
+        read_waiting(parts)
         if "service_target" not in self.line:
-            parts.require("backlog_cost", unless="service_target")
+            parts.require("backlog_cost", "service_target", "lost_sale_cost", "no_backlog")
 
     def _demand(self, horizon: Horizon, tables: dict[str, Table]) -> None:
         parts, dated = self.parts, Dated(self.lists, horizon, bool(self.line.get("look_ahead")))
@@ -215,6 +248,10 @@ class Assembly:
         book, products, parts = self.book, self.products, self.parts
         if table := book.filled(layouts.SUPPLY_FORECAST):
             Forecast(table, horizon, products, "uncertain_supply").read()
+        if table := book.if_meant(layouts.RETURNS_FORECAST):
+            Forecast(table, horizon, parts, "uncertain_receipts").read()
+        if table := book.if_meant(layouts.RETURNS):
+            self.returns = learn_demand(table, horizon, parts, set(), "uncertain_receipts")
         if table := book.filled(layouts.STOCK):
             self._counted = read_stock(table, products, parts)
         if table := book.filled(layouts.USES):
@@ -227,7 +264,7 @@ class Assembly:
         """Fills in the products' lead times, and adds the open orders that a history shows."""
         book, products = self.book, self.products
         for record in products.records.values():
-            if "lead_time" in record:
+            if isinstance(record.get("lead_time"), int | float):
                 record["lead_time"] = {record["lead_time"]: 1}
         table = book.table(layouts.LEAD_TIMES)
         given = {} if table is None else lead_times.read_lead_times(table, horizon, products.items, self.parts.items)

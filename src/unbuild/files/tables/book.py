@@ -1,5 +1,6 @@
 """The tables among a set of sheets. Every sheet that could be part of one is used, or asked about."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from unbuild.files.cells.periods import is_period
@@ -174,6 +175,15 @@ class Book:
             )
         return table if table is not None and len(table) else None
 
+    def if_meant(self, layout: Layout) -> Table | None:
+        """The same, but a sheet of that name which lacks the table's first column is about something else."""
+        if layout.name not in {*self.tables, *self.unusable, *self.options.tables}:
+            with suppress(InputError):
+                sheets = self._sheets_for(layout)
+                if not any(s.given or s.inner or layout.required[0] in self._loaded(s, layout, Log()) for s in sheets):
+                    return None
+        return self.filled(layout)
+
     def _fault(self, cause: str) -> None:
         self.log.add(Fault("", cause, self.source))
 
@@ -206,7 +216,11 @@ class Book:
             return grids[0]
 
         for name, table in self.tables.items():
-            if name in (*layouts.ADDING, "history", "yields") and name not in self.options.tables and table.size:
+            if (
+                name in (*layouts.ADDING, "history", "yields", "inputs")
+                and name not in self.options.tables
+                and table.size
+            ):
                 other = self._trial(replace(sheet, load=load_once), table.layout)
                 if other is not None and other.first_headers == table.first_headers:
                     self._ask_which(table, sheet)

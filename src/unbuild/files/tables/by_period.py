@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from unbuild.files.cells.text import key_of
+from unbuild.files.tables.flags import read_flags
 from unbuild.files.tables.horizon import Horizon
 from unbuild.files.tables.table import Table
 from unbuild.problem.fields import Field
@@ -24,7 +25,7 @@ def override(
         if any(free):
             table.put(field.name, ["" if no else cell for cell, no in zip(table.cells(field.name), free, strict=True)])
         faults = len(table.log.faults)
-        values = table.numbers(field.name, field)
+        values = read_flags(table, field.name) if field.kind == "flags" else table.numbers(field.name, field)
         given: dict[int, tuple[dict[str, Any], dict[int, Any]]] = {}
         for i, (record, t, value) in enumerate(zip(records, periods, values, strict=True)):
             if record is not None and t is not None and (value is not None or free[i]):
@@ -34,6 +35,7 @@ def override(
                 cells[t] = value
         for record, cells in given.values():
             usual = record.get(field.name, field.otherwise if field.default is None else field.default)
+            usual = bool(usual) if field.kind == "flags" else usual
             record[field.name] = [cells.get(t, usual) for t in range(horizon.count)]
             if None in record[field.name] and field.kind != "fixed_lots" and len(table.log.faults) == faults:
                 _lacks(table, field, record, records, periods, horizon)

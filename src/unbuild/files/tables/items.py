@@ -37,11 +37,16 @@ class Items:
         self.names = None if names is None else dict.fromkeys(names)
         self._by_form: dict[str, set[str]] = {}
         for name in self.names or ():
-            for form in _forms(name):
-                self._by_form.setdefault(form, set()).add(name)
+            self.add(name)
         self._misses = 0
         self.units: dict[str, OwnUnit] = {}
         self.pack_sizes: dict[str, float] = {}
+
+    def add(self, name: str) -> None:
+        if self.names is not None:
+            self.names[name] = None
+            for form in _forms(name):
+                self._by_form.setdefault(form, set()).add(name)
 
     def __contains__(self, name: object) -> bool:
         return name in (self.names or ())

@@ -18,6 +18,11 @@ class Layout:
     """The columns that count only beside a period column."""
 
     @property
+    def like(self) -> str:
+        """The table whose forms it takes in exports, which for most is itself."""
+        return {"inputs": "yields", "returns": "sales", "returns_forecast": "forecast"}.get(self.name, self.name)
+
+    @property
     def key(self) -> str:
         """The column that says what a row is about."""
         return next((name for name in (*self.required, *self.columns) if name in NAMES), "")
@@ -28,7 +33,7 @@ class Layout:
 
 
 NAMES = ("product", "part", "work_centre")
-WIDE = ("demand", "receipts", "sales", "forecast", "supply_forecast")
+WIDE = ("demand", "receipts", "sales", "forecast", "supply_forecast", "returns", "returns_forecast")
 """The tables that may have a column for each period."""
 ADDING = (*WIDE, "orders", "stock", "teardowns", "open_orders")
 """The tables whose quantities add up."""
@@ -51,7 +56,7 @@ def _layout(names: str, required: str, declared: tuple[Field, ...] = (), group: 
     return Layout(name, aliases, others | {"status": (), "row_kind": ()}, tuple(required.split()))
 
 
-_CELL_KINDS = ("number", "name", "period", "past_period", "later_period")
+_CELL_KINDS = ("number", "name", "period", "past_period", "later_period", "flag", "choice")
 
 
 def in_cells(known: tuple[Field, ...]) -> tuple[Field, ...]:
@@ -61,7 +66,7 @@ def in_cells(known: tuple[Field, ...]) -> tuple[Field, ...]:
 
 def in_periods(known: tuple[Field, ...]) -> tuple[Field, ...]:
     """The fields that are a column of a table by period."""
-    return tuple(field for field in known if field.varies and field.kind in ("number", "fixed_lots"))
+    return tuple(field for field in known if field.varies and field.kind in ("number", "fixed_lots", "flags"))
 
 
 @dataclass(frozen=True)
@@ -103,7 +108,9 @@ OWN_TABLES = {
     ("products", "recovery"): "yields",
     ("products", "uses"): "uses",
     ("products", "uncertain_supply"): "supply_forecast",
+    ("products", "inputs"): "inputs",
     ("parts", "demand"): "demand",
+    ("parts", "uncertain_receipts"): "returns_forecast",
     ("parts", "uncertain_demand"): "forecast",
     ("parts", "receipts"): "receipts",
 }
@@ -129,7 +136,14 @@ RECEIPTS = replace(_layout("receipts", "part", group="lines"), only_long=("docum
 STOCK = _layout("stock", "quantity")
 TEARDOWNS = _layout("teardowns", "product part pieces usable")
 SALES = _layout("sales", "part", group="lines")
-YARD = (ORDERS, USES, FORECAST, SUPPLY_FORECAST, RECEIPTS, STOCK, TEARDOWNS, SALES)
+INPUTS = _layout("inputs", "product part quantity")
+SUPPLIERS = _layout("suppliers", "part supplier unit_cost lead_time")
+DELIVERIES = _layout("supplier_history", "supplier due received")
+RETURNS = _layout("returns", "part", group="lines")
+RETURNS_FORECAST = _layout("returns_forecast", "part", group="law")
+CLOSURES = _layout("closures", "from to")
+LOOP = (INPUTS, SUPPLIERS, DELIVERIES, RETURNS, RETURNS_FORECAST, CLOSURES)
+YARD = (ORDERS, USES, FORECAST, SUPPLY_FORECAST, RECEIPTS, STOCK, TEARDOWNS, SALES, *LOOP)
 """Optional tables whose names a workbook may well use for something else."""
 
 PLAN = _layout("plan", "")

@@ -13,7 +13,7 @@ from unbuild.problem.model import Problem
 HEADER = "example"
 MARKED = (
     *("line", "product_periods", "part_periods", "work_centre_periods"),
-    *("open_orders", "orders", "receipts", "forecast", "supply_forecast"),
+    *("open_orders", "orders", "receipts", "forecast", "supply_forecast", "returns_forecast"),
 )
 _MARK = re.compile(r"Example row (\w{6}): delete it, or clear this cell to keep it")
 

@@ -15,12 +15,13 @@ from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted
 from unbuild.problem.fields import LOT
 from unbuild.problem.plans import FullPlan
+from unbuild.problem.processes import BUY
 from unbuild.problem.shop import Shop
 from unbuild.problem.trades import KINDS, PRICE
 
 LOTS = "plan"
 _WORDS = {
-    LOTS: "take_apart disassemble dismantle tear_down teardown lot start",
+    LOTS: "take_apart disassemble dismantle tear_down teardown lot start build make use use_as",
     "purchases": "buy purchase purchases bought",
     "scrapped": "scrap scrapped sell",
 }
@@ -45,11 +46,12 @@ def plan_in(book: Book, shop: Shop) -> FullPlan:
     for trade in KINDS:
         found[trade] = {p.name: Counter() for p in problem.parts if getattr(p, PRICE[trade]) is not None}
         tables[trade] = book.table(layouts.TRADES[trade]) if len(book.sheets) > 1 else None
+    supplied = Items("product", {p.name for p in problem.products if p.kind == BUY} - set(found["purchases"]))
     is_grid = False
     for own, table in tables.items():
         if table is None:
             continue
-        for column in _PlanTable(table, own, periods, products, parts).columns():
+        for column in _PlanTable(table, own, periods, products, parts, supplied).columns():
             is_grid |= own == LOTS and column.where != "quantity"
             entries = zip(column.decisions, column.periods, table.numbers(column.where, LOT), strict=True)
             for i, ((kind, name), label, quantity) in enumerate(entries):
@@ -80,14 +82,18 @@ def _action_of(cell: Any) -> str:
     if text_of(cell) in EMPTY:
         return LOTS
     if key_of(cell) not in ACTIONS:
-        raise Unreadable('must be "take apart", "buy" or "scrap"')
+        raise Unreadable('must be "take apart", "build", "use", "buy" or "scrap"')
     return ACTIONS[key_of(cell)]
 
 
 class _PlanTable:
     """The table of one `kind` of decision. That of lots holds all kinds if it has an action column."""
 
-    def __init__(self, table: Table, kind: str, periods: PlanPeriods, products: Items, parts: Items) -> None:
+    def __init__(
+        self, table: Table, kind: str, periods: PlanPeriods, products: Items, parts: Items, supplied: Items
+    ) -> None:
+        """Buying one of the `supplied` products is a lot of it."""
+        self.supplied = supplied
         self.table, self.kind, self.parts = table, kind, parts
         self.periods, self.horizon = periods, periods.horizon
         self.items = products if kind == LOTS else parts
@@ -135,6 +141,7 @@ class _PlanTable:
         found = []
         for i, (kind, name) in enumerate(zip(table.read("action", _action_of), table.names(self.key), strict=True)):
             try:
+                kind = LOTS if kind == "purchases" and name and self.supplied.find(name) else kind
                 found.append((kind, name and kind and (self.items if kind == LOTS else self.parts).resolve(name)))
             except Unreadable as error:
                 table.fault(i, self.key, str(error))

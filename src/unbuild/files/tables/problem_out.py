@@ -9,6 +9,7 @@ from unbuild.files.cells.text import cell_for, text_of
 from unbuild.files.steps.bills import MOST_DECIMALS, unrounded
 from unbuild.files.tables import layouts
 from unbuild.files.tables.by_period import FREE
+from unbuild.files.tables.flags import NO, YES
 from unbuild.files.tables.headers import match_columns
 from unbuild.files.tables.laws_out import forecast_rows
 from unbuild.files.tables.layouts import ListLayout
@@ -34,7 +35,7 @@ BASIC = {
     "part_periods": "part period holding_cost backlog_cost",
 }
 """The tables that are always written, with the columns that are (None for all). The rest is written where used."""
-RARE = ("work_centre_periods", "supply_forecast", "later_demand", "later_receipts")
+RARE = ("work_centre_periods", "supply_forecast", "later_demand", "later_receipts", "returns_forecast")
 RARE_COLUMNS = ("already_started", "usual_demand", "usual_orders", "overdue_receipts", "filled_in")
 """Even a template has these tables and columns only where they are used."""
 
@@ -60,7 +61,7 @@ def _usual(item: Any, field: Field, layout: ListLayout) -> Any:
         return _commonest(value, field) if has_usual else None
     if not field.required and value == field.default:
         return None
-    return cell_for(value) if field.kind == "name" else value
+    return cell_for(value) if field.kind == "name" else YES if field.kind == "flag" else value
 
 
 def _name(item: Any, layout: ListLayout) -> list[str]:
@@ -170,6 +171,7 @@ def _all_tables(problem: Problem) -> dict[str, Rows]:
     periods, lists = period_cells(problem), layouts.LISTS.values()
     demand = {part.name: part.uncertain_demand for part in problem.parts if part.uncertain_demand}
     supply = {product.name: product.uncertain_supply for product in problem.products if product.uncertain_supply}
+    returns = {part.name: part.uncertain_receipts for part in problem.parts if part.uncertain_receipts}
     return {
         **{layout.main.name: _records(problem, layout, periods) for layout in lists if layout.field.required},
         "yields": [["product", "part", "quantity", "recovery"], *_yields(problem)],
@@ -182,11 +184,17 @@ def _all_tables(problem: Problem) -> dict[str, Rows]:
         "uses": [["product", "work_centre", *_names(USE)], *_uses(problem)],
         "forecast": forecast_rows(demand, layouts.FORECAST, periods),
         "supply_forecast": forecast_rows(supply, layouts.SUPPLY_FORECAST, periods),
+        "returns_forecast": forecast_rows(returns, layouts.RETURNS_FORECAST, periods),
+        "inputs": [["product", "part", "quantity"], *_inputs(problem)],
         "receipts": [["part", "period", "quantity"], *_receipts(problem, periods)],
         # A problem keeps what these tables say, but not their rows.
         "stock": [["part", "product", "quantity"]],
         "teardowns": [["product", "part", "pieces", "usable"]],
         "sales": [["part", "date", "quantity"]],
+        "returns": [["part", "date", "quantity"]],
+        "suppliers": [["part", "supplier", "price", "lead_time", "least_order", "multiple", "order_cost", "last_buy"]],
+        "supplier_history": [["supplier", "due", "received"]],
+        "closures": [["from", "to", "work_centre"]],
     }
 
 
@@ -201,6 +209,13 @@ def _yields(problem: Problem) -> Rows:
         for product in problem.products
         for part, amount in product.yields.items()
     ]
+
+
+def _inputs(problem: Problem) -> Iterator[list[Any]]:
+    """A product that takes nothing, though it has a part's name, says so in a row without a part."""
+    for product in (product for product in problem.products if product.inputs is not None):
+        lines: Rows = [[cell_for(part), _exactly(amount)] for part, amount in (product.inputs or {}).items()]
+        yield from ([cell_for(product.name), *line] for line in lines or [[None, None]])
 
 
 def _uses(problem: Problem) -> Rows:
@@ -233,12 +248,14 @@ def _calendar(problem: Problem, periods: list[Any]) -> Rows:
     for c, field in enumerate(layouts.LINE_BY_PERIOD, 1):
         if isinstance(values := getattr(problem, field.name), tuple):
             # The usual value stands in line. A list that never varies still gets one cell, to read back as a list.
-            usual = _commonest(values, field)
+            usual = False if field.kind == "flags" else _commonest(values, field)
             for t in [t for t, value in enumerate(values) if value != usual] or [0]:
-                rows[t][c] = values[t]
+                rows[t][c] = (YES if values[t] else NO) if field.kind == "flags" else values[t]
+    names = [name for name in _names(layouts.LINE_BY_PERIOD) if name != "closed" or problem.closed]
+    rows = [row[: len(names) + 1] for row in rows]
     if isinstance(periods[0], str) and not counts_on(problem.labels):
-        return [["period", "label", *_names(layouts.LINE_BY_PERIOD)], *([t + 1, *row] for t, row in enumerate(rows))]
-    return [["period", *_names(layouts.LINE_BY_PERIOD)], *rows]
+        return [["period", "label", *names], *([t + 1, *row] for t, row in enumerate(rows))]
+    return [["period", *names], *rows]
 
 
 def _demand(problem: Problem, periods: list[Any]) -> Rows:

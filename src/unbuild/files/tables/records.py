@@ -1,7 +1,7 @@
 """Reads any list of records from its tables, by the fields that it declares."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, cast
 
 from unbuild.files.cells.dates import moment_of
 from unbuild.files.cells.numbers import EMPTY, Unreadable, number_of
@@ -11,12 +11,14 @@ from unbuild.files.steps.quantities import convert, declare_units
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.by_period import override
 from unbuild.files.tables.chances import read_chances
+from unbuild.files.tables.flags import read_choices, read_flags
 from unbuild.files.tables.horizon import NEED_DATES, Horizon
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.layouts import ListLayout
 from unbuild.files.tables.log import Origin
 from unbuild.files.tables.moved import drop_outside, past_lots
 from unbuild.files.tables.table import Table
+from unbuild.problem.faults import quoted
 from unbuild.problem.fields import Field
 
 _OUTSIDE = {
@@ -40,6 +42,7 @@ class Listed:
         self.past: list[tuple[str, int, float]] = []
         """The lots that were fixed before the first period, as `past_lots` gives them."""
         self._row_of: dict[str, int] = {}
+        self._added: dict[str, Origin] = {}
         self._by_row: dict[int, dict[str, Any]] = {}
         self._exceptions: tuple[Table, list[str | None], list[int | None]] | None = None
         if table is not None:
@@ -65,6 +68,19 @@ class Listed:
                 self._row_of[name] = i
         self.all = list(self._by_row.values())
 
+    def add(self, record: dict[str, Any], table: Table, i: int, column: str) -> None:
+        """A record that follows from a cell of some other table or column."""
+        if (name := record["name"]) in self.records:
+            table.fault(i, column, f"makes a second {self.layout.field.noun} called {quoted(name)}; keep one")
+            return
+        self.records[name], self._added[name] = record, Origin(table, i, column)
+        self.all.append(record)
+        self.items.add(name)
+
+    def by_row(self, cells: list[Any]) -> Iterator[tuple[int, dict[str, Any], Any]]:
+        """For each row of its own table that has a value in these cells: the row, its record, and the value."""
+        return ((i, record, cells[i]) for i, record in self._by_row.items() if cells[i] is not None)
+
     def _start_nameless_records(self, table: Table, lists: Mapping[str, Items]) -> None:
         for field in self.layout.columns:
             if field.refers_to and field.required:
@@ -79,6 +95,11 @@ class Listed:
         for field in self.layout.columns:
             if field.kind == "number":
                 self.read_column(field)
+            elif self.table is not None and field.kind in ("flag", "choice"):
+                self._put(
+                    field,
+                    read_flags(self.table, field.name) if field.kind == "flag" else read_choices(self.table, field),
+                )
 
     def read_column(self, field: Field) -> None:
         if self.table is not None and field.name in self.table:
@@ -119,11 +140,15 @@ class Listed:
             if field.required:
                 self.require(field.name)
 
-    def require(self, cost: str, unless: str = "") -> None:
-        lacking = [i for i, record in self._by_row.items() if cost not in record and unless not in record]
+    def require(self, cost: str, *unless: str) -> None:
+        lacking = [
+            i
+            for i, record in self._by_row.items()
+            if cost not in record and all(record.get(name, False) is False for name in unless)
+        ]
         if lacking and self.table is not None and self.table.require(cost):
             cells = self.table.cells(cost)
-            hint = "; write 0 if there is no such cost" + f", or give a {unless}" * bool(unless)
+            hint = "; write 0 if there is no such cost" + "".join(f", or give a {name}" for name in unless[:1])
             for i in lacking:
                 if text_of(cells[i]) in EMPTY:
                     self.table.fault(i, cost, f"must hold a number{hint}")
@@ -131,6 +156,8 @@ class Listed:
     def origin(self, name: str, field: str, t: int | None) -> Origin:
         """The cell that gave a record's field in a period; or else the cell with its name."""
         assert self.table is not None
+        if name in self._added:
+            return self._added[name]
         if self._exceptions is not None:
             table, names, periods = self._exceptions
             for i, cell in enumerate(table.cells(field)):
@@ -140,7 +167,10 @@ class Listed:
 
     def fault(self, name: str, cause: str, column: str | None = None) -> None:
         """Notes a fault in the row of the record of that name."""
-        if self.table is not None and self.layout.key:
+        if name in self._added:
+            table, i, own = self._added[name]
+            cast(Table, table).fault(i, own, cause)
+        elif self.table is not None and self.layout.key:
             self.table.fault(self._row_of[name], column or self.layout.key, cause)
 
 

@@ -41,8 +41,10 @@ class Sale(NamedTuple):
     quantity: float | None
 
 
-def learn_demand(table: Table, horizon: Horizon, parts: Listed, ordered: set[str]) -> Sales | None:
-    """Fills in the laws that no forecast gives. `ordered` holds the parts that have orders."""
+def learn_demand(
+    table: Table, horizon: Horizon, parts: Listed, ordered: set[str], field: str = "uncertain_demand"
+) -> Sales | None:
+    """Fills in the laws that no forecast gives, of demand or of returns. `ordered` holds the parts that have orders."""
     calendar, before = horizon.calendar, len(table.log.faults)
     if calendar is None or (horizon.count == 1 and table.options.period is None):
         table.complain(f"needs periods with dates and a length, to count the sales of each; {NEED_DATES}")
@@ -58,17 +60,17 @@ def learn_demand(table: Table, horizon: Horizon, parts: Listed, ordered: set[str
     learnt, given, on_top = {}, [], []
     for name, quantities in sold.items():
         record = parts.records[name]
-        if "uncertain_demand" in record:
+        if field in record:
             given.append(quoted(name))
             continue
         each = np.zeros(len(edges) - 1)
         each[list(quantities)] = list(quantities.values())
         learnt[name] = estimate_demand(each)
-        record["uncertain_demand"] = learnt[name].law
-        table.mark(("parts", name, "uncertain_demand"), rows[name], "part")
-        if name in ordered or np.any(record.get("demand", 0)):
+        record[field] = learnt[name].law
+        table.mark(("parts", name, field), rows[name], "part")
+        if name in ordered or np.any(record.get("demand" if field == "uncertain_demand" else "receipts", 0)):
             on_top.append(quoted(name))
-    table.log.notes += _warnings(learnt, given, on_top)
+    table.log.notes += _warnings(table.layout.name, learnt, given, on_top)
     return Sales(learnt, date.fromordinal(edges[0]), date.fromordinal(edges[-1] - 1))
 
 
@@ -145,29 +147,31 @@ def _by_period(
         if not quantity or name is None:
             continue
         if name in unknown or quantity < 0:
-            left_out[unknown.get(name, "a return")] += 1
+            left_out[unknown.get(name, "a return" if table.layout.name == "sales" else "below zero")] += 1
         elif moment is None or not edges[0] <= moment.day < edges[-1]:
             left_out[span if moment else "no date"] += 1
         else:
             own, t = sold.setdefault(name, {}), bisect.bisect_right(edges, moment.day) - 1
             own[t] = own.get(t, 0) + quantity
             rows.setdefault(name, i)
-    table.log.notes += left_out_note(left_out, "sales")
+    table.log.notes += left_out_note(left_out, table.layout.name)
     table.counted = sum(sum(own.values()) for own in sold.values())
     if "date" in table:
         table.left_out += left_out
     return sold, rows
 
 
-def _warnings(learnt: dict[str, DemandEstimate], given: list[str], on_top: list[str]) -> list[Notice]:
-    found = []
+def _warnings(source: str, learnt: dict[str, DemandEstimate], given: list[str], on_top: list[str]) -> list[Notice]:
+    found, is_demand = [], source == "sales"
     if given:
-        found.append(Notice("source_used", f"The forecast is used in place of the sales for {some(given)}."))
+        found.append(Notice("source_used", f"The forecast is used in place of the {source} for {some(given)}."))
     if on_top:
         found.append(
             Notice(
                 "counted_twice",
-                f"Demand learnt from sales comes on top of the demand and orders given for {some(on_top)}.",
+                f"Demand learnt from sales comes on top of the demand and orders given for {some(on_top)}."
+                if is_demand
+                else f"What is learnt from returns comes on top of the receipts given for {some(on_top)}.",
             )
         )
     if few := [
@@ -176,7 +180,7 @@ def _warnings(learnt: dict[str, DemandEstimate], given: list[str], on_top: list[
         found.append(
             Notice(
                 "few_records",
-                f"Few sales stand behind the demand for {some(few)}, so it is rough; "
+                f"Few {source} stand behind the {'demand' if is_demand else 'law'} for {some(few)}, so it is rough; "
                 f"{FEW_SOLD} or more in {FEW_PERIODS} periods or more are better.",
             )
         )

@@ -1,6 +1,8 @@
 """A stock count: parts in stock, and products on hand."""
 
 import math
+from collections import defaultdict
+from typing import Any
 
 from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.text import text_of
@@ -10,6 +12,7 @@ from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted, some, suggestion
 from unbuild.problem.notices import Notice
+from unbuild.problem.processes import TAKE_APART, inputs_of
 
 
 def stock_rows(table: Table, products: Items, parts: Items, is_recount: bool = False) -> dict[str, tuple[int, float]]:
@@ -57,9 +60,16 @@ def read_stock(table: Table, products: Listed, parts: Listed) -> set[str]:
     return {*rows, *_not_on_hand(table, products, parts, set(rows))}
 
 
+def _is_a_core(product: dict[str, Any]) -> bool:
+    """Any other process takes parts, or nothing, and so has no stock of its own."""
+    return "inputs" not in product and product.get("kind", TAKE_APART) == TAKE_APART
+
+
 def _not_on_hand(table: Table, products: Listed, parts: Listed, listed: set[str]) -> list[str]:
     """A stock list leaves out what is not there. One that names no product at all is a list of parts."""
-    cores = {name: record for name, record in products.records.items() if name not in parts.records}
+    cores = {
+        name: record for name, record in products.records.items() if name not in parts.records and _is_a_core(record)
+    }
     lacking = [name for name, record in cores.items() if name not in listed and "initial_supply" not in record]
     unlimited = [name for name in lacking if cores[name].keys().isdisjoint(("supply", "uncertain_supply"))]
     others = [name for name, record in parts.records.items() if "initial_stock" not in record]
@@ -83,8 +93,12 @@ def restore_what_was_issued(products: Listed, parts: Listed, counted: set[str], 
 
     The plan takes that lot out of the stock at the period's start, and would otherwise deduct it a second time.
     """
-    restored = []
-    for name, quantity in begun.items():
+    restored, issued = [], defaultdict[str, float](int)
+    for product, lot in begun.items():
+        record = products.records.get(product, {})
+        for name, amount in ({product: 1} if _is_a_core(record) else inputs_of(record, parts.records)).items():
+            issued[name] += amount * lot
+    for name, quantity in issued.items():
         is_part = name in parts.records
         record, field = (
             (parts.records[name], "initial_stock") if is_part else (products.records.get(name, {}), "initial_supply")

@@ -32,6 +32,7 @@ _TEXT_COLUMNS = (
     *NAMES,
     *("id", "order", "document", "step", "level", "version", "label"),
     *("period", "date", "start", "end", "started", "valid_from", "valid_to"),
+    *("supplier", "input", "successor", "use_as", "last_buy", "due", "received", "from", "to"),
 )
 
 
@@ -77,7 +78,7 @@ class Table(Cells):
 
     def _name_bare_columns(self) -> None:
         """Words without a header may be statuses or kinds of row, so their column is accounted for like any other."""
-        if self.layout.name in (*ADDING, "history", "yields"):
+        if self.layout.like in (*ADDING, "history", "yields"):
             for c in range(min(max(map(len, self.rows), default=0), len(self.header) + _PAST_THE_HEADER)):
                 if not self.title(c) and any(isinstance(x, str) and x[:1].isalpha() for x in set(self.cells(c))):
                     self.header += [""] * (c + 1 - len(self.header))

@@ -5,14 +5,17 @@ from typing import Any
 from unbuild.files.sheets.xlsx_out import Choices, Page, workbook_bytes
 from unbuild.files.tables import leftovers
 from unbuild.files.tables.about import HINTS, about_page
+from unbuild.files.tables.flags import NO, YES
 from unbuild.files.tables.problem_out import tables_of
 from unbuild.problem.fields import AUTO
 from unbuild.problem.laws import PARAMETERS
 from unbuild.problem.model import Part, Problem, Product
+from unbuild.problem.processes import VERBS
 
 _ROOM = 5000
 _LISTED_IN = {"product": "products", "part": "parts", "only_part": "parts", "work_centre": "work_centres"}
 _WORDS = {"law": tuple(PARAMETERS), "status": ("done", "open", "cancelled"), "look_ahead": (AUTO, "0")}
+_WORDS |= {"kind": tuple(VERBS), "no_backlog": (YES, NO), "closed": (YES, NO)}
 _HISTORY: list[list[Any]] = [["product", "start", "end", "status", "quantity"]]
 _NEEDED = ("products", "parts", "yields", "demand", "lead_times", "history", "periods", "line")
 

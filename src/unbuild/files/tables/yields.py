@@ -13,6 +13,8 @@ from unbuild.problem.fields import Field
 
 ByPair = dict[str, dict[str, float]]
 """By product and part."""
+Line = tuple[str, str, float]
+"""A product, a part, and the quantity for one unit."""
 
 BASE = Field("base_quantity", "", least=1e-9)
 
@@ -29,7 +31,13 @@ def drop_totals(table: Table) -> set[str]:
 
 
 def read_yields(table: Table, products: Items, parts: Items, exact: bool) -> tuple[ByPair, ByPair]:
-    """The yields and the recovery chances.
+    """The yields and the recovery chances."""
+    found, lines = read_bill(table, products, parts, exact)
+    return found, _recovery(table, {i: line[:2] for i, line in lines.items()}) if "recovery" in table else {}
+
+
+def read_bill(table: Table, products: Items, parts: Items, exact: bool) -> tuple[ByPair, dict[int, Line]]:
+    """The quantities, and the lines by row. A product in a row without a part is there with none.
 
     A product and its base quantity hold until the next product. Rows of the same part add up. Unless the
     quantities are `exact`, 0.3333333 is a third.
@@ -49,7 +57,7 @@ def read_yields(table: Table, products: Items, parts: Items, exact: bool) -> tup
     bills: dict[str | None, int | None] = {}
     in_percent = "%" in table.title("quantity")
     found: ByPair = {}
-    pairs: dict[int, tuple[str, str]] = {}
+    lines: dict[int, Line] = {}
     product, base = None, None
     for i, (parent, part, quantity, cell) in enumerate(
         zip(parents, children, quantities, table.cells("quantity"), strict=True)
@@ -69,13 +77,13 @@ def read_yields(table: Table, products: Items, parts: Items, exact: bool) -> tup
             table.fault(i, "part", "must name a part")
         elif in_percent and quantity and "%" not in text_of(cell) and quantity > 1:
             table.fault(i, "quantity", "is under a header with %; write it with a % sign, or as a fraction")
-        if product is not None and has_part[i]:
+        if product is not None and (has_part[i] or table.layout.name == "inputs"):
             yields = found.setdefault(product, {})
             if part is not None:
                 amount = (quantity or 0) / base if base and base != 1 else quantity or 0
-                yields[part] = yields.get(part, 0) + (amount if shares[i] == 1 else float(f"{amount * shares[i]:.15g}"))
-                pairs[i] = product, part
-    return found, _recovery(table, pairs) if "recovery" in table else {}
+                amount = amount if shares[i] == 1 else float(f"{amount * shares[i]:.15g}")
+                yields[part], lines[i] = yields.get(part, 0) + amount, (product, part, amount)
+    return found, lines
 
 
 def _quantities(table: Table, exact: bool) -> list[float | None]:

@@ -6,14 +6,14 @@ import numpy as np
 
 from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import Fault, InputError
-from unbuild.problem.rules import lot_sizes, sub_assemblies, supply, work_centres
+from unbuild.problem.rules import lot_sizes, supply, sure_stock, work_centres
 from unbuild.problem.rules.forms import LotRanges, Rows, Rule, Violation
 from unbuild.problem.shop import Shop
 
 __all__ = ["RULES", "Violation", "refuse_broken_fixed_lots", "rule_rows", "violations"]
 
-# Sub-assemblies come after the rules that cap the lots which feed them.
-RULES: tuple[Rule, ...] = (lot_sizes, supply, work_centres, sub_assemblies)
+# Sure stock comes after the rules that cap the lots which feed it.
+RULES: tuple[Rule, ...] = (lot_sizes, supply, work_centres, sure_stock)
 
 
 def violations(shop: Shop, lots: Floats) -> list[Violation]:
@@ -28,7 +28,7 @@ def rule_rows(shop: Shop, ranges: LotRanges) -> Iterator[Rows]:
 
 
 def refuse_broken_fixed_lots(shop: Shop) -> None:
-    """Free lots can feed a fixed lot of a sub-assembly; any other rule that fixed lots break stays broken."""
-    broken = [v for v in violations(shop, np.nan_to_num(shop.decisions.fixed)) if v.rule != sub_assemblies.NAME]
+    """Free lots can add to sure stock; any other rule that fixed lots break stays broken."""
+    broken = [v for v in violations(shop, np.nan_to_num(shop.decisions.fixed)) if v.rule not in sure_stock.NAMES]
     if broken:
         raise InputError(Fault("fixed_lots", f"{v.message} (rule: {v.rule})") for v in broken)

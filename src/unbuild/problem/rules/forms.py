@@ -21,7 +21,7 @@ class Violation:
         product: The product whose lot breaks it, or None for a rule of the whole line.
         period: The period in which it is broken, counted from 1.
         message: A sentence that says what is wrong, and by how much.
-        part: The part whose purchase or scrap breaks it, if any.
+        part: The part whose purchase, scrap or shortage breaks it, if any.
     """
 
     rule: str

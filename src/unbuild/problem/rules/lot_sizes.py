@@ -9,8 +9,10 @@ import numpy as np
 
 from unbuild.problem import limits
 from unbuild.problem.arrays import Floats, Ints
+from unbuild.problem.decisions import closed_for
 from unbuild.problem.faults import quoted
 from unbuild.problem.layout import Layout
+from unbuild.problem.look_ahead import planned
 from unbuild.problem.rules.forms import LotRanges, Rows, Violation, broken_by_lot
 from unbuild.problem.shop import Shop
 from unbuild.problem.trades import LIMIT
@@ -27,6 +29,9 @@ def violations(shop: Shop, lots: Floats) -> Iterator[Violation]:
         ("fixed_lots", table.fixed, (table.fixed >= 0) & (lots != table.fixed), "differs from fixed_lots, which has"),
     ):
         for d, t in np.argwhere(broken[: len(shop.products)]):
+            if rule == "max_lot" and t in closed_for(planned(shop.problem), shop.problem.products[d]):
+                yield broken_by_lot(shop, lots, "closed", d, t, "starts while the shop is closed")
+                continue
             closed = " (the period is closed)" if rule == "max_lot" and limit[d, t] == 0 else ""
             yield broken_by_lot(shop, lots, rule, d, t, f"{cause} {limit[d, t]:,.0f}{closed}")
     for d, trade in shop.trades.items():

@@ -17,7 +17,7 @@ def violations(shop: Shop, lots: Floats) -> Iterator[Violation]:
         there = lots[:, t] * (centres.time_per_unit[c] + centres.setup_time[c] if c else 1)
         names = ", ".join(quoted(name) for name, lot in zip(shop.products, there, strict=False) if lot)
         where = "" if centres.names[c] is None else f" at {quoted(centres.names[c])}"
-        message = f"{shop.period(t)}: taking apart {names} needs {load[c, t]:,.10g} units of time{where}, "
+        message = f"{shop.period(t)}: starting {names} needs {load[c, t]:,.10g} units of time{where}, "
         message += f"above the capacity of {centres.capacity[c, t]:,.10g}"
         if centres.has_overtime[c]:
             message += f" plus the max_overtime of {centres.max_overtime[c, t]:,.10g}"

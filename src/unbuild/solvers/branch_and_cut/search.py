@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable
 
-from unbuild.problem.arrays import Floats
+import numpy as np
+
+from unbuild.problem.arrays import Flags, Floats
 from unbuild.solvers.branch_and_cut.box_kernels import narrow
 from unbuild.solvers.branch_and_cut.branching import Branching
 from unbuild.solvers.branch_and_cut.probing import probe, probe_totals
@@ -86,6 +88,17 @@ class BranchAndCut:
     def _dive(self) -> bool:
         self.tree.plant(self.best.bound)
         return self.grow(int(self.master.has_setup.sum()), dive=True)
+
+    def search_near(self, is_free: Flags, nodes: int) -> bool:
+        """Looks for better plans with the best plan's setups, but for the free ones. True if it saw them all."""
+        master, lots = self.master, self.best.lots.ravel()
+        box, is_kept = master.box.copy(), master.has_setup & ~is_free.ravel()
+        lower, upper = box[:, : master.count]
+        lower[is_kept] = np.maximum(lower, np.minimum(master.smallest * (lots > 0), upper))[is_kept]
+        upper[is_kept] = np.where(lots > 0, upper, lower)[is_kept]
+        tree = Tree(self.relaxation, self.tree.branching, self.cutoff, self._offer, self.best.examine)
+        tree.plant(-math.inf, box)
+        return tree.grow(nodes)
 
     def prepare(self) -> bool:
         """Looks for plans in a dive, and probes while that pays. True if that ends the proof."""

@@ -48,10 +48,13 @@ class Tree:
         self._best_first: list[Node] = []
         self._depth_first: list[Node] = []
 
-    def plant(self, bound: float) -> None:
-        """Starts again from the root box."""
+    def plant(self, bound: float, box: Floats | None = None) -> None:
+        """Starts again from this box, or else from the root's."""
         self.is_planted = True
-        self._best_first, self._depth_first = [], [Node(bound, 0, self.master.box.copy(), None, 0)]
+        self._best_first, self._depth_first = (
+            [],
+            [Node(bound, 0, self.master.box.copy() if box is None else box, None, 0)],
+        )
 
     @property
     def bound(self) -> float:

@@ -6,9 +6,9 @@ import numpy as np
 
 from unbuild.costing.jit import Records, records_of
 from unbuild.costing.model import CostModel
-from unbuild.problem.arrays import Floats, Ints
+from unbuild.problem.arrays import Ints
 from unbuild.problem.layout import Layout
-from unbuild.problem.rules import sub_assemblies, supply
+from unbuild.problem.rules import supply, sure_stock
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.shop import Shop
 
@@ -18,10 +18,7 @@ class PackedRules(NamedTuple):
 
     layout: Layout
     lots: Records
-    """By decision and period: the lot's range and costs, the `most_total`, and the supply `spare` for free lots.
-
-    If the lot is above 0, its `guard_cells` from `first_cell` to `stop_cell` must add up to `needed`.
-    """
+    """By decision and period: the lot's range and costs, the `most_total`, and the supply `spare` for free lots."""
     decisions: Records
     """Its `multiple`, and where its `feeds` and its `guarded` start and stop. `turn` lists them parents first."""
     uses: Records
@@ -30,10 +27,15 @@ class PackedRules(NamedTuple):
     """By centre and period: `capacity`, the time `available` with overtime, `overtime_cost` and `fixed_load`."""
     feeds: Records
     """A `group` of parts that a decision moves, from `soonest` to `latest` periods after a lot's start."""
+    guards: Records
+    """By guard and period: its `guard_cells` from `first_cell` to `stop_cell` must add up to `needed`.
+
+    That is only where its `decision` has a lot, unless that is −1.
+    """
     guard_cells: Records
     """A `column` of the point, and its `value`."""
     guarded: Ints
-    """The decisions whose guards a decision's lots count in."""
+    """The guards that a decision's lots count in."""
 
 
 def packed_rules(cost: CostModel, ranges: LotRanges) -> PackedRules:
@@ -46,9 +48,6 @@ def packed_rules(cost: CostModel, ranges: LotRanges) -> PackedRules:
         unit=table.unit_cost,
         most_total=supply.most_totals(shop),
         spare=supply.caps(shop, ranges),
-        needed=guards.needed.reshape(shop.shape),
-        first_cell=guards.cell_start[:-1].reshape(shop.shape),
-        stop_cell=guards.cell_start[1:].reshape(shop.shape),
     )
     decisions = records_of(
         multiple=table.multiple,
@@ -65,7 +64,7 @@ def packed_rules(cost: CostModel, ranges: LotRanges) -> PackedRules:
         overtime_cost=centres.overtime_cost,
         fixed_load=centres.load(ranges.lower),
     )
-    return PackedRules(shop.layout, lots, decisions, uses, time, feeds, guards.cells, guards.guarded)
+    return PackedRules(shop.layout, lots, decisions, uses, time, feeds, guards.rows, guards.cells, guards.guarded)
 
 
 def _feeds(cost: CostModel) -> tuple[Ints, Records]:
@@ -81,28 +80,25 @@ def _feeds(cost: CostModel) -> tuple[Ints, Records]:
 
 
 class _Guards(NamedTuple):
-    needed: Floats
-    cell_start: Ints
+    rows: Records
     cells: Records
     guarded_start: Ints
     guarded: Ints
 
 
 def _guards(shop: Shop) -> _Guards:
-    layout = shop.layout
-    needed = np.full(layout.lot_count, -np.inf)
-    lot, column, value = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
-    for d in shop.sub_assemblies:
-        rows = sub_assemblies.stock_rows(shop, d)
-        needed[layout.columns(layout.lots)[d]] = rows.lower
-        lot = np.append(lot, d * shop.periods + rows.row)
-        column, value = np.append(column, rows.column), np.append(value, rows.value)
-    order = np.argsort(lot, kind="stable")
-    mover, guarded = np.unique([column % layout.lot_count // shop.periods, lot // shop.periods], axis=1)
-    return _Guards(
-        needed,
-        np.searchsorted(lot[order], np.arange(layout.lot_count + 1)),
-        records_of(column=column[order], value=value[order]),
-        np.searchsorted(mover, np.arange(layout.decisions + 1)),
-        guarded.copy(),
+    layout, guards = shop.layout, sure_stock.guards(shop)
+    each, none = [sure_stock.stock_rows(shop, guard) for guard in guards], np.zeros(0, np.int64)
+    row = np.concatenate([none, *(g * shop.periods + rows.row for g, rows in enumerate(each))])
+    column, value = np.concatenate([none, *(r.column for r in each)]), np.concatenate([[], *(r.value for r in each)])
+    order, shape = np.argsort(row, kind="stable"), (len(guards), shop.periods)
+    starts = np.searchsorted(row[order], np.arange(len(guards) * shop.periods + 1))
+    mover, guarded = np.unique([column % layout.lot_count // shop.periods, row // shop.periods], axis=1)
+    rows = records_of(
+        needed=np.array([rows.lower for rows in each], dtype=float).reshape(shape),
+        first_cell=starts[:-1].reshape(shape),
+        stop_cell=starts[1:].reshape(shape),
+        decision=np.array([-1 if d is None else d for _, d in guards], dtype=np.int64)[:, None],
     )
+    cells = records_of(column=column[order], value=value[order])
+    return _Guards(rows, cells, np.searchsorted(mover, np.arange(layout.decisions + 1)), guarded.copy())

@@ -30,9 +30,9 @@ def total_at(rules: PackedRules, d: int, t: int) -> int:
 
 
 @inner
-def guard_slack(rules: PackedRules, point: Floats, d: int, t: int) -> float:
-    """Below 0, the lot of d in t must be 0."""
-    rule = rules.lots[d, t]
+def guard_slack(rules: PackedRules, point: Floats, guard: int, t: int) -> float:
+    """Below 0, the guard's part can be short in t."""
+    rule = rules.guards[guard, t]
     slack: float = -rule.needed
     for cell in rules.guard_cells[rule.first_cell : rule.stop_cell]:
         slack += cell.value * point[cell.column]
@@ -75,8 +75,11 @@ def is_allowed(rules: PackedRules, plan: Plan, move: Records) -> bool:
             for later in range(t, periods):
                 if point[total_at(rules, d, later)] > rules.lots[d, later].most_total:
                     return False
-        for other in rules.guarded[rules.decisions[d].first_guarded : rules.decisions[d].stop_guarded]:
+        for guard in rules.guarded[rules.decisions[d].first_guarded : rules.decisions[d].stop_guarded]:
+            other = rules.guards[guard, t].decision
             for later in range(t, periods):
-                if lot_of(rules, point, other, later) > 0 and guard_slack(rules, point, other, later) < 0:
+                if (other < 0 or lot_of(rules, point, other, later) > 0) and guard_slack(
+                    rules, point, guard, later
+                ) < 0:
                     return False
     return True

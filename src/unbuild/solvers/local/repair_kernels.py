@@ -13,7 +13,7 @@ TALLY = np.dtype([("owed", "f8"), ("started", "f8")], align=True)
 
 @inner
 def _most(rules: PackedRules, point: Floats, time: Floats, d: int, t: int) -> float:
-    """The largest lot that the `time` left at each centre and the lot's guard allow. It is 0 in the point."""
+    """The largest lot that the `time` left at each centre and the guards allow. It is 0 in the point."""
     rule = rules.lots[d, t]
     most: float = rule.upper
     for c in range(len(time)):
@@ -22,9 +22,11 @@ def _most(rules: PackedRules, point: Floats, time: Floats, d: int, t: int) -> fl
             return 0.0
         if use.per_unit > 0:
             most = min(most, (time[c] - use.setup_time) / use.per_unit)
-    for cell in rules.guard_cells[rule.first_cell : rule.stop_cell]:
-        if cell.column == total_at(rules, d, t):
-            most = min(most, guard_slack(rules, point, d, t) / -cell.value)
+    for guard in rules.guarded[rules.decisions[d].first_guarded : rules.decisions[d].stop_guarded]:
+        row = rules.guards[guard, t]
+        for cell in rules.guard_cells[row.first_cell : row.stop_cell]:
+            if cell.column == total_at(rules, d, t) and cell.value < 0 and (row.decision < 0 or row.decision == d):
+                most = min(most, guard_slack(rules, point, guard, t) / -cell.value)
     return most
 
 
@@ -39,7 +41,7 @@ def repair(rules: PackedRules, wishes: Floats, carry: bool, points: Floats, tall
     """Fills a point for each plan in `wishes`, period by period and parents first.
 
     No lot is started where none is wished. With `carry`, what a lot is rounded or cut by goes to the next one. Only
-    a fixed lot of a sub-assembly can still break a rule. `tallies` (by decision) and `time` (by centre) are room.
+    the rule on sure stock can still be broken. `tallies` (by decision) and `time` (by centre) are room.
     """
     layout = rules.layout
     for w in range(len(wishes)):
@@ -50,10 +52,13 @@ def repair(rules: PackedRules, wishes: Floats, carry: bool, points: Floats, tall
         for t in range(layout.periods):
             for c in range(len(time)):
                 time[c] = rules.centres[c, t].available - rules.centres[c, t].fixed_load
+            for d in range(layout.decisions):
+                total = total_at(rules, d, t)
+                point[total] = (point[total - 1] if t else 0.0) + rules.lots[d, t].lower
             for turn in range(layout.decisions):
                 d = rules.decisions[turn].turn
                 rule, tally, total = rules.lots[d, t], tallies[d], total_at(rules, d, t)
-                point[total], lot = point[total - 1] if t else 0.0, rule.lower
+                lot = rule.lower
                 if lot == 0 and wishes[w, d, t] > 1e-6:
                     most = min(_most(rules, point, time, d, t), rule.spare - tally.started)
                     wish = wishes[w, d, t] + (tally.owed if carry else 0.0)
@@ -64,4 +69,4 @@ def repair(rules: PackedRules, wishes: Floats, carry: bool, points: Floats, tall
                             time[c] -= rules.uses[d, c].setup_time + rules.uses[d, c].per_unit * lot
                 tally.owed += wishes[w, d, t] - lot
                 point[d * layout.periods + t] = lot
-                point[total] += lot
+                point[total] += lot - rule.lower

@@ -3,15 +3,15 @@
 import numpy as np
 
 from unbuild.problem.arrays import Floats
-from unbuild.problem.rules import RULES, sub_assemblies
+from unbuild.problem.rules import RULES, sure_stock
 from unbuild.problem.rules.forms import LotRanges, Rows
 from unbuild.problem.rules.lot_sizes import setup_rows
 from unbuild.problem.shop import Shop
-from unbuild.solvers.milp.matrix import Matrix
+from unbuild.solvers.lp.matrix import Matrix
 
 
 class LineModel:
-    """Sub-assembly lots need sure stock in the first `fed_periods` periods; by default, in all."""
+    """The rule on sure stock holds in the first `fed_periods` periods; by default, in all."""
 
     def __init__(self, shop: Shop, ranges: LotRanges, fed_periods: int | None = None) -> None:
         self.shop, table, centres = shop, shop.decisions, shop.centres
@@ -28,9 +28,7 @@ class LineModel:
         )
         self._add(setup_rows(shop.layout, np.arange(shop.layout.lot_count), ranges.upper.ravel()))
         for rule in RULES:
-            for rows in (
-                sub_assemblies.rows(shop, ranges, fed_periods) if rule is sub_assemblies else rule.rows(shop, ranges)
-            ):
+            for rows in sure_stock.rows(shop, ranges, fed_periods) if rule is sure_stock else rule.rows(shop, ranges):
                 self._add(rows)
         for d in np.flatnonzero(table.multiple > 1):
             zeros = np.zeros(shop.periods)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from unbuild.problem.arrays import Floats, Ints
-from unbuild.solvers.milp.matrix import Arrays
+from unbuild.solvers.lp.matrix import Arrays
 
 # A good solution costs about this many units, which makes HiGHS's tolerances a tiny share of it.
 AIM = 2.0**17

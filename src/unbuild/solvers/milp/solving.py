@@ -10,7 +10,7 @@ import numpy as np
 
 from unbuild.problem.arrays import Floats
 from unbuild.problem.results import NO_GAP
-from unbuild.solvers.milp.matrix import Arrays, Matrix
+from unbuild.solvers.lp.matrix import Arrays, Matrix
 from unbuild.solvers.milp.scaling import Objective, rescaled
 from unbuild.solvers.milp.trust import MOST_WHOLE, doubt
 

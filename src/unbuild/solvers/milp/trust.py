@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from unbuild.problem.notices import Notice
-from unbuild.solvers.milp.matrix import Arrays
+from unbuild.solvers.lp.matrix import Arrays
 
 # HiGHS takes a value within 1e-6 of a whole number for whole. Past this, a setup that it takes for 0 lets a
 # unit through.

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from unbuild.problem.arrays import Floats
-from unbuild.solvers.milp.matrix import Matrix
+from unbuild.solvers.lp.matrix import Matrix
 from unbuild.solvers.milp.solving import End, Message, Solution, solve_matrix
 
 # These signals often go to a whole process group. The parent decides what they mean, and kills the worker.

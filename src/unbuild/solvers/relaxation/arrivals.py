@@ -16,7 +16,7 @@ def arrival_groups(cost: CostModel, master: Master) -> list[Group]:
     """
     if master.chunk > 1 or not master.has_setup.any():
         return []
-    shop, groups, found = cost.shop, cost.groups, []
+    shop, groups, found = cost.priced, cost.groups, []
     pooled = {term // shop.periods for term in cost.pools}
     for g, feed in enumerate(groups.feeds):
         members = groups.members(g)

@@ -20,12 +20,12 @@ LATTICE_CELLS = float(1 << 19)
 def suits(cost: CostModel, master: Master) -> bool:
     """What the bound needs: one decision at one work centre, no setup that pays, and the exact cost.
 
-    It would ignore a limit on supply, which is valid but weak.
+    It would ignore a limit on supply, `no_backlog` and most of the cost of lost sales, which is valid but weak.
     """
     shop, table, tuning = cost.shop, cost.shop.decisions, master.tuning.newton
     if len(table) > 1 or len(shop.centres) > 1 or (table.setup_cost < 0).any() or cost.scenarios:
         return False
-    if shop.periods > tuning.most_lots or np.isfinite(table.supplied).any():
+    if shop.periods > tuning.most_lots or np.isfinite(table.supplied).any() or shop.no_backlog or cost.groups.lost:
         return False
     spreads = [(stream.arrival.latest - stream.arrival.earliest).max() for stream in shop.streams]
     return bool(master.has_setup.any() and max(spreads, default=0) >= tuning.least_spread)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from unbuild.solvers.fields import YARD
+from unbuild.solvers.fields import LOOP
 from unbuild.solvers.lp.dense import Dense
 from unbuild.solvers.stages.stage import Stage, State
 from unbuild.solvers.stages.subproblems import decomposition
@@ -13,7 +13,7 @@ from unbuild.solvers.stages.subproblems import decomposition
 class LagrangianBound(Stage):
     """It ends once its bound levels off, and leaves the rest to the tree."""
 
-    name, fields = "lagrangian_bound", YARD
+    name, fields = "lagrangian_bound", LOOP
     after_root: bool = False
     """It then runs only where the root's program is large and leaves a wide gap, as purchases and scrap can make it."""
 

@@ -1,9 +1,11 @@
 """The stages that only look for plans."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from unbuild.problem.arrays import Floats
 from unbuild.solvers.chain.sweeps import Sweeps
-from unbuild.solvers.fields import YARD
+from unbuild.solvers.fields import LOOP
 from unbuild.solvers.rules_of_thumb import offer_reverse_mrp
 from unbuild.solvers.stages.stage import Stage, State
 from unbuild.solvers.task import Task
@@ -13,7 +15,7 @@ from unbuild.solvers.task import Task
 class ReverseMrp(Stage):
     """Starts what each period's demand needs, by a few rules of thumb."""
 
-    name, fields = "reverse_mrp", YARD
+    name, fields = "reverse_mrp", LOOP
 
     def run(self, state: State) -> bool:
         offer_reverse_mrp(state.task, state.best)
@@ -24,7 +26,7 @@ class ReverseMrp(Stage):
 class Sweeping(Stage):
     """Plans each product again in turn, `count` times over. A `heat` under 1 keeps more of the plan."""
 
-    name, fields = "sweeps", YARD
+    name, fields = "sweeps", LOOP
     count: int
     heat: float = 1.0
     from_nothing: bool = False
@@ -40,8 +42,12 @@ class Sweeping(Stage):
         sweeps, start = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped, task.tuning), best.lots
         if self.from_nothing:
             sweeps.trader.trade(start := task.ranges.lower.copy())
-        for state.swept in sweeps.run(start, best.value, self.count, self.heat, task.rng):
-            best.offer(task.local.repaired(state.swept))
+
+        def plans() -> Iterator[Floats]:
+            for state.swept in sweeps.run(start, best.value, self.count, self.heat, task.rng):
+                yield task.local.repaired(state.swept)
+
+        best.offer_each(plans())
         state.time_price = sweeps.price
         if helper is not None:
             helper.proof_work += sweeps.work
@@ -52,7 +58,7 @@ class Sweeping(Stage):
 class Descent(Stage):
     """Moves, splits, merges and resizes lots for as long as that pays."""
 
-    name, fields = "local_search", YARD
+    name, fields = "local_search", LOOP
     after_tree: bool = False
     """A plan from the tree is proven within the gap, but a planner might still see a lot that is worth moving."""
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from unbuild.problem.arrays import Floats
 from unbuild.problem.shop import Shop
+from unbuild.solvers.worth import worth_of
 
 DIGITS = 3
 CHEAPEST, DEAR, DEAREST = 1e-2, 10, 1e3
@@ -33,7 +34,7 @@ def price_range(shop: Shop, too_early: Floats | float = 0.0) -> PriceRange:
     parts = list(shop.targets)
     allowed, demand = 1 - np.array(list(shop.targets.values())), shop.demand[parts].mean(axis=1)
     allowed = np.where(too_early > allowed, OUT_OF_REACH, allowed)
-    worth = np.array([_worth(shop, i) for i in parts])
+    worth = np.array([worth_of(shop, i) for i in parts])
     holding = np.maximum(shop.holding_cost[parts].mean(axis=1), 1e-4 * worth)
     floors = shop.backlog_cost[parts].min(axis=1)
     least = np.where(floors > 0, floors, [float(f"{CHEAPEST * cost:.1g}") for cost in holding])
@@ -56,19 +57,5 @@ def guided(shop: Shop) -> Shop:
     backlog = shop.backlog_cost.copy()
     for i in shop.sub_assemblies.values():
         if i in shop.targets and not shop.demand[i].any() and shop.problem.parts[i].initial_stock >= 0:
-            backlog[i] = np.maximum(backlog[i], DEAREST * _worth(shop, i))
+            backlog[i] = np.maximum(backlog[i], DEAREST * worth_of(shop, i))
     return shop.varied(backlog_cost=backlog)
-
-
-def _worth(shop: Shop, part: int) -> float:
-    """About the most that one more piece can cost: its lot, its time, and keeping all that comes with it."""
-    table, centres, found = shop.decisions, shop.centres, float(shop.holding_cost[part].sum())
-    pieces = max(float(shop.demand[part].mean()), 1)
-    for k, amount in shop.sources[part]:
-        stream, dearest = shop.streams[k], centres.overtime_cost.max(axis=1)
-        d, kept = stream.decision, sum(y * shop.holding_cost[i].sum() for i, y in stream.yields.items())
-        each = abs(table.unit_cost[d]).max() + dearest @ centres.time_per_unit[:, d] + kept
-        each += _worth(shop, shop.sub_assemblies[d]) if d in shop.sub_assemblies else 0
-        setup = table.setup_cost[d].max() + dearest @ centres.setup_time[:, d] + each * table.smallest[d]
-        found = max(found, each / (amount * shop.recovery(k, part)) + setup / pieces)
-    return found or 1.0

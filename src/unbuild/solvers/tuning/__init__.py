@@ -7,12 +7,12 @@ those of the benchmarks. Work is counted in units of roughly a nanosecond, so a 
 from dataclasses import dataclass, field
 
 from unbuild.solvers.tuning.bounds import ChainTuning, ClassicTuning, LagrangianTuning
-from unbuild.solvers.tuning.plans import HelperTuning, LocalTuning, SweepTuning
+from unbuild.solvers.tuning.plans import HelperTuning, LocalTuning, SweepTuning, WindowTuning
 from unbuild.solvers.tuning.trees import NewtonTuning, ProbingTuning, RootTuning, TreeTuning
 
 STAGES = (
     *("reverse_mrp", "branch_and_price", "sweeps", "local_search", "dynamic_programming", "lagrangian_bound"),
-    *("root", "probing", "first_nodes", "tree"),
+    *("root", "probing", "first_nodes", "fix_and_optimise", "tree"),
 )
 SHORTCUTS = (
     *("helper", "mixed_start", "dense_simplex", "newton", "arrival_cuts", "part_cuts", "twins"),
@@ -33,6 +33,7 @@ class Tuning:
     root: RootTuning = field(default_factory=RootTuning)
     newton: NewtonTuning = field(default_factory=NewtonTuning)
     probing: ProbingTuning = field(default_factory=ProbingTuning)
+    windows: WindowTuning = field(default_factory=WindowTuning)
     tree: TreeTuning = field(default_factory=TreeTuning)
 
     def __post_init__(self) -> None:

@@ -34,6 +34,18 @@ class SweepTuning:
 
 
 @dataclass(frozen=True)
+class WindowTuning:
+    """Fix-and-optimise, which chooses the setups of a window of periods anew."""
+
+    setups: tuple[int, ...] = (10, 20, 30, 40)
+    """A window frees about so many setups, and the next number once a pass over the horizon gains too little."""
+    least_gain: float = 5e-4
+    """That is less than this share of the cost."""
+    nodes: int = 20
+    """The tree for a window has at most so many nodes for each of those setups."""
+
+
+@dataclass(frozen=True)
 class HelperTuning:
     """The second thread, which looks for plans during a long proof."""
 

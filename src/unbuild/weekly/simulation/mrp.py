@@ -7,17 +7,28 @@ from typing import Any
 import numpy as np
 
 from unbuild.problem.arrays import Floats, least_from_here
+from unbuild.problem.processes import BUY
 from unbuild.problem.rules.supply import most_totals
 from unbuild.problem.shop import Shop
 from unbuild.solvers.local.mrp import lot_for_lot
+from unbuild.solvers.local.sourcing import Sourcing, alike
 
-CHOICES: dict[str, tuple[Any, ...]] = {
+Choices = dict[str, tuple[Any, ...]]
+CHOICES: Choices = {
     "safety_stock": (0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 8.0),
     "safety_lead_time": (0, 1, 2, 3, 4, 6),
     "lot_periods": (1, 2, 3, 4, 6),
     "buys": (False, True),
+    "cheapest_route": (False, True),
 }
 _NO_NEED = -1e15
+
+
+def choices_for(shop: Shop) -> Choices:
+    """The settings that can make a difference in this shop."""
+    can_buy = any(trade.sign > 0 for trade in shop.trades.values()) or any(p.kind == BUY for p in shop.problem.products)
+    applies = {"buys": can_buy, "cheapest_route": shop.has_processes}
+    return {name: values for name, values in CHOICES.items() if applies.get(name, True)}
 
 
 @dataclass(frozen=True)
@@ -29,12 +40,14 @@ class Mrp:
     """A lot covers the needs of so many periods."""
     buys: bool = False
     """Whether parts that can be bought are left to purchasing, and start no lots."""
+    cheapest_route: bool = False
+    """Whether a part is planned on the route with the least cost for each piece, and not on the one that yields
+    most."""
 
-    def neighbours(self, can_buy: bool) -> Iterator["Mrp"]:
+    def neighbours(self, choices: Choices) -> Iterator["Mrp"]:
         """Any other value of one setting; and a step in each of the two safeties, as one stands in for the other."""
-        for name, values in CHOICES.items():
-            if can_buy or name != "buys":
-                yield from (replace(self, **{name: value}) for value in values if value != getattr(self, name))
+        for name, values in choices.items():
+            yield from (replace(self, **{name: value}) for value in values if value != getattr(self, name))
         for other in self._steps("safety_lead_time"):
             yield from other._steps("safety_stock")
 
@@ -47,9 +60,11 @@ class Mrp:
         safety = np.maximum(shop.safety_stock, self.safety_stock * shop.demand.mean(axis=1, keepdims=True))
         wanted = safety.copy()
         wanted[[trade.part for trade in shop.trades.values() if trade.sign > 0 and self.buys]] = _NO_NEED
-        lots = lot_for_lot(shop.varied(safety_stock=wanted), self.safety_lead_time, rounded=True)
+        sourcing = Sourcing(self.buys, self.cheapest_route)
+        lots = lot_for_lot(shop.varied(safety_stock=wanted), self.safety_lead_time, rounded=True, sourcing=sourcing)
         lots[len(shop.products) :] = 0
         self._merge(shop, lots)
+        _take_price_breaks(shop, lots)
         _fit(shop, lots)
         _trade(shop, lots, safety)
         return lots
@@ -60,6 +75,26 @@ class Mrp:
             for later in range(t + 1, min(t + self.lot_periods, shop.periods)) if lots[d, t] else ():
                 if np.isnan(table.fixed[d, later]) and lots[d, t] + lots[d, later] <= table.max_lot[d, t]:
                     lots[d, t], lots[d, later] = lots[d, t] + lots[d, later], 0
+
+
+def _take_price_breaks(shop: Shop, lots: Floats) -> None:
+    """Each order goes to the cheapest terms for the same goods that are no slower, rounded up if that pays."""
+    table, bought = shop.decisions, [d for d, product in enumerate(shop.problem.products) if product.kind == BUY]
+    for d in (d for d in bought if shop.streams_by_decision[d]):
+        lead = shop.streams_by_decision[d][0].arrival.mean
+        for t in np.flatnonzero(lots[d] * np.isnan(table.fixed[d])).tolist():
+            offers = []
+            for other in (
+                other for other in (d, *alike(shop, d)) if other in bought and np.isnan(table.fixed[other, t])
+            ):
+                size = max(np.ceil(lots[d, t] / table.multiple[other]) * table.multiple[other], table.smallest[other])
+                if size <= table.max_lot[other, t] and shop.streams_by_decision[other][0].arrival.mean[t] <= lead[t]:
+                    offers.append(
+                        (table.setup_cost[other, t] + table.unit_cost[other, t] * size, other != d, other, size)
+                    )
+            *_, other, size = min(offers, default=(0, False, d, lots[d, t]))
+            lots[d, t] = 0
+            lots[other, t] += size
 
 
 def _fit(shop: Shop, lots: Floats) -> None:

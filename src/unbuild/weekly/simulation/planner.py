@@ -13,6 +13,7 @@ from unbuild.run import Run
 from unbuild.solvers.holding import Held
 from unbuild.solvers.methods import Exact
 from unbuild.solvers.steadiness import broken_by
+from unbuild.solvers.worth import with_deterrents
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,13 @@ class Planner:
     min_saving: float | None
 
     def __call__(self, shop: Shop, last: Floats | None) -> Floats:
-        best, cost = self._planned(shop, last, None)
+        try:
+            best, cost = self._planned(shop, last, None)
+        except InputError:
+            if not shop.no_backlog:
+                raise
+            # Lots that were cut can leave no plan that is sure never to be short. The shop then does what it can.
+            return self(with_deterrents(shop).varied(no_backlog=[]), last)
         if last is not None and self.min_saving is not None:
             kept = np.where(np.arange(shop.periods) < min(shop.horizon, shop.periods - 1), last, np.nan)
             with suppress(InputError):

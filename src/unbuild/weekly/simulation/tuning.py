@@ -9,7 +9,7 @@ from unbuild.problem.shop import Shop
 from unbuild.problem.targets import Prices
 from unbuild.solvers.targets.prices import price_range
 from unbuild.solvers.targets.steps import Lateness, Steps
-from unbuild.weekly.simulation.mrp import Mrp
+from unbuild.weekly.simulation.mrp import Choices, Mrp
 from unbuild.weekly.simulation.world import Year, lateness
 
 TUNING_YEARS, MOST_TUNING_ROUNDS = 3, 12
@@ -40,7 +40,10 @@ def tuned_prices(shop: Shop, lived: Callable[[Prices], list[Year]]) -> Prices:
         tried.append(prices)
         lates.append(late)
         costs.append(
-            sum(year.cost - sum(year.costs[kind] for kind in ("backlog", "safety", "end_backlog")) for year in years)
+            sum(
+                year.cost - sum(year.costs[kind] for kind in ("backlog", "safety", "lost_sales", "end_backlog"))
+                for year in years
+            )
         )
         if steps.meets(late) and steps.tight(late, steps.levels).any():
             break
@@ -48,18 +51,18 @@ def tuned_prices(shop: Shop, lived: Callable[[Prices], list[Year]]) -> Prices:
     return tried[steps.nearest(lates, costs)]
 
 
-def tuned_mrp(lived: Callable[[Sequence[Mrp]], list[Year]], can_buy: bool) -> Mrp:
+def tuned_mrp(lived: Callable[[Sequence[Mrp]], list[Year]], choices: Choices) -> Mrp:
     """From the best of a coarse grid, steps to the cheapest neighbouring setting until none is cheaper.
 
     `lived` goes year by year, with each setting in turn.
     """
     new, costs = (
-        [replace(mrp, buys=buys) for buys in (False, True)[: 1 + can_buy] for mrp in STARTS],
+        [replace(mrp, buys=buys) for buys in choices.get("buys", [False]) for mrp in STARTS],
         dict[Mrp, float](),
     )
     for _ in range(MOST_TUNING_ROUNDS):
         costs |= zip(new, np.reshape([year.cost for year in lived(new)], (TUNING_YEARS, -1)).sum(axis=0), strict=True)
         best = min(costs, key=costs.__getitem__)
-        if not (new := [mrp for mrp in best.neighbours(can_buy) if mrp not in costs]):
+        if not (new := [mrp for mrp in best.neighbours(choices) if mrp not in costs]):
             break
     return best

@@ -12,10 +12,12 @@ from unbuild.problem.arrays import Floats
 from unbuild.problem.laws import Law
 from unbuild.problem.lead_times import Outcomes
 from unbuild.problem.model import Problem
+from unbuild.problem.processes import BUY
 from unbuild.problem.shop import Shop
 from unbuild.problem.streams import Stream
 from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.targets.steps import Lateness
+from unbuild.weekly.carrying_out import possible_lot
 from unbuild.weekly.onward import open_orders
 from unbuild.weekly.simulation.future import Future
 
@@ -23,9 +25,9 @@ Policy = Callable[[Shop, Floats | None], Floats]
 """Plans a shop, given the last plan moved on by one period."""
 NEAR = 4
 """Changes to a plan are counted in so many first periods."""
-_LEAD_TIME, _RECOVERY, _DEMAND, _SUPPLY = range(4)
+_LEAD_TIME, _RECOVERY, _DEMAND, _SUPPLY, _RETURNS = range(5)
 _MOST_SINGLE_PIECES = 100_000
-KINDS = ("setup", "unit", "overtime", "holding", "backlog", "purchase", "scrap", "safety", "end_backlog")
+KINDS = ("setup", "unit", "overtime", "holding", "backlog", "purchase", "scrap", "safety", "lost_sales", "end_backlog")
 
 
 class Year(NamedTuple):
@@ -72,6 +74,7 @@ class World:
         self.position = np.array([part.initial_stock for part in problem.parts], dtype=float)
         self.cores = np.array([product.initial_supply or 0 for product in problem.products], dtype=float)
         self.flights: list[Flight] = []
+        self.closed: list[int] = []
         self.bought: defaultdict[int, Floats] = defaultdict(lambda: np.zeros(len(problem.parts)))
         self.costs = dict.fromkeys(KINDS, 0.0)
         self.due, self.late, self.waited = np.zeros((3, len(problem.parts)))
@@ -153,7 +156,8 @@ class World:
         for (d, started, quantity, _), names in parts.items():
             product = problem.products[d]
             yielded = sum(amount > 0 and product.recovery.get(name) != 0 for name, amount in product.yields.items())
-            orders += open_orders(product.name, quantity, started + 1 - k, names, yielded)
+            stood = sum(t > started for t in self.closed) * (product.kind != BUY)
+            orders += open_orders(product.name, quantity, started + 1 - k + stood, names, yielded)
         return Problem.from_dict(data | {"open_orders": orders})
 
     def _launch(self, shop: Shop, stream: Stream, lot: tuple[int, int, int, int], when: Outcomes) -> None:
@@ -179,6 +183,9 @@ class World:
         for i, law in shop.laws.items():
             demand[i] += law.draw(1, self._rng(_DEMAND, i, k))[0, 0]
         self.position += shop.receipts[:, 0] - demand
+        for i, law in shop.returns.items():
+            self.position[i] += law.draw(1, self._rng(_RETURNS, i, k))[0, 0]
+        self.closed += [k] * bool(shop.problem.closed and shop.problem.closed[0])
         self.bought.pop(k, None)
         for d, trade in shop.trades.items():
             if trade.lead_time:
@@ -201,21 +208,17 @@ class World:
         self._pay(shop, lots, demand)
 
     def _possible(self, shop: Shop, d: int, wish: float, k: int) -> float:
-        """Nobody can take apart what is not there."""
+        """Nobody can use what is not there."""
         product, most = shop.problem.products[d], np.inf
         if np.isfinite(shop.decisions.supplied[d, 0]):
             self.cores[d] += np.ravel(product.supply or 0)[0]
             if product.uncertain_supply is not None:
                 self.cores[d] += Law(product.uncertain_supply, shop.horizon).draw(1, self._rng(_SUPPLY, d, k))[0, 0]
             most = self.cores[d]
-        if d in shop.sub_assemblies:
-            most = min(most, self.position[shop.sub_assemblies[d]])
-        step = shop.decisions.multiple[d]
-        lot = float(np.floor((min(wish, most) + 1e-6) / step) * step)
-        lot = lot if lot >= shop.decisions.smallest[d] else 0.0
+        lot = possible_lot(shop, d, min(wish, most), self.position)
         self.cores[d] = max(self.cores[d] - lot, 0)
-        if d in shop.sub_assemblies:
-            self.position[shop.sub_assemblies[d]] -= lot
+        for part, amount in shop.inputs.get(d, {}).items():
+            self.position[part] -= amount * lot
         return lot
 
     def _pay(self, shop: Shop, lots: Floats, demand: Floats) -> None:
@@ -226,9 +229,11 @@ class World:
         traded = [sum(paid[d] for d, trade in shop.trades.items() if trade.sign == sign) for sign in (1, -1)]
         under = (shop.safety_stock[:, 0] - stock).clip(0)
         each = (setup, paid[: len(shop.products)].sum(), overtime, shop.holding_cost[:, 0] @ stock)
-        more = (shop.backlog_cost[:, 0] @ backlog, *traded, shop.safety_cost[:, 0] @ under)
+        short = shop.backlog_cost[:, 0] * backlog
+        more = (short[~shop.is_lost].sum(), *traded, shop.safety_cost[:, 0] @ under, short[shop.is_lost].sum())
         for kind, cost in zip(KINDS[:-1], (*each, *more), strict=True):
             self.costs[kind] += float(cost)
         self.waited += backlog
         self.due += demand.clip(0)
         self.late += np.minimum(backlog, demand.clip(0))
+        self.position += backlog * shop.is_lost

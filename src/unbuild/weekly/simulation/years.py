@@ -23,7 +23,7 @@ from unbuild.run import Run
 from unbuild.solvers.methods import checked, whole
 from unbuild.solvers.saa.statistics import Mean, student
 from unbuild.solvers.steadiness import MIN_SAVING
-from unbuild.weekly.simulation.mrp import Mrp
+from unbuild.weekly.simulation.mrp import Mrp, choices_for
 from unbuild.weekly.simulation.planner import Planner
 from unbuild.weekly.simulation.tuning import TUNING_YEARS, tuned_mrp, tuned_prices
 from unbuild.weekly.simulation.world import KINDS, Policy, World, Year, lateness
@@ -146,6 +146,9 @@ def simulate(
     if shop.horizon < 2:
         raise refusal("", "has one period, so there is nothing to plan again")
     refuse_broken_fixed_lots(shop)
+    for i in (i for i in shop.no_backlog if shop.demand[i].any() and problem.parts[i].backlog_cost is None):
+        cause = "is needed beside no_backlog to simulate a part with demand, since MRP may run short of it"
+        raise refusal(f"parts[{i}].backlog_cost (part {quoted(shop.parts[i])})", cause)
     warnings = list(problem.warnings)
     if usual is None:
         warnings.append(
@@ -184,7 +187,7 @@ def simulate(
     with catching():
         prices = tuned_prices(shop, priced) if shop.targets else {}
         costed = at_prices(problem, prices)
-        mrp = tuned_mrp(set_to, any(trade.sign > 0 for trade in shop.trades.values()))
+        mrp = tuned_mrp(set_to, choices_for(shop))
         with suppress(KeyboardInterrupt):
             both.extend(lived("living", costed, (own, mrp), _MEASURING, years))
     if not (done := len(both) // 2):
