@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import ablation, classic, loading, methods, page, peers, proofs, shops, start, weekly, yards
+from benchmarks import ablation, classic, loading, loops, methods, page, peers, proofs, shops, start, weekly, yards
 from benchmarks.common import machine, markdown
 
 SECTIONS = {
@@ -15,6 +15,7 @@ SECTIONS = {
     "lines": proofs.lines,
     "yard_cases": yards.yard_cases,
     "yards": yards.yards,
+    "loops": loops.loops,
     "targets": weekly.targets,
     "savings": weekly.savings,
     "classic": classic.classic,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import unbuild
 from benchmarks.classic import generate as classic
 from benchmarks.common import Rows, apart
-from benchmarks.invented import remanufacturer, shop
+from benchmarks.invented import remanufacturer, shop, with_returns
 from unbuild.compiling import compile_here
 from unbuild.solvers.methods import Exact
 from unbuild.solvers.tuning import Tuning
@@ -44,6 +44,7 @@ KINDS = {
     "shop 10 × 100 × 26": Kind(lambda seed: shop(10, 100, 26, seed), 0.02, 10, "lagrangian_bound ranks helper"),
     "classic 12 × 15": Kind(lambda seed: classic(12, 15, seed), 1e-4, 3, "branch_and_price"),
     "classic 30 × 30": Kind(lambda seed: classic(30, 30, seed), 2e-3, 3, "neighbourhoods"),
+    "returns, 52 periods": Kind(lambda seed: with_returns(52, seed), 1e-4, 4, "fix_and_optimise"),
     "yard example": Kind(lambda _: unbuild.example("yard"), 1e-4, 4, "dense_simplex part_cuts"),
     "yard 10 × 100 × 26": Kind(lambda seed: remanufacturer(10, 100, 26, seed), 0.03, 12, "pauses mixed_start"),
 }

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import unbuild
+from unbuild.problem.shop import Shop
 
 SHARED_PARTS = 1 / 3
 LEAD_TIMES = (1, 2, 3, 4)
@@ -81,3 +82,74 @@ def remanufacturer(products: int, parts: int, periods: int, seed: int) -> unbuil
     ]
     wash = unbuild.WorkCentre("wash", capacity=plain.capacity // 2, overtime_cost=3)
     return replace(plain, products=cores, parts=varied, work_centres=[wash])
+
+
+def rebuilder(products: int, parts: int, periods: int, seed: int) -> unbuild.Problem:
+    """A `remanufacturer` whose cores come back or are bought. Each has a second, quick route, and a rebuilt unit."""
+    yard, rng = remanufacturer(products, parts, periods, seed), np.random.default_rng([seed, 2])
+    needs = dict(zip((part.name for part in yard.parts), Shop(yard).demand.mean(axis=1), strict=True))
+    processes, kept = [], list(yard.parts)
+    for full in yard.products:
+        core, unit, names = full.name, f"rebuilt {full.name}", list(full.yields)
+        rate, few = float(np.median([needs[name] / full.yields[name] for name in names])), names[::3]
+        strip = {
+            key: {name: value[name] for name in few if name in value}
+            for key, value in vars(full).items()
+            if key in ("yields", "recovery")
+        }
+        processes += [
+            replace(full, name=f"{core}, full", inputs={core: 1}, unit_cost=full.unit_cost / 3),
+            unbuild.Product(
+                f"{core}, strip",
+                inputs={core: 1},
+                lead_time={1: 1},
+                time_per_unit=full.time_per_unit / 4,
+                setup_cost=full.setup_cost / 4,
+                unit_cost=full.unit_cost / 10,
+                **strip,
+            ),
+            unbuild.Product(
+                unit,
+                kind="make",
+                inputs=dict.fromkeys(names[:3], 1),
+                yields={unit: 1},
+                lead_time={1: 0.8, 2: 0.2},
+                setup_cost=60,
+                unit_cost=10,
+            ),
+        ]
+        coming = {"initial_stock": int(3 * rate), "receipts": rng.poisson(0.6 * rate, periods), "buy_lead_time": 2}
+        kept += [
+            unbuild.Part(core, no_backlog=True, holding_cost=full.unit_cost / 100, buy_cost=full.unit_cost, **coming),
+            unbuild.Part(
+                unit,
+                holding_cost=2,
+                backlog_cost=120,
+                initial_stock=int(rate / 2),
+                uncertain_demand={"law": "poisson", "mean": rate / 6},
+            ),
+        ]
+    return replace(yard, products=processes, parts=kept)
+
+
+def counter(products: int, parts: int, periods: int, seed: int) -> unbuild.Problem:
+    """A `remanufacturer` at a fifth of the volume, with lumpy demand. For two parts in three, customers do not wait."""
+    yard, kept = remanufacturer(products, parts, periods, seed), []
+    for i, (part, mean) in enumerate(zip(yard.parts, np.maximum(Shop(yard).demand.mean(axis=1) / 5, 0.2), strict=True)):
+        law = {"law": "negative_binomial", "mean": mean, "sd": (3 * mean) ** 0.5}
+        lost = {"backlog_cost": None, "lost_sale_cost": 2 * part.backlog_cost} if i % 3 else {}
+        kept.append(replace(part, demand=0, initial_stock=int(4 * mean), uncertain_demand=law, **lost))
+    return replace(yard, products=[replace(core, setup_cost=core.setup_cost / 5) for core in yard.products], parts=kept)
+
+
+def with_returns(periods: int, seed: int) -> unbuild.Problem:
+    """Classic lot sizing with returns: a unit is rebuilt from a returned one or made new, on one line, and is never
+    late."""
+    rng = np.random.default_rng(seed)
+    made = {"yields": {"unit": 1}, "lead_time": {0: 1}, "time_per_unit": 1, "setup_cost": 200}
+    parts = [
+        unbuild.Part("core", holding_cost=0.2, no_backlog=True, receipts=rng.integers(20, 41, periods)),
+        unbuild.Part("unit", holding_cost=1, no_backlog=True, demand=rng.integers(80, 121, periods)),
+    ]
+    products = [unbuild.Product("rebuild", inputs={"core": 1}, **made), unbuild.Product("make new", **made)]
+    return unbuild.Problem(periods=periods, capacity=170, products=products, parts=parts)

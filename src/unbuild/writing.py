@@ -144,4 +144,4 @@ def write_milp(problem: Problem, path: AnyPath, *, samples: int | None = None, s
     from unbuild.solvers.milp.export import export
 
     with replacing(target) as temporary:
-        export(shop, settings.samples, seed, temporary)
+        export(shop, narrowed_ranges, settings.samples, seed, temporary)

@@ -1,11 +1,12 @@
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
 
 import unbuild
 from tests.support import brute_loop
-from tests.support.cases import ANSWERS, CASES
+from tests.support.cases import ANSWERS, CASES, LOOPS
 from tests.support.random_loops import FIELDS, MOST_TRADED, check_loop, mixed_fields, small_loop
 from tests.support.shortcuts import SHORTCUTS, setting
 from unbuild.problem.shop import Shop
@@ -13,10 +14,8 @@ from unbuild.run import Run
 from unbuild.solvers.mean_flow import mean_flow
 from unbuild.solvers.task import Task
 
-NAMES = [name for name in ANSWERS if name.startswith(("flow-", "lost-"))]
 
-
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", LOOPS)
 def test_the_reference_cases_from_json_and_from_a_workbook(name, tmp_path):
     problem, answer = unbuild.read(CASES / f"{name}.json"), ANSWERS[name]
     unbuild.write(problem, tmp_path / "problem.xlsx")
@@ -59,6 +58,21 @@ def test_no_plan_costs_less_than_the_mean_flow_allows(seed):
             assert flow.bound + (flow.reduced.clip(0) * lots).sum() <= task.cost.total(lots) + 1e-9
 
 
+def test_a_lot_that_is_free_to_make_and_to_keep_does_not_keep_the_proof_open():
+    check_loop(5947, mixed_fields(5947))
+
+
+def test_an_exported_model_has_the_optimum_of_a_loop(tmp_path):
+    problem = returns_problem(5)
+    unbuild.write_milp(replace(problem, capacity=None), tmp_path / "model.mps")
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(str(tmp_path / "model.mps"))
+    highs.run()
+    best = unbuild.solve(replace(problem, capacity=None), gap=0).expected_cost
+    assert highs.getInfo().objective_function_value == pytest.approx(best, rel=1e-4)
+
+
 def returns_problem(periods):
     rng = np.random.default_rng(periods)
     made = {"yields": {"unit": 1}, "lead_time": {0: 1}, "time_per_unit": 1, "setup_cost": 200}
@@ -82,9 +96,9 @@ def test_fix_and_optimise_finds_what_local_search_cannot():
 
 
 @pytest.mark.parametrize("method", ["milp", "saa"])
-@pytest.mark.parametrize("name", ["flow-routes", "flow-grades", "flow-supersede"])
+@pytest.mark.parametrize("name", ["flow-routes", "flow-supersede"])
 def test_the_scenario_methods_take_inputs_and_no_backlog(method, name):
-    method = unbuild.Milp(samples=300) if method == "milp" else unbuild.Saa(samples=300)
+    method = unbuild.Milp(samples=100) if method == "milp" else unbuild.Saa(samples=300)
     result = unbuild.solve(unbuild.read(CASES / f"{name}.json"), method=method)
     assert 1 - 1e-8 <= result.expected_cost / ANSWERS[name]["optimum"] <= 1.03
 

@@ -59,7 +59,7 @@ def test_every_optional_field_is_named_by_some_stage():
             yield from [] if field.required else [f"{owner}.{field.name}"]
             yield from optional(field.name, field.members) if field.record else []
 
-    assert set(optional("problem", FIELDS)) <= fields.YARD
+    assert set(optional("problem", FIELDS)) <= fields.LOOP
 
 
 @pytest.mark.parametrize("method", ["exact", "milp", "saa", "ga", "hybrid"])

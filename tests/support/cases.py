@@ -6,7 +6,8 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests/data/cases"
 ANSWERS = json.loads((CASES / "answers.json").read_text())
-SOLVED = [name for name, answer in ANSWERS.items() if "optimum" in answer]
+LOOPS = [name for name in ANSWERS if name.startswith(("flow-", "lost-"))]
+SOLVED = [name for name, answer in ANSWERS.items() if "optimum" in answer and name not in LOOPS]
 PAPER = CASES / "paper-example.json"
 PAPER_OPTIMUM = 4752.43725
 

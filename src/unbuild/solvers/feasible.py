@@ -14,6 +14,7 @@ from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.shop import Shop
 from unbuild.run import Run
 from unbuild.solvers.milp.lines import LineModel
+from unbuild.solvers.open_lots import ranges_of
 from unbuild.solvers.task import Task
 
 LEAST_SECONDS = 10.0
@@ -70,6 +71,14 @@ def _enough(task: Task) -> LotRanges:
         for part, amount in flows:
             taken[part] -= min(amount, 0) * upper[d].sum()
     return replace(task.ranges, upper=upper)
+
+
+def narrowed_ranges(shop: Shop) -> LotRanges:
+    """Those of a solve, for a model that is solved elsewhere."""
+    if not shop.has_processes:
+        return ranges_of(shop)
+    first_plan(task := Task(shop, Run(), 0.0, 0), None)
+    return task.ranges
 
 
 def refuse_unfed_lots(shop: Shop) -> None:

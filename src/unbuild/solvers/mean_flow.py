@@ -19,7 +19,7 @@ from unbuild.solvers.lp.matrix import Matrix
 
 OPEN = 1e9
 """A lot that may be larger than this counts as one without a limit."""
-MARGINS = (0.1, 1e-3)
+MARGINS = (0.3, 0.03, 1e-3)
 """The reduced cost that each such lot is to have, in turn, as a share of the mean holding cost."""
 
 
@@ -30,7 +30,7 @@ class MeanFlow(NamedTuple):
 
 
 def mean_flow(shop: Shop, ranges: LotRanges) -> MeanFlow | None:
-    """None where some lots without a limit cost next to nothing, or pay."""
+    """None where some lots without a limit may pay."""
     cells, is_open = [], ranges.upper > OPEN
     needed = np.diff(shop.net_cumulative_demand, prepend=0)
     for k, stream in enumerate(shop.streams):
@@ -46,15 +46,19 @@ def mean_flow(shop: Shop, ranges: LotRanges) -> MeanFlow | None:
     row, lot, amount = np.concatenate([np.zeros((3, 0)), *cells], axis=1)
     row, lot, table = row.astype(int), lot.astype(int), shop.decisions
     scale = shop.holding_cost.mean() or np.abs(table.unit_cost).mean()
-    for margin in MARGINS:
+    # In the last try, lots that are free of charge may be free to keep too. They get no cap.
+    for margin in (
+        *(share * scale for share in MARGINS),
+        np.clip(MARGINS[-1] * table.unit_cost, 0, MARGINS[-1] * scale),
+    ):
         matrix, upper = Matrix(), np.where(is_open, np.inf, ranges.upper)
-        lots = matrix.add_columns("lot", table.unit_cost - margin * scale * is_open, ranges.lower, upper)
+        lots = matrix.add_columns("lot", table.unit_cost - margin * is_open, ranges.lower, upper)
         balance = matrix.add_rows("balance", needed, needed)
         matrix.put(balance.ravel()[row], lots.ravel()[lot], amount)
         if (values := _values(shop, matrix, balance)) is None:
             continue
         reduced = table.unit_cost - np.bincount(lot, amount * values.ravel()[row], lots.size).reshape(lots.shape)
-        if (reduced[is_open] > 0).all():
+        if (reduced[is_open] >= 0).all():
             setups = np.minimum(table.setup_cost * (ranges.lower > 0), table.setup_cost * (ranges.upper > 0))
             sums = values * needed, np.minimum(reduced * ranges.lower, reduced * ranges.upper), setups
             return MeanFlow(sum(each.sum() - 1e-12 * np.abs(each).sum() for each in sums), reduced)

@@ -1,6 +1,6 @@
 """What every method is given, and what it gives back."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,10 +11,12 @@ from unbuild.problem import limits
 from unbuild.problem.arrays import Flags, Floats
 from unbuild.problem.lot_ranges import lot_ranges
 from unbuild.problem.notices import Notice
+from unbuild.problem.rules import violations
 from unbuild.problem.shop import Shop
 from unbuild.run import Run
 from unbuild.solvers.fields import fields_in_use
 from unbuild.solvers.incumbent import Incumbent
+from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.local.search import LocalSearch
 from unbuild.solvers.mean_flow import mean_flow
 from unbuild.solvers.open_lots import ranges_of
@@ -49,12 +51,18 @@ class Task:
         return self.ranges.lower < self.ranges.upper
 
     def narrow(self, lots: Floats) -> None:
-        """Caps each lot by what this plan costs, where processes or lost sales leave the other bounds weak."""
+        """Caps each lot by what this plan or MRP's costs, where processes or lost sales leave the other bounds weak."""
         shop = self.shop
         if (shop.has_processes or shop.is_lost.any()) and (flow := mean_flow(shop, self.ranges)) is not None:
-            room = max(self.cost.total(lots) - flow.bound, 0) * (1 + 1e-9)
-            most = self.ranges.lower + room / np.maximum(flow.reduced, 1e-300 + room / limits.QUANTITY)
-            self.ranges = lot_ranges(shop, np.maximum(np.minimum(self.ranges.upper, most), lots))
+            known = self.cost.total(lots)
+            if shop.has_processes and not violations(shop, usual := self.local.repaired(lot_for_lot(shop))):
+                known = min(known, self.cost.total(usual))
+            room = max(known - flow.bound, 1e-9 * abs(known), 1e-30) * (1 + 1e-9)
+            most = np.minimum(
+                self.ranges.lower + room / np.maximum(flow.reduced, room / limits.QUANTITY), self.ranges.upper
+            )
+            # Some best plan lies within these caps, so the caps on useless lots may take them for rules.
+            self.ranges = lot_ranges(shop.varied(decisions=replace(shop.decisions, max_lot=most)))
             self._flow_bound = flow.bound + self.cost.curve_error
             for name in ("local", "is_free", "floor"):
                 vars(self).pop(name, None)

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from unbuild.costing.scenarios import arrival_periods
 from unbuild.problem.arrays import Flags, Floats, Ints
 from unbuild.problem.shop import Shop
-from unbuild.solvers.local.mrp import own_parts
+from unbuild.solvers.local.sourcing import own_parts
 
 LEAST_DENSITY = 0.2
 

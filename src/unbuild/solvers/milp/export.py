@@ -1,7 +1,7 @@
 """Writes the scenario MILP for another solver, in the problem's own units."""
 
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import chdir, nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,21 +11,21 @@ import highspy
 import numpy as np
 
 from unbuild.costing.scenarios import draw_sample
+from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.shop import Shop
 from unbuild.solvers.milp.model import refuse_too_large, scenario_model
-from unbuild.solvers.open_lots import ranges_of
 from unbuild.solvers.refusals import refuse_fields
 
 # CBC takes `bin` and `gen` for variables, and then solves the model without its integers.
 LONG_NAMES = {b"min": b"minimize", b"st": b"subject to", b"bin": b"binary", b"gen": b"general"}
 
 
-def export(shop: Shop, samples: int | None, seed: int, path: Path) -> None:
+def export(shop: Shop, ranges: Callable[[Shop], LotRanges], samples: int | None, seed: int, path: Path) -> None:
     """Writes the model in the format that the extension names."""
     refuse_fields(shop, "export")
     refuse_too_large(shop, samples)
     sample = None if samples is None else draw_sample(shop, samples, np.random.default_rng(seed))
-    highs = scenario_model(shop, ranges_of(shop), sample).matrix.highs(named=True)
+    highs = scenario_model(shop, ranges(shop), sample).matrix.highs(named=True)
     with TemporaryDirectory(dir=path.parent if str(path.parent).isascii() else None, prefix=".") as folder:
         written = Path(folder).absolute() / f"model{path.suffix.lower()}"
         _write(highs, written)

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from unbuild.problem.arrays import Floats
 from unbuild.problem.notices import Notice
 from unbuild.problem.results import NO_GAP
+from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.shop import Shop
 from unbuild.solvers.methods import Milp
 from unbuild.solvers.milp.model import scenario_counts, scenario_model
 from unbuild.solvers.milp.solving import Bound, Doubt, End, Size, Solution
 from unbuild.solvers.milp.trust import Proof
 from unbuild.solvers.milp.worker import Built, Job, solve_apart
-from unbuild.solvers.open_lots import ranges_of
 from unbuild.solvers.rules_of_thumb import rules_of_thumb
 from unbuild.solvers.task import Outcome, Task
 
@@ -26,7 +26,7 @@ def solve_milp(task: Task, settings: Milp, first: Floats) -> Outcome:
     best = rules_of_thumb(task, cost, first)
     details: dict[str, Any] = {"scenarios": max(scenario_counts(task.shop, settings.samples))}
     warnings, found, proof = [], np.inf, Proof()
-    job = Job(partial(_build, task.shop, cost.sample), best.value, task.gap, task.seed)
+    job = Job(partial(_build, task.shop, task.ranges, cost.sample), best.value, task.gap, task.seed)
     with task.run.until_stopped(), closing(solve_apart(job, task.run.raise_if_stopped)) as messages:
         for message in messages:
             match message:
@@ -62,7 +62,7 @@ def solve_milp(task: Task, settings: Milp, first: Floats) -> Outcome:
     return Outcome(best.lots, bound, details, proof.warnings + warnings)
 
 
-def _build(shop: Shop, sample: NDArray[np.float32] | None) -> Built:
+def _build(shop: Shop, ranges: LotRanges, sample: NDArray[np.float32] | None) -> Built:
     """Runs in the worker, so that a stop or a lack of memory while building loses no plan."""
-    model = scenario_model(shop, ranges_of(shop), sample)
+    model = scenario_model(shop, ranges, sample)
     return model.matrix, model.lots_in
