@@ -29,7 +29,8 @@ def test_examples(page, cli):
         if kind == "json":
             assert unbuild.solve(unbuild.Problem.from_dict(json.loads(text))).status == "optimal"
         elif kind.startswith("csv"):
-            Path(kind.split()[1]).write_text(text)
+            (path := Path(kind.split()[1])).parent.mkdir(exist_ok=True)
+            path.write_text(text)
         elif kind == "pycon":
             example = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
             assert not doctest.DocTestRunner().run(example, clear_globs=False).failed

@@ -141,6 +141,7 @@ def write_milp(problem: Problem, path: AnyPath, *, samples: int | None = None, s
     seed = checked({"seed": seed}, SEED)["seed"]
     check_target(target, MILP_FORMATS)
     refuse_broken_fixed_lots(shop)
+    from unbuild.solvers.feasible import narrowed_ranges
     from unbuild.solvers.milp.export import export
 
     with replacing(target) as temporary:

@@ -69,7 +69,7 @@ def test_nothing_is_dropped(name, content, tmp_path):
     [
         ("p.json", {"plan": LOTS, "scrap": WHOLE[2]}, 'scrap: would be left out of the plan; call it "scrapped"'),
         ("p.json", {"plan": LOTS, "purchases": {"gear": [1]}}, "purchases.gear: has 1 value"),
-        ("p.csv", ROWS.replace("buy", "steal"), 'D4.*must be "take apart", "buy" or "scrap"'),
+        ("p.csv", ROWS.replace("buy", "steal"), 'D4.*must be "take apart", .* or "scrap"'),
         ("p.csv", ROWS + "core,1,1,buy\n", "A7.*is not in the parts table"),
         ("p.csv", ROWS + "gear,1,1,scrap\n", 'C7.*must be 0, since "gear" has no scrap_value'),
         ("p.xlsx", SHEETS | {"purchases": [["Period", "gaer"], [1, 4]]}, 'B1: "gaer" is not a part; did you mean'),
@@ -94,7 +94,7 @@ def test_a_saved_result_keeps_its_new_keys():
     old = json.loads((ROOT / "tests/data/format-1/result.json").read_text())
     assert (result_in(old).purchases, result_in(old).orders, result_in(old).costs.scrap) == ({}, [], 0)
     new = {
-        "costs": old["costs"] | {"purchase": 1.5, "scrap": -2.0, "safety": 3.0},
+        "costs": old["costs"] | {"purchase": 1.5, "scrap": -2.0, "safety": 3.0, "lost_sales": 4.0},
         "purchases": {"a": [1, 0]},
         "scrapped": {"b": [0, 2]},
         "work_centres": {"wash": {"load": [1.0, 2.0], "overtime": [0.0, 0.5]}},

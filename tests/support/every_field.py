@@ -9,6 +9,8 @@ from unbuild.problem.model import FIELDS, LISTS
 
 PERIODS = 4
 SHAPES = ("one value", "varying", "level list")
+EXCLUDED = ("no_backlog", "lost_sale_cost"), ("no_backlog", "backlog_cost"), ("lost_sale_cost", "uncertain_demand")
+"""By part, the fields that cannot go with its others."""
 
 
 def _name(listed, n):
@@ -40,7 +42,16 @@ def _value(field, shape, listed="", n=0):
         case "periods":
             return PERIODS
         case "records":
-            return [{member.name: _value(member, shape, field.name, i) for member in field.members} for i in range(2)]
+            return [
+                {one.name: _value(one, shape, field.name, i) for one in field.members if one.name not in lacking}
+                for i, lacking in enumerate(EXCLUDED if field.name == "parts" else [(), ()])
+            ]
+        case "inputs":
+            return {_name("parts", 2): 1.5}
+        case "choice":
+            return field.choices[1 + n]
+        case "flags":
+            return [False, False, shape == "varying", False]
         case "lead_time":
             return _by_period(field, shape, {"0": 0.25, "1": 0.75}, {"2": 1})
         case "yields":

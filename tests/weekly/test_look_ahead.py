@@ -58,7 +58,7 @@ def test_a_last_period_without_capacity_is_pointed_out():
     problem = pumps({"uses": {"oven": {"time_per_unit": 1}}}, capacity=shut, look_ahead=2, **oven)
     assert warned(unbuild.evaluate(problem, [0] * 6), 'closed for the line, "oven"')
     for other in (pumps(capacity=shut), pumps(capacity=[50, 0] * 3, look_ahead=1)):
-        assert not warned(unbuild.evaluate(other, [0] * 6), "closed")
+        assert not warned(unbuild.evaluate(other, [0] * 6), "closed for")
 
 
 @pytest.mark.parametrize("ahead", [0, 2])

@@ -122,7 +122,7 @@ class PerPeriod:
         self.unit, self.is_known, self.working_days = unit, unit is not None, working_days
 
     def convert(self, table: Table) -> None:
-        for field in list(table.columns):
+        for field in filter(table.__contains__, list(table.columns)):
             measure, header = MEASURES.get(field), stated_in(table.title(field))
             if measure in ("rate", "money", "time") and header.pieces > 1:
                 table.scale(field, [1 / header.pieces] * len(table))
