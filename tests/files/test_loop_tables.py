@@ -121,6 +121,7 @@ def test_sheets_and_columns_of_those_names_that_mean_something_else_are_ignored(
         ({"assembly_bills": "product,part,quantity\nUNIT,ARM,1\nFull,UNIT,1"}, "processes form a cycle"),
         ({"closures": "from,to\n2027-07-12,2027-07-05"}, "before the closure begins"),
         ({"parts": TABLES["parts"].replace("no,35", "no,")}, "needs a lost_sale_cost or a price"),
+        ({"parts": TABLES["parts"].replace("35,NEW", "35,NEW.")}, 'did you mean "NEW"'),
         ({"parts": TABLES["parts"].replace(",x,", ",maybe,")}, "must be yes or no"),
     ],
 )

@@ -3,7 +3,7 @@
 import copy
 from typing import Any
 
-from unbuild.files.cells.text import name_of
+from unbuild.files.cells.text import key_of
 from unbuild.files.tables.flags import read_flags
 from unbuild.files.tables.horizon import Horizon
 from unbuild.files.tables.records import Listed
@@ -33,8 +33,8 @@ def _parts_named(listed: Listed, column: str, parts: Listed) -> list[str | None]
     table = listed.table
     if table is None or column not in table:
         return [None] * len(table or ())
-    names = set(filter(None, map(name_of, table.cells(column))))
-    if names and column not in table.given and table.title(column) != column and not names & set(parts.records):
+    names = set(filter(None, map(key_of, table.cells(column))))
+    if names and column not in table.given and table.title(column) != column and names.isdisjoint(map(key_of, parts.records)):
         table.release(column)
     return table.names(column, required=False, resolve=parts.items.resolve)
 

@@ -101,7 +101,7 @@ def position(result: Evaluation, part: str, ax: Axes | None = None) -> Axes:
 
 
 def purchases_and_scrap(result: Evaluation, ax: Axes | None = None, *, part: str | None = None) -> Axes:
-    """How many parts are ordered new (above zero) and scrapped (below) in each period.
+    """How many parts are ordered new, from suppliers too (above zero), and scrapped (below) in each period.
 
     Args:
         result: What `solve` or `evaluate` gave.
@@ -116,6 +116,9 @@ def purchases_and_scrap(result: Evaluation, ax: Axes | None = None, *, part: str
         sum((np.array(amounts) for name, amounts in traded.items() if part in (None, name)), zeros)
         for traded in (result.purchases, result.scrapped)
     )
+    for product in (product for product in result.problem.products if product.kind == "buy"):
+        pieces = sum(count for name, count in product.yields.items() if part in (None, name))
+        bought = bought + pieces * np.array(result.plan[product.name])
     _bars(ax, x, zeros, bought, COST_COLOURS["purchase"], "Bought")
     _bars(ax, x, -scrapped, zeros, COST_COLOURS["scrap"], "Scrapped")
     ax.use_sticky_edges = False
