@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 import unbuild
 from benchmarks.invented import shop
 from unbuild.analysis.generator import SET_1, SET_2
-from unbuild.workers.jobs import cores
+from unbuild.team import cores
 
 T = TypeVar("T")
 Rows: TypeAlias = Iterator[dict[str, str]]

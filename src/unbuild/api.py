@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from unbuild import team
 from unbuild.interrupts import catching
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import Field
@@ -36,6 +37,11 @@ def checked_limits(gap: float, time_limit: float | None, seed: int) -> Limits:
     return Limits(float(clean["gap"]), math.inf if unlimited else float(clean["time_limit"]), clean["seed"])
 
 
+def checked_threads(threads: int | None) -> int | None:
+    field = replace(whole("threads", 1), most=team.MOST_THREADS)
+    return None if threads is None else int(checked({"threads": threads}, field)["threads"])
+
+
 def shop_of(problem: Problem) -> Shop:
     if not isinstance(problem, Problem):
         raise refusal("problem", f"must be a Problem, such as unbuild.read gives, but is {quoted(problem)}")
@@ -56,6 +62,7 @@ def solve(
     executor: Executor | None = None,
     freeze: int = 0,
     min_saving: float | None = None,
+    threads: int | None = None,
 ) -> Result:
     """Finds the plan with the least expected cost.
 
@@ -75,12 +82,15 @@ def solve(
         executor: Runs the replications of "saa". Other methods do not use it.
         freeze: Keep the decisions of `start` in so many first periods. The result says what that costs.
         min_saving: Keep `start` unless another plan saves more than this, in the problem's money.
+        threads: How many to use at most; by default, one for each core. A solve that ends before its time limit gives
+        the same result with any count.
 
     Raises:
         InputError: For bad arguments, or rules that no plan can meet.
     """
     limits = checked_limits(gap, time_limit, seed)
-    return solve_with(problem, method, limits, start, progress, stop, executor, freeze, min_saving)
+    with team.using(checked_threads(threads)):
+        return solve_with(problem, method, limits, start, progress, stop, executor, freeze, min_saving)
 
 
 def solve_with(

@@ -34,7 +34,8 @@ from unbuild.solvers.relaxation.newton import Newton
 from unbuild.solvers.stages.subproblems import decomposition
 from unbuild.solvers.task import Task
 from unbuild.solvers.tuning import TUNED
-from unbuild.workers.jobs import cores, in_order
+from unbuild.team import cores, threads
+from unbuild.workers.jobs import in_order
 from unbuild.workers.processes import Processes
 
 MOST_PROCESSES = 3
@@ -84,7 +85,7 @@ def _newton() -> None:
 
 def _figures(is_yard: bool) -> None:
     task, lots = _tiny(is_yard)
-    evaluation(task.cost, lots)
+    evaluation(task.cost.sharpen(), lots)
 
 
 def _lost_sales() -> None:
@@ -166,7 +167,7 @@ def share_compiling(shop: Shop) -> None:
     names += ["figures", *["yard_figures"] * is_yard]
     if folder is None or not (names := [name for name in names if not (folder / name).exists()]):
         return
-    for _ in range(min(cores() - 1, MOST_PROCESSES, len(names))):
+    for _ in range(min(threads() - 1, MOST_PROCESSES, len(names))):
         with suppress(OSError):
             quiet, command = subprocess.DEVNULL, [sys.executable, "-P", "-m", __name__, *names]
             helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)

@@ -50,12 +50,14 @@ def test_reference_plans_with_their_service_and_a_simulation(name):
 def test_cost_rules_outlook_and_orders_match_the_brute_force(seed):
     data, _ = small_yard(seed, [*mixed_fields(seed), *["orders"] * (seed % 2)])
     problem, rng = unbuild.Problem.from_dict(data), np.random.default_rng(seed)
-    cost = CostModel(Shop(problem))
+    cost, exact = CostModel(Shop(problem)), CostModel(Shop(problem)).sharpen()
     for plan in (any_plan(data, rng) for _ in range(3)):
         found, true = unbuild.evaluate(problem, plan), brute_yard.cost_of(data, plan)
         assert bool(found.violations) == np.isinf(true)
         assert found.violations or found.expected_cost == pytest.approx(true, rel=1e-9, abs=1e-9)
-        assert cost.total(lots_of(cost.shop, plan)) == pytest.approx(found.expected_cost, rel=1e-9, abs=1e-9)
+        lots = lots_of(cost.shop, plan)
+        assert [cost.total(lots), exact.total(lots)] == pytest.approx([found.expected_cost] * 2, rel=1e-9, abs=1e-9)
+        assert cost.convex_total(lots) <= exact.convex_total(lots) + 1e-9 * (1 + abs(found.expected_cost))
         assert sum(vars(found.costs).values()) == pytest.approx(found.expected_cost)
         for part in data["parts"]:
             check_part(brute_yard.Part(data, part), plan, found)
@@ -87,7 +89,7 @@ def check_part(part, plan, found):
 @pytest.mark.parametrize("seed", range(60))
 def test_no_cut_on_an_uneven_part_passes_its_true_cost(seed):
     data, _ = small_yard(seed, ["recovery", "buy_cost", *mixed_fields(seed)])
-    cost, rng = CostModel(Shop(unbuild.Problem.from_dict(data))), np.random.default_rng(seed)
+    cost, rng = CostModel(Shop(unbuild.Problem.from_dict(data))).sharpen(), np.random.default_rng(seed)
     points = [cost.shop.layout.point(rng.integers(0, 9, cost.shop.shape).astype(float)) for _ in range(12)]
     true = np.array([cost.estimates(point) for point in points])
     for point, costs in zip(points, true, strict=True):
@@ -105,7 +107,7 @@ def test_no_cut_on_an_uneven_part_passes_its_true_cost(seed):
 
 @pytest.mark.parametrize("share", [0.01, 0.2])
 def test_a_thinned_curve_is_under_the_true_one_by_its_share_at_most(share):
-    cost = CostModel(Shop(one_part(uncertain_demand={"law": "poisson", "mean": 400})))
+    cost = CostModel(Shop(one_part(uncertain_demand={"law": "poisson", "mean": 400}))).sharpen()
     thin, points = cost.thinned(share), [cost.shop.layout.point(np.array([[lot]])) for lot in np.arange(200, 600, 0.7)]
     lost = np.array([cost.estimates(point)[0] - thin.estimates(point)[0] for point in points])
     assert len(thin.terms.segments) < len(cost.terms.segments) / 5

@@ -57,7 +57,7 @@ OPEN = {"product": "core", "quantity": 1, "started": 0}
         (demand(law="poisson", mean=1e11), '(part "a"): the law is too wide'),
         (demand(law="negative_binomial", mean=1, sd=1e4), "the law is too wide"),
         (demand(law="table", chances={"0": 0.5, "1": 0.25, "1000000000": 0.25}), "the law is too wide"),
-        (demand(law="poisson", mean=1e6) | {"periods": 300}, "the laws are too wide"),
+        (demand(law="poisson", mean=1e6) | {"periods": 300}, "62,522,515 values in all periods"),
         (yard({"uncertain_supply": {"law": "normal", "mean": 1, "sd": 1}}), "which is not in whole numbers"),
         (yard({"supply_confidence": 0}), "must be above 0"),
         (yard({"uses": {"wash": {}}}), 'unknown work centre "wash"'),

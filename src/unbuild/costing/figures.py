@@ -1,25 +1,26 @@
 """Each part's stock, backlog, risk and quantiles under a plan, and the chances of its orders."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
 
-from unbuild.costing.demand_kernels import CHANCE, EXCESS, SHORT, Demand, against, quantiles_less_demand
-from unbuild.costing.groups import snapped
+from unbuild import team
 from unbuild.costing.jit import Records
+from unbuild.costing.law_tables import tables_of
 from unbuild.costing.lost_chain import LostPart
-from unbuild.costing.outlook_kernels import FIGURES, LEVELS, GroupedParts, arrivals_of, fill_figures
-from unbuild.costing.piece_kernels import usable_pieces
-from unbuild.costing.spread_kernels import OUTCOME
+from unbuild.costing.outlook_kernels import FIGURES, LEVELS, GroupedParts, fill_figures
+from unbuild.costing.part_kernels import FOUND, ORDER, PART, PERIOD, Spaces, fill_part
 from unbuild.costing.term_model import TermModel
-from unbuild.problem.arrays import Floats
+from unbuild.problem.arrays import Floats, Ints
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fractions import common_step
-from unbuild.problem.laws import NOTHING, Spread
 from unbuild.problem.results import SURE, OrderOutlook
 
 NONE = np.zeros(0)
+NO_ORDERS = np.zeros(0, ORDER)
+BATCH_TERMS, BATCH_PLAIN_TERMS = 400, 4_000
 
 
 class Figures:
@@ -31,28 +32,27 @@ class Figures:
 
     def __init__(self, cost: TermModel, point: Floats, in_full: bool) -> None:
         self._cost, self._point, self._in_full = cost, point, in_full
-        shop, groups, scale = cost.shop, cost.groups, cost.groups.scale[:, None]
-        self._grouped = _grouped_parts(cost)
-        found = np.zeros(shop.demand.shape, dtype=FIGURES)
-        quantiles = np.zeros((cost.term_count, len(LEVELS) * in_full))
-        even = quantiles[: groups.even_count * shop.periods]
-        self.coarse = fill_figures(cost.terms, point, self._grouped, cost.scratch, found, even)
-        self.stock, self.backlog, self.late = (found[name] * scale for name in ("stock", "backlog", "late"))
-        self.shortage_chance, self.under_safety = found["shortage_chance"].copy(), np.zeros(shop.demand.shape)
-        self.positions = [
-            (level.reshape(-1, shop.periods)[groups.of_part] - groups.kinks) * scale for level in quantiles.T
-        ]
-        self._orders_of = defaultdict(list)
-        for o, order in enumerate(shop.problem.orders if in_full else ()):
-            self._orders_of[order.part].append(o)
-        self.orders = [OrderOutlook(order.id, 0.0, None) for order in shop.problem.orders if in_full]
-        self.lost_error = self.padding = 0.0
+        shop, self._grouped = cost.shop, _grouped_parts(cost)
+        self._periods = periods = np.zeros(shop.demand.shape, PERIOD)
+        self._so_far = np.pad(np.cumsum(shop.sure_demand, axis=1), ((0, 0), (1, 0)))
+        numbers, self._orders = self._orders_by_part()
+        is_own = (cost.groups.is_noisy | shop.safety_cost.any(axis=1)) & ~shop.is_lost
+        is_own[list(self._orders)] = ~shop.is_lost[list(self._orders)]
+        self.coarse, self.work = self._work_out_plain(np.flatnonzero(~is_own & ~shop.is_lost)), 0.0
+        if is_own.any():
+            self._work_out(np.flatnonzero(is_own))
+        errors = np.reshape(team.each(self._work_out_lost, cost.lost_parts), (-1, 3)).sum(axis=0).tolist()
+        self.lost_error, self.padding, self.work = errors[0], errors[1], self.work + errors[2]
         """How much too high the cost of parts with lost sales may be, and what is added to keep it from being low."""
-        for lost in cost.lost_parts:
-            self._work_out_lost(lost)
-        for part in np.flatnonzero(~shop.is_lost).tolist():
-            if groups.is_noisy[part] or shop.safety_cost[part].any() or shop.parts[part] in self._orders_of:
-                self._work_out(part)
+        found = (periods[name].copy() for name in FOUND)
+        self.shortage_chance, self.backlog, self.stock, self.under_safety, self.late = found
+        self.positions: list[Floats] = list(np.moveaxis(periods["positions"], 2, 0).copy()) * in_full
+        rows = {o: row for part in numbers for o, row in zip(numbers[part], self._orders[part].tolist(), strict=True)}
+        ids = (order.id for order in shop.problem.orders if in_full)
+        self.orders = [
+            OrderOutlook(name, *(rows[o][2], rows[o][3] or None) if o in rows else (0.0, None))
+            for o, name in enumerate(ids)
+        ]
 
     @property
     def costs(self) -> tuple[float, float, float]:
@@ -66,130 +66,90 @@ class Figures:
         holding, backlog, safety = (float((price * amount).sum()) for price, amount in pairs)
         return holding, backlog + self.padding, safety
 
-    def _work_out_lost(self, lost: LostPart) -> None:
-        shop, part, passed = self._cost.shop, lost.part, lost.forward(self._point, self._cost.piece_room.room)
-        waiting, near = self._needs(part, np.zeros(shop.periods + 1)), 1e-6 * passed.step
-        for t, (before, end) in enumerate(lost.positions(passed)):
-            values, stock = end.values, end.values.clip(0)
-            self.stock[part, t], self.backlog[part, t] = end.odds @ stock, end.odds @ (stock - values)
-            self.shortage_chance[part, t] = min(end.odds[values < -near].sum(), 1)
-            self.under_safety[part, t] = end.odds @ np.maximum(shop.safety_stock[part, t] - stock, 0)
-            self.late[part, t] = max(self.backlog[part, t] - before.odds @ np.maximum(-before.values, 0), 0)
-            levels = np.searchsorted(np.cumsum(end.odds[:-1]), np.array(LEVELS) - 1e-12)
-            for positions, level in zip(self.positions, levels, strict=False):
-                positions[part, t] = stock[level]
-            if t in waiting:
-                chances = [min(before.odds[before.values >= need - near].sum(), 1) for need in waiting[t].values()]
-                self._note(waiting[t], np.array(chances), t, t)
-        self.lost_error, self.padding = self.lost_error + lost.error(passed), self.padding + passed.padding
+    def _orders_by_part(self) -> tuple[dict[int, list[int]], dict[int, Records]]:
+        """Their numbers, and their records. Within a period they are served as they are listed."""
+        shop, served = self._cost.shop, self._so_far.copy()
+        place, numbers, rows = {name: i for i, name in enumerate(shop.parts)}, defaultdict(list), defaultdict(list)
+        for o, order in enumerate(shop.problem.orders if self._in_full else ()):
+            if (part := place.get(order.part)) is not None:
+                served[part, due := cast(int, order.period) - 1] += order.quantity
+                numbers[part].append(o)
+                rows[part].append((due, served[part, due], 0.0, 0))
+        return numbers, {part: np.array(each, ORDER) for part, each in rows.items()}
 
-    def _work_out(self, part: int) -> None:
-        shop = self._cost.shop
-        scale = 1.0 if part in shop.recovered else float(self._cost.groups.scale[part])
-        demands = [self._demand(part, t, scale) for t in range(-1, shop.periods)]
-        so_far = np.append(0, np.cumsum(shop.sure_demand[part]))
-        before, waiting, unit = shop.net_of_stock(so_far[:-1], part), self._needs(part, so_far), self._unit(part)
-        for t, net in enumerate(shop.net_sure_demand[part].tolist()):
-            a, b = self._arrivals(part, t)
-            a = _plus(a, shop.returns[part].so_far[t], scale) if part in shop.returns else a
-            least, demand = demands[t + 1]
-            plain, safe = _against(a, b, demands[t + 1], np.array([net, net + shop.safety_stock[part, t]]), scale)
-            self.shortage_chance[part, t], self.backlog[part, t], self.stock[part, t] = plain
-            self.under_safety[part, t] = max(safe[SHORT] - plain[SHORT], 0)
-            self.late[part, t] = plain[SHORT] - _against(a, b, demands[t], before[t : t + 1], scale)[0, SHORT]
-            if not self._in_full:
-                continue
-            quantiles = np.empty(len(LEVELS))
-            quantiles_less_demand(a, b, demand, unit / scale * (not demand.sd), quantiles)
-            for positions, level in zip(self.positions, quantiles, strict=True):
-                positions[part, t] = level * scale - net - least
-            for due in [due for due in waiting if due <= t]:
-                in_hand = shop.initial_stock[part] + shop.receipts[part, : t + 1].sum()
-                needs = np.array(list(waiting[due].values()))
-                short = np.where(np.isclose(needs, in_hand, 1e-12, 0), 0, needs - in_hand)
-                self._note(waiting[due], 1 - _against(a, b, demands[due], short, scale)[:, CHANCE], due, t)
-                if not waiting[due]:
-                    del waiting[due]
-        # Only a normal law can take demand back, and so leave less owed than before.
-        if part not in shop.laws or not shop.laws[part].is_normal:
-            np.maximum(self.late[part], 0, out=self.late[part])
-
-    def _needs(self, part: int, so_far: Floats) -> dict[int, dict[int, float]]:
-        """By period due and order, the sure demand up to and with that order."""
-        problem, served = self._cost.shop.problem, so_far.copy()
-        needs: dict[int, dict[int, float]] = defaultdict(dict)
-        for o in self._orders_of.get(self._cost.shop.parts[part], ()):
-            due = cast(int, problem.orders[o].period) - 1
-            served[due] += problem.orders[o].quantity
-            needs[due][o] = served[due]
-        return dict(needs)
-
-    def _note(self, waiting: dict[int, float], chances: Floats, due: int, t: int) -> None:
-        for o, chance in zip(list(waiting), chances.tolist(), strict=True):
-            old, is_sure = self.orders[o], chance >= SURE - 1e-12 and t < self._cost.shop.horizon
-            self.orders[o] = OrderOutlook(
-                old.id, chance if t == due else old.on_time_chance, t + 1 if is_sure else None
-            )
-            if is_sure:
-                del waiting[o]
-
-    def _unit(self, part: int) -> float:
-        """What the part's positions in one period differ by multiples of, or 0."""
-        steps = common_step([1.0, *(amount for _, amount in self._cost.shop.flows[part])])
-        return steps.step if steps.whole else 0.0
-
-    def _demand(self, part: int, t: int, scale: float) -> tuple[float, Demand]:
-        """The uncertain demand up to t: its least value (a normal law's mean), and the rest in units of `scale`."""
-        law = self._cost.shop.laws.get(part) if t >= 0 else None
-        spread = NOTHING if law is None else law.so_far[t]
-        table = np.zeros((3, len(spread.odds) + 1))
-        table[CHANCE, :-1] = np.cumsum(spread.odds[::-1])[::-1]
-        table[CHANCE, 0] = 1
-        table[SHORT, :-1] = np.cumsum(table[CHANCE, -2::-1])[::-1]
-        table[EXCESS, 2:] = np.cumsum(np.cumsum(spread.odds[:-1]))
-        return spread.first, Demand(spread.step / scale, float(law.normal_sd[t]) / scale if law else 0.0, table)
-
-    def _arrivals(self, part: int, t: int) -> tuple[Records, Records]:
-        """As a + b: in usable pieces for a part with a recovery chance, or else in its group's units."""
-        cost, groups, shop = self._cost, self._cost.groups, self._cost.shop
-        k = int(groups.of_part[part]) * shop.periods + t
-        if part not in shop.recovered:
-            scratch = cost.scratch
-            first, second, coarse = arrivals_of(
-                cost.terms, k, self._point, self._grouped, scratch, not groups.is_noisy[part]
-            )
-            self.coarse |= coarse
-            return scratch.outcomes[:first], scratch.outcomes[first : first + second]
-        entries, space = slice(*cost.terms.entry_start[k : k + 2]), cost.piece_room
-        given = cost.terms.entries[entries], cost.usable[entries], groups.scale[part], groups.chance[part]
-        at, count, outcomes = usable_pieces(*given, self._point, space)
-        if not count:
-            cause = f"too many pieces of {quoted(shop.parts[part])} are under way in {shop.period(t)} to cost"
-            raise refusal("plan", f"{cause} their recovery exactly. Count in larger units")
-        pieces = np.flatnonzero(space.room[at : at + count])
-        b, odds = np.zeros(len(pieces) + 1, OUTCOME), space.room[at + pieces]
-        b["x"][:-1], b["odds"][:-1], b["mass"][1:], b["moment"][1:] = (
-            pieces,
-            odds,
-            odds.cumsum(),
-            (odds * pieces).cumsum(),
+    def _work_out_plain(self, parts: Ints) -> bool:
+        """Those of a group share one distribution. Returns whether any lattice was coarse."""
+        cost, groups, count = self._cost, self._cost.groups, self._cost.shop.periods
+        found, quantiles = (
+            np.zeros(self._periods.shape, FIGURES),
+            np.zeros((cost.term_count, len(LEVELS) * self._in_full)),
         )
-        return space.outcomes[: outcomes + 1], b
 
+        def fill(some: Sequence[int]) -> bool:
+            terms = (np.array(some)[:, None] * count + np.arange(count)).ravel()
+            return fill_figures(cost.bare, terms, self._point, self._grouped, cost.scratch, found, quantiles)
 
-def _plus(a: Records, more: Spread, scale: float) -> Records:
-    """With an independent amount more, in units of `scale`. Like `a`, it is sorted and ends with a spare record."""
-    x, odds = np.add.outer(a["x"][:-1], more.values / scale).ravel(), np.outer(a["odds"][:-1], more.odds).ravel()
-    found, order = np.zeros(len(x) + 1, OUTCOME), np.argsort(x)
-    found["x"][:-1], found["odds"][:-1] = x[order], odds[order]
-    return found
+        coarse = team.each(fill, team.batches(np.unique(groups.of_part[parts]).tolist(), BATCH_PLAIN_TERMS / count))
+        scale, self._periods["shortage_chance"][parts] = groups.scale[parts, None], found["shortage_chance"][parts]
+        for name in ("stock", "backlog", "late"):
+            self._periods[name][parts] = found[name][parts] * scale
+        if self._in_full:
+            levels = quantiles.reshape(-1, count, len(LEVELS))[groups.of_part[parts]]
+            self._periods["positions"][parts] = (levels - groups.kinks[parts, :, None]) * scale[:, None]
+        return any(coarse)
 
+    def _work_out(self, own: Ints) -> None:
+        """Each of these parts from its own distribution."""
+        cost, shop, groups, periods = self._cost, self._cost.shop, self._cost.groups, self._periods
+        periods["net"], periods["before"] = shop.net_sure_demand, shop.net_of_stock(self._so_far[:, :-1], slice(None))
+        periods["safety"], periods["in_hand"] = (
+            shop.safety_stock,
+            shop.initial_stock[:, None] + np.cumsum(shop.receipts, axis=1),
+        )
+        parts, nothing = np.zeros(len(shop.parts), PART), tables_of(None, shop.periods, True)
+        parts["scale"], parts["chance"], parts["group"] = groups.scale, groups.chance, groups.of_part
+        parts["horizon"], parts["is_noisy"], parts["in_full"] = shop.horizon, groups.is_noisy, self._in_full
+        parts["is_recovered"][list(shop.recovered)] = True
+        if self._in_full:
+            steps = (common_step([1.0, *(amount for _, amount in shop.flows[part])]) for part in own.tolist())
+            parts["unit"][own] = [each.step if each.whole else 0.0 for each in steps]
 
-def _against(a: Records, b: Records, demand: tuple[float, Demand], thresholds: Floats, scale: float) -> Floats:
-    found = np.empty((len(thresholds), 3))
-    against(a, b, demand[1], snapped((thresholds + demand[0]) / scale), found)
-    found[:, SHORT:] *= scale
-    return found
+        def fill(some: Sequence[int]) -> None:
+            given, spaces = (cost.bare, cost.usable, self._point, self._grouped), Spaces(cost.scratch, cost.piece_room)
+            for i in some:
+                demand, returns = (
+                    tables_of(each[i], shop.periods, i in shop.recovered) if i in each else nothing
+                    for each in (shop.laws, shop.returns)
+                )
+                fill_part(*given, parts[i:], (demand, returns), periods[i], self._orders.get(i, NO_ORDERS), spaces)
+
+        team.each(fill, team.batches(own.tolist(), BATCH_TERMS / shop.periods))
+        for part in np.flatnonzero(parts["stopped_at"]).tolist():
+            where = f"{quoted(shop.parts[part])} are under way in {shop.period(parts['stopped_at'][part] - 1)}"
+            raise refusal("plan", f"too many pieces of {where} to cost their recovery exactly. Count in larger units")
+        self.coarse, self.work = self.coarse or bool(parts["is_coarse"].any()), float(parts["work"].sum())
+        # Only a normal law can take demand back, and so leave less owed than before.
+        rising = [i for i in own.tolist() if i not in shop.laws or not shop.laws[i].is_normal]
+        periods["late"][rising] = periods["late"][rising].clip(0)
+
+    def _work_out_lost(self, lost: LostPart) -> tuple[float, float, float]:
+        """Returns its error, its padding and the work."""
+        shop, part, passed = self._cost.shop, lost.part, lost.forward(self._point, self._cost.piece_room.room)
+        orders, near = self._orders.get(part, NO_ORDERS), 1e-6 * passed.step
+        for t, (before, end) in enumerate(lost.positions(passed)):
+            values, stock, found = end.values, end.values.clip(0), self._periods[part, t]
+            found["stock"], found["backlog"] = end.odds @ stock, end.odds @ (stock - values)
+            found["shortage_chance"] = min(end.odds[values < -near].sum(), 1)
+            found["under_safety"] = end.odds @ np.maximum(shop.safety_stock[part, t] - stock, 0)
+            found["late"] = max(found["backlog"] - before.odds @ np.maximum(-before.values, 0), 0)
+            found["positions"] = stock[np.searchsorted(np.cumsum(end.odds[:-1]), np.array(LEVELS) - 1e-12)]
+            for o in np.flatnonzero(orders["due"] == t).tolist():
+                chance = min(before.odds[before.values >= orders["need"][o] - self._so_far[part, t] - near].sum(), 1)
+                orders["chance"][o], orders["sure_by"][o] = (
+                    chance,
+                    (t + 1) * (chance >= SURE - 1e-12 and t < shop.horizon),
+                )
+        return lost.error(passed), passed.padding, passed.work
 
 
 def _grouped_parts(cost: TermModel) -> GroupedParts:

@@ -36,7 +36,7 @@ def input_chances(cost: TermModel, lots: Floats, figures: Figures) -> Chances:
 
 def _together(cost: TermModel, point: Floats, parts: list[int], t: int) -> float | None:
     """Over every outcome of the lots under way; None if there are too many."""
-    groups, terms = cost.groups, cost.terms
+    groups, terms = cost.groups, cost.bare
     each = [terms.entries[slice(*terms.entry_start[groups.of_part[i] * cost.shop.periods + t :][:2])] for i in parts]
     each = [entries[point[entries["column"]] > 0] for entries in each]
     chances = {int(e["draw"]): float(e["chance"]) for entries in each for e in entries[entries["chance"] < 1]}

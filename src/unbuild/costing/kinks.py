@@ -5,8 +5,7 @@ threshold is one kink for each of its values, so uncertain demand and recovery o
 """
 
 import math
-from collections.abc import Iterator
-from typing import TypeAlias
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,54 +16,59 @@ from unbuild.costing.law_kernels import add_trials, share_normal
 from unbuild.problem import limits
 from unbuild.problem.arrays import Floats
 from unbuild.problem.fractions import common_step
-from unbuild.problem.laws import NORMAL_REACH, NOTHING, Spread, binomial, negative_binomial
+from unbuild.problem.laws import NORMAL_REACH, NOTHING, Spread, negative_binomial
 from unbuild.problem.recovery import pieces_for
 from unbuild.problem.shop import Shop
 
 MOST_NORMAL_CELLS, ALL_NORMAL_CELLS = 1 << 18, 1 << 22
-MOST_NOISE_CELLS = 1 << 16
-"""Noise that would add more kinks than this is left out, which only lowers a curve."""
 MOST_TRIALS_WORK = 1e5
-Noise: TypeAlias = dict[tuple[int, int], list[tuple[float, float]]]
-"""By uneven part and period, numbers of pieces with their recovery chance, whose spread its curve is to hold."""
 
 
 class PartKinks:
-    """An uneven part has the curve of its mean usable pieces, blurred by any `noise`."""
+    """An uneven part has the curve of its mean usable pieces."""
 
-    def __init__(self, shop: Shop, groups: Groups, noise: Noise) -> None:
-        self.shop, self.groups, self.noise = shop, groups, noise
+    def __init__(self, shop: Shop, groups: Groups, raise_if_stopped: Callable[[], None]) -> None:
+        self.shop, self.groups, self.raise_if_stopped = shop, groups, raise_if_stopped
         count = sum(np.count_nonzero(law.normal_sd) for law in shop.laws.values() if law.is_normal)
         self._cells = min(max(ALL_NORMAL_CELLS // max(int(count), 1), limits.LEAST_NORMAL_VALUES), MOST_NORMAL_CELLS)
-        self.error = 0.0
-        """The most by which the curves so far are above the truth, where a normal law is on a coarse lattice."""
+        self.errors = np.zeros(len(shop.parts))
+        """The most by which each part's curves are above the truth, where a normal law is on a coarse lattice."""
 
-    def of(self, part: int, t: int) -> Iterator[Records]:
-        """(safety stock − stock)⁺ is (safety stock − position)⁺ less the backlog, so it is a second threshold."""
-        shop, worth = self.shop, self.groups.worth[part]
-        net, safety = float(shop.net_sure_demand[part, t]), shop.safety_cost[part, t]
-        thresholds = [(net, shop.holding_cost[part, t], shop.backlog_cost[part, t] - safety)]
-        thresholds += [(net + shop.safety_stock[part, t], 0.0, safety)] * bool(safety)
-        for at, holding, backlog in thresholds:
-            values, odds = self._in_pieces(part, t, self._needed(part, t, at, holding + backlog))
-            kinks = np.empty(len(odds), KINK)
-            kinks["at"] = snapped(values / self.groups.scale[part])
-            kinks["holding"], kinks["backlog"] = holding * worth * odds, backlog * worth * odds
-            yield kinks[odds > 0]
+    def count(self) -> float:
+        """About how many kinks all the noisy parts have."""
+        shop, total = self.shop, 0.0
+        for part in np.flatnonzero(self.groups.is_noisy).tolist():
+            laws, chance = [each[part] for each in (shop.laws, shop.returns) if part in each], self.groups.chance[part]
+            widths = np.sum([np.minimum(law.widths, self._cells if law.is_normal else np.inf) for law in laws], axis=0)
+            lost = 2 * NORMAL_REACH * np.sqrt(shop.net_cumulative_demand[part].clip(0) * (1 - chance))
+            total += np.hypot(widths, lost).sum() / chance
+        return total
 
-    def _needed(self, part: int, t: int, sure: float, weight: float) -> Spread:
-        """The usable pieces at which the threshold lies. Uncertain receipts lower it."""
-        needed = self._with_demand(part, t, sure, weight)
-        if part not in self.shop.returns:
-            return needed
-        returned = self.shop.returns[part].so_far[t].negated()
-        step = min(needed.step, 1.0) if needed.step != returned.step else needed.step
-        return _on_step(needed, step).plus(_on_step(returned, step))
+    def of(self, part: int) -> list[Records]:
+        """By period. (safety stock − stock)⁺ is (safety stock − position)⁺ less the backlog: a second threshold."""
+        shop, worth, found = self.shop, self.groups.worth[part], []
+        demands, returns = (each[part].so_far() if part in each else None for each in (shop.laws, shop.returns))
+        for t in range(shop.periods):
+            self.raise_if_stopped()
+            net, safety, pieces = float(shop.net_sure_demand[part, t]), shop.safety_cost[part, t], []
+            thresholds = [(net, shop.holding_cost[part, t], shop.backlog_cost[part, t] - safety)]
+            thresholds += [(net + shop.safety_stock[part, t], 0.0, safety)] * bool(safety)
+            for at, holding, backlog in thresholds:
+                demand = demands[t] if demands else NOTHING
+                needed = self._with_normal(part, t, demand._replace(first=demand.first + at), holding + backlog)
+                needed, chance = less(needed, returns[t]) if returns else needed, float(self.groups.chance[part])
+                values, odds = (
+                    _trials(_on_whole_numbers(needed), chance) if chance < 1 else (needed.values, needed.odds)
+                )
+                kinks = np.empty(len(odds), KINK)
+                kinks["at"] = snapped(values / self.groups.scale[part])
+                kinks["holding"], kinks["backlog"] = holding * worth * odds, backlog * worth * odds
+                pieces.append(kinks[odds > 0])
+            found.append(np.concatenate(pieces) if safety else pieces[0])
+        return found
 
-    def _with_demand(self, part: int, t: int, sure: float, weight: float) -> Spread:
+    def _with_normal(self, part: int, t: int, spread: Spread, weight: float) -> Spread:
         law = self.shop.laws.get(part)
-        spread = NOTHING if law is None else law.so_far[t]
-        spread = spread._replace(first=spread.first + sure)
         if law is None or not law.normal_sd[t]:
             return spread
         sd, unit = float(law.normal_sd[t]), self._unit(part)
@@ -73,7 +77,7 @@ class PartKinks:
             step = 1 / max(math.ceil(1 / step - 1e-9), 1)
         if unit is None or step > unit * (1 + 1e-12):
             # Between two cells the curve is a chord, which the normal's greatest density keeps near.
-            self.error += weight * step**2 / 8 / (sd * math.sqrt(2 * math.pi))
+            self.errors[part] += weight * step**2 / 8 / (sd * math.sqrt(2 * math.pi))
         first = math.floor((spread.first - NORMAL_REACH * sd) / step)
         odds = np.empty(math.ceil((spread.first + NORMAL_REACH * sd) / step) - first + 1)
         share_normal(spread.first / step - first, sd / step, odds)
@@ -88,32 +92,16 @@ class PartKinks:
         steps = common_step(amounts)
         return steps.step if steps.whole else None
 
-    def _in_pieces(self, part: int, t: int, needed: Spread) -> tuple[Floats, Floats]:
-        chance = float(self.groups.chance[part])
-        if chance < 1:
-            return _trials(_on_whole_numbers(needed), chance)
-        for count, usable in self.noise.get((part, t), ()):
-            found = binomial(count, usable)
-            if len(found.odds) > MOST_NOISE_CELLS * min(needed.step, 1):
-                continue
-            needed = _on_step(needed, min(needed.step, 1.0))
-            lost = Spread(count * usable - found.last, 1.0, found.odds[::-1])
-            needed = needed.plus(_on_step(lost, needed.step))
-        return needed.values, needed.odds
 
-
-def _on_step(spread: Spread, step: float) -> Spread:
-    """The same law on a step that divides its own."""
-    cells = round(spread.step / step)
-    odds = np.zeros((len(spread.odds) - 1) * cells + 1)
-    odds[::cells] = spread.odds
-    return Spread(spread.first, step, odds)
+def less(needed: Spread, returned: Spread) -> Spread:
+    step = min(needed.step, 1.0) if needed.step != returned.step else needed.step
+    return needed.on_step(step).plus(returned.negated().on_step(step))
 
 
 def _on_whole_numbers(spread: Spread) -> Spread:
     """Usable pieces are whole, so a threshold between two numbers may be shared between them."""
     first, above = divmod(float(snapped(np.array(spread.first))), 1)
-    odds = _on_step(spread, 1.0).odds
+    odds = spread.on_step(1.0).odds
     return Spread(first, 1.0, np.convolve(odds, [1 - above, above]) if above else odds)
 
 

@@ -58,4 +58,4 @@ class LostSales(PartCost):
             net[part] -= (shop.net_cumulative_demand[part, :first].max(initial=coming) - coming) * (every >= first)
         first_group = model.groups.even_count
         other = shop.varied(backlog_cost=backlog, net_sure_demand=net)
-        return model.with_curves(range(first_group, first_group + len(parts)), other, {})
+        return model.with_curves(range(first_group, first_group + len(parts)), other, model.groups.chance)

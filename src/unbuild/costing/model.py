@@ -1,6 +1,7 @@
 """The true cost of a plan: the convex terms, with each `PartCost` in the place of its own."""
 
 import math
+import time
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,10 +12,12 @@ from unbuild.costing.part_costs import PartCost
 from unbuild.costing.term_model import NO_SLOPES, TermModel
 from unbuild.costing.uneven import UnevenParts
 from unbuild.problem.arrays import Floats
+from unbuild.problem.faults import InputError
 from unbuild.problem.shop import Shop
 
 STEERING_SHARE = 0.01
 """A curve may be thinned by this share of its least value for a search that only steers."""
+MANY_NOISY_TERMS = 2_000
 
 
 class Bracket(NamedTuple):
@@ -31,10 +34,20 @@ class CostModel(TermModel):
         self.part_costs += [LostSales(self)] if self.groups.lost else []
         self._steering: list[Self] = []
         """It is made once, for this model and all its variants."""
+        self._cheapest: tuple[float, Floats, Figures] | None = None
+        self.seconds_a_plan = 0.0
+        """The longest that the figures of a plan have taken, which a solve must keep back at its end."""
+        noisy = int(self.groups.is_noisy.sum()) * shop.periods
+        self.is_large = noisy > MANY_NOISY_TERMS
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether a search should judge plans by `steering`, and ask for the true cost of its best alone."""
+        return bool(self.lost_parts) or not self.is_exact or self.is_large
 
     def of_varied(self, shop: Shop) -> Self:
         """The model for a shop that differs only in its sure costs and its rules."""
-        return self._varied(shop=shop, _steering=[])
+        return self._varied(shop=shop, _steering=[], _cheapest=None)
 
     @property
     def steering(self) -> Self:
@@ -61,16 +74,21 @@ class CostModel(TermModel):
     def stock_cost(self, point: Floats, figures: Figures) -> Bracket:
         """The holding, backlog and safety cost, from the point's `figures`."""
         high = sum(figures.costs)
-        low = self._true_cost(point, np.empty(self.entry_count))[0] - self._lattice_error if figures.coarse else high
+        low = high
+        if figures.coarse:
+            low = self.sharpen()._true_cost(point, np.empty(self.entry_count))[0] - self.curves.error
         return Bracket(min(low, high) - figures.lost_error, high)
 
     def bracket(self, lots: Floats) -> Bracket:
         """A plan with too many pieces under way to cost is known only by its convex part."""
         point, sure = self.shop.layout.point(lots), float(self.shop.sure_costs(lots).sum())
-        high, rounded = self._true_cost(point, NO_SLOPES)
-        low = float(self.cut(point, np.empty(self.entry_count)).sum()) if high == math.inf else high
-        if rounded and high < math.inf:
-            low, high = self.stock_cost(point, Figures(self, point, in_full=False))
+        high, rounded = self._true_cost(point, NO_SLOPES) if self._goes_by_terms else (0.0, True)
+        if rounded and high < math.inf and (figures := self._figures_if_any(point, sure)):
+            low, high = self.stock_cost(point, figures)
+        elif rounded or high == math.inf:
+            low, high = float(self.cut(point, np.empty(self.entry_count)).sum()), math.inf
+        else:
+            low = high
         return Bracket(low + sure, high + sure)
 
     def least(self, lots: Floats) -> float:
@@ -80,4 +98,32 @@ class CostModel(TermModel):
 
     def total(self, lots: Floats) -> float:
         """The plan's cost: exact wherever that can be had, and never too low."""
-        return self.bracket(lots).high
+        if self._goes_by_terms:
+            return self.bracket(lots).high
+        sure = float(self.shop.sure_costs(lots).sum())
+        figures = self._figures_if_any(self.shop.layout.point(lots), sure)
+        return math.inf if figures is None else sum(figures.costs) + sure
+
+    @property
+    def _goes_by_terms(self) -> bool:
+        return self.sample is not None or (self.is_exact and not self.is_large)
+
+    def figures(self, point: Floats, in_full: bool = True) -> Figures:
+        """Those of the cheapest plan that was costed by its figures are at hand, as a result is likely to need them."""
+        if self._cheapest is not None and np.array_equal(point, self._cheapest[1]):
+            return self._cheapest[2]
+        return Figures(self, point, in_full)
+
+    def _figures_if_any(self, point: Floats, sure: float) -> Figures | None:
+        """None where too many pieces are under way."""
+        began = time.monotonic()
+        try:
+            figures = self.figures(point, self.is_large)
+        except InputError:
+            return None
+        cost, self.work = sum(figures.costs), self.work + figures.work
+        if self.is_large:
+            self.seconds_a_plan = max(self.seconds_a_plan, time.monotonic() - began)
+            if self._cheapest is None or cost + sure < self._cheapest[0]:
+                self._cheapest = cost + sure, point, figures
+        return figures

@@ -19,7 +19,7 @@ class Outlook(NamedTuple):
 
 def outlook(cost: CostModel, lots: Floats) -> Outlook:
     shop, groups, point = cost.shop, cost.groups, cost.shop.layout.point(lots)
-    figures = Figures(cost, point, in_full=True)
+    figures = cost.figures(point)
     low, high = cost.stock_cost(point, figures)
     delivered = _mean_delivered(cost, point).reshape(-1, shop.periods)[groups.of_part]
     arrivals = np.maximum(np.diff(delivered, prepend=0.0), 0) * groups.worth[:, None] + shop.receipts
@@ -30,7 +30,7 @@ def outlook(cost: CostModel, lots: Floats) -> Outlook:
 
 
 def _mean_delivered(cost: CostModel, point: Floats) -> Floats:
-    entries = cost.terms.entries
+    entries = cost.bare.entries
     means = np.maximum(entries["weight"], 0) * entries["chance"] * point[entries["column"]]
     delivered = np.bincount(cost.term_of, means, cost.term_count).astype(float)
     for k, pool in cost.pools.items():

@@ -84,7 +84,7 @@ def around(a: Records, b: Records, x: float) -> tuple[float, float, float, float
 
 
 @inner
-def _distribution(
+def distribution(
     terms: Terms, k: int, point: Floats, grouped: GroupedParts, scratch: Scratch, may_halve: bool
 ) -> tuple[Records, Records, bool]:
     """Term k's arrivals as a + b, and whether lots had to be shared between the steps of a lattice."""
@@ -125,24 +125,21 @@ def quantile(a: Records, b: Records, level: float) -> float:
 
 
 @kernel
-def arrivals_of(
-    terms: Terms, k: int, point: Floats, grouped: GroupedParts, scratch: Scratch, may_halve: bool
-) -> tuple[int, int, bool]:
-    """Leaves a and b at the start of the scratch. Returns their lengths, and whether the lattice is coarse."""
-    a, b, coarse = _distribution(terms, k, point, grouped, scratch, may_halve)
-    return len(a), len(b), coarse
-
-
-@kernel
 def fill_figures(
-    terms: Terms, point: Floats, grouped: GroupedParts, scratch: Scratch, figures: Records, quantiles: Floats
+    terms: Terms,
+    some: Ints,
+    point: Floats,
+    grouped: GroupedParts,
+    scratch: Scratch,
+    figures: Records,
+    quantiles: Floats,
 ) -> bool:
-    """For as many terms as `quantiles` has rows, fills that and the `figures`. True if any lattice was coarse."""
-    # A literal True would have `_distribution` compiled a second time.
-    any_coarse, may_halve = False, len(quantiles) > 0
-    for k in range(len(quantiles)):
+    """For `some` terms, fills in the `figures`, and `quantiles` by term. True if any lattice was coarse."""
+    # A literal True would have `distribution` compiled a second time.
+    any_coarse, may_halve = False, len(some) > 0
+    for k in some:
         g, t = divmod(k, terms.layout.periods)
-        a, b, coarse = _distribution(terms, k, point, grouped, scratch, may_halve)
+        a, b, coarse = distribution(terms, k, point, grouped, scratch, may_halve)
         any_coarse |= coarse
         for i in grouped.parts[grouped.part_start[g] : grouped.part_start[g + 1]]:
             kink, found = grouped.kinks[i, t], figures[i, t]

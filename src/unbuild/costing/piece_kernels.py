@@ -70,7 +70,7 @@ def _add_layer(old: Records, new: Records, pieces: int, usable: float, room: Flo
 
 
 @inner
-def _convolve(
+def convolve_pieces(
     entries: Records, usable: Floats, scale: float, chance: float, point: Floats, space: PieceRoom
 ) -> tuple[int, int]:
     """Returns the last layer, or −1 if there is no room, and the count of listed lots.
@@ -95,15 +95,6 @@ def _convolve(
                 return -1, 0
     sorted_sums(sure + layers[last].sum_first, space.fractions[:listed], space.outcomes)
     return last, listed
-
-
-@kernel
-def usable_pieces(
-    entries: Records, usable: Floats, scale: float, chance: float, point: Floats, space: PieceRoom
-) -> tuple[int, int, int]:
-    """Where the room holds the odds of 0, 1, 2… pieces, how many (0 if no room), and how many outcomes add to them."""
-    last, listed = _convolve(entries, usable, scale, chance, point, space)
-    return (space.layers[last].sum_at, space.layers[last].sum_count, 1 << listed) if last >= 0 else (0, 0, 0)
 
 
 @inner
@@ -187,7 +178,7 @@ def uneven_costs(
     first, work = len(terms.whole) - len(scales), 0.0
     for k in range(first, len(terms.whole)):
         entries, start, scale = entries_of(terms, k), terms.entry_start[k], scales[k - first]
-        last, listed = _convolve(entries, usable[start:], scale, 1.0, point, space)
+        last, listed = convolve_pieces(entries, usable[start:], scale, 1.0, point, space)
         if last < 0:
             costs[k] = np.inf
             continue

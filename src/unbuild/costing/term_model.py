@@ -1,6 +1,7 @@
 """The stock cost as a sum of convex terms: its exact expectation, or its mean over a sample of scenarios."""
 
 import copy
+from collections.abc import Callable
 from functools import cached_property
 from typing import Self
 
@@ -8,16 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unbuild.costing.curve_kernels import SEGMENT, thin_curves
-from unbuild.costing.curves import curves_of
+from unbuild.costing.curves import Curves, exact_curves, joined, sketched_curves
 from unbuild.costing.groups import Groups
-from unbuild.costing.kinks import Noise
+from unbuild.costing.kinks import PartKinks
 from unbuild.costing.lost_chain import LostPart
 from unbuild.costing.piece_kernels import PieceRoom
 from unbuild.costing.pieces import piece_room
 from unbuild.costing.pools import pools_of
 from unbuild.costing.scenarios import draw_sample
 from unbuild.costing.scratch_kernels import Scratch, outcomes_needed, scratch_for
-from unbuild.costing.term_kernels import exact_costs, sampled_costs
+from unbuild.costing.sketches import SPACING
+from unbuild.costing.term_kernels import Terms, exact_costs, sampled_costs
 from unbuild.costing.terms import build_terms
 from unbuild.problem.arrays import Floats, Ints
 from unbuild.problem.shop import Shop
@@ -25,6 +27,8 @@ from unbuild.problem.shop import Shop
 NO_SLOPES = np.zeros(0)
 FEW_SEGMENTS = 24
 QUICK_CELLS = float(1 << 13)
+MOST_KINKS = 3e7
+"""Curves that would have more kinks than this in all stay sketches."""
 
 
 def with_backlog_for_lost_sales(shop: Shop) -> Shop:
@@ -43,6 +47,7 @@ def with_backlog_for_lost_sales(shop: Shop) -> Shop:
 class TermModel:
     """The terms are convex in the lots, and their sum is never above the true cost.
 
+    The curves of noisy parts are sketches at first, and exact once `sharpen` has been called.
     Any thread may use the model, though `work` is only right for one.
     """
 
@@ -53,51 +58,86 @@ class TermModel:
         """The shop whose holding, backlog and safety cost the terms are."""
         self.lost_parts = [LostPart(shop, part) for part in self.groups.lost]
         self.pools = pools_of(shop, self.groups)
-        self.terms, self.usable, self._lattice_error = build_terms(self.priced, self.groups, self.pools)
+        self.bare, self.usable = build_terms(self.priced, self.groups, self.pools)
+        """The terms without their curves, which a plan's figures do not need."""
+        self._curves: Curves | None = None
+        self._terms: Terms | None = None
+        self.is_exact = not (shop.laws or shop.returns or (self.groups.chance < 1).any())
         self.sample: NDArray[np.float32] | None = None
-        self.term_count = len(self.terms.whole)
+        self.term_count = len(self.bare.whole)
         self.first_replaced = self.groups.even_count * shop.periods
         """The terms from here on belong to parts that have a `PartCost`."""
         self.work = 0.0
         """Roughly the nanoseconds spent costing: a clock that reads the same on every run."""
 
+    @property
+    def curves(self) -> Curves:
+        if self._curves is None:
+            self._curves = self._sketches(self.priced, self.groups.chance, SPACING, range(len(self.groups)))
+        return self._curves
+
+    @property
+    def terms(self) -> Terms:
+        if self._terms is None:
+            self._terms = self.bare._replace(segment_start=self.curves.segment_start, segments=self.curves.segments)
+        return self._terms
+
+    def _sketches(self, shop: Shop, chances: Floats, spacing: float, groups: range) -> Curves:
+        return sketched_curves(shop, self.groups, self.pools, chances, spacing, groups)
+
+    def sharpen(self, raise_if_stopped: Callable[[], None] = lambda: None) -> Self:
+        """Makes the curves exact, unless they would be too large. Earlier variants keep their sketches."""
+        if not self.is_exact and (kinks := PartKinks(self.priced, self.groups, raise_if_stopped)).count() <= MOST_KINKS:
+            self._curves, self._terms, self.is_exact = exact_curves(kinks, self.pools), None, True
+        return self
+
     def _varied(self, *stale: str, **changes: object) -> Self:
         other = copy.copy(self)
         for name in ("_scratch_size", *stale):
             vars(other).pop(name, None)
-        vars(other).update(changes)
+        vars(other).update({"_terms": None} | changes | {"_curves": changes.get("_curves") or self.curves})
         return other
 
     def coarsened(self, max_lattice_cells: float) -> Self:
         """The same cost, with less work for each term. Its cuts stay valid, and `bracket` gets wider."""
-        cells = float(min(max_lattice_cells, self.terms.max_lattice_cells))
-        return self._varied(terms=self.terms._replace(max_lattice_cells=cells))
+        cells = float(min(max_lattice_cells, self.bare.max_lattice_cells))
+        return self._varied(bare=self.bare._replace(max_lattice_cells=cells))
 
     def sampled(self, scenarios: int, rng: np.random.Generator) -> Self:
         sample = draw_sample(self.shop, scenarios, rng)
-        terms = build_terms(self.priced, self.groups, None).terms if self.pools else self.terms
-        return self._varied("chances", "term_of", "pooling_error", sample=sample, terms=terms, pools={})
-
-    def with_curves(self, groups: range, shop: Shop, noise: Noise) -> Self:
-        """These groups get the curves of another shop, with the spread of so many pieces. They may be too high."""
-        own, (first, stop) = self.terms, (g * shop.periods for g in (groups.start, groups.stop))
-        start, segments, _ = curves_of(shop, self.groups, {}, noise, groups)
-        before, after = own.segment_start[[first, stop]]
-        starts = own.segment_start[:first], before + start, own.segment_start[stop + 1 :] + before + start[-1] - after
-        segments = np.concatenate([own.segments[:before], segments, own.segments[after:]])
-        return self._varied(terms=own._replace(segment_start=np.concatenate(starts), segments=segments))
-
-    def thinned(self, share: float | Floats) -> Self:
-        """With fewer kinks. A term is lower by at most this share of its least value, so cuts stay valid.
-
-        `least_by_term` does not.
-        """
-        terms = self.terms
-        start, segments = np.empty_like(terms.segment_start), np.empty(len(terms.segments), SEGMENT)
-        thin_curves(
-            terms.segment_start, terms.segments, share * np.ones(self.term_count), FEW_SEGMENTS, start, segments
+        if not self.pools:
+            return self.sharpen()._varied("chances", "term_of", sample=sample)
+        bare, kinks = (
+            build_terms(self.priced, self.groups, None).terms,
+            PartKinks(self.priced, self.groups, lambda: None),
         )
-        return self._varied(terms=terms._replace(segment_start=start, segments=segments[: start[-1]].copy()))
+        changes = {"sample": sample, "bare": bare, "pools": {}, "_curves": exact_curves(kinks, {}), "is_exact": True}
+        return self._varied("chances", "term_of", "pooling_error", **changes)
+
+    def sketched(self, spacing: float) -> Self:
+        """With tangents so many standard deviations apart."""
+        every = range(len(self.groups))
+        return (
+            self
+            if self.is_exact
+            else self._varied(_curves=self._sketches(self.priced, self.groups.chance, spacing, every))
+        )
+
+    def with_curves(self, groups: range, shop: Shop, chances: Floats) -> Self:
+        """These groups get the curves of another shop, with these recovery chances by part. They may be too high."""
+        first, stop = (g * shop.periods for g in (groups.start, groups.stop))
+        own, new = self.curves, self._sketches(shop, chances, SPACING, groups)
+        return self._varied(_curves=joined([own.between(0, first), new, own.between(stop, None)]))
+
+    def thinned(self, share: float | Floats, few: int = FEW_SEGMENTS) -> Self:
+        """With fewer kinks in each curve that has more than a `few`.
+
+        A term is lower by at most this share of its least value, so cuts stay valid. `least_by_term` does not.
+        """
+        own = self.curves
+        start, segments = np.empty_like(own.segment_start), np.empty(len(own.segments), SEGMENT)
+        thin_curves(own.segment_start, own.segments, share * np.ones(self.term_count), few, start, segments)
+        return self._varied(_curves=Curves(start, segments[: start[-1]].copy(), own.error))
 
     @property
     def scenarios(self) -> int:
@@ -106,15 +146,15 @@ class TermModel:
 
     @property
     def entry_count(self) -> int:
-        return len(self.terms.entries)
+        return len(self.bare.entries)
 
     @cached_property
     def _scratch_size(self) -> tuple[int, int]:
-        lots = int(np.diff(self.terms.entry_start).max(initial=0)) + 1
+        lots = int(np.diff(self.bare.entry_start).max(initial=0)) + 1
         if self.sample is not None:
             return lots, self.scenarios + 10
         pooled = max((len(pool.odds) for pool in self.pools.values()), default=0)
-        return lots, outcomes_needed(lots, self.terms.max_lattice_cells) + pooled
+        return lots, outcomes_needed(lots, self.bare.max_lattice_cells) + pooled
 
     @property
     def scratch(self) -> Scratch:
@@ -138,7 +178,7 @@ class TermModel:
     @cached_property
     def term_of(self) -> Ints:
         """The term of each entry."""
-        return np.repeat(np.arange(self.term_count), np.diff(self.terms.entry_start))
+        return np.repeat(np.arange(self.term_count), np.diff(self.bare.entry_start))
 
     @cached_property
     def pooling_error(self) -> float:
@@ -146,6 +186,8 @@ class TermModel:
 
         Noise with a mean of 0 raises a convex cost by at most half its mean size times the curve's change of slope.
         """
+        if not self.pools:
+            return 0.0
         slopes, start = self.terms.segments["slope"], self.terms.segment_start
         return float(
             sum((slopes[start[k + 1] - 1] - slopes[start[k]]) * p.blur**0.5 / 2 for k, p in self.pools.items())
@@ -154,7 +196,7 @@ class TermModel:
     @property
     def curve_error(self) -> float:
         """The same, with that of normal laws on a coarse lattice. It comes off every bound."""
-        return self.pooling_error + self._lattice_error
+        return self.pooling_error + self.curves.error
 
     def least_by_term(self) -> Floats:
         """No plan makes a term cheaper than the lowest point of its curve."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbuild.costing.curves import curves_of
+from unbuild.costing.curve_kernels import SEGMENT
 from unbuild.costing.groups import Groups
 from unbuild.costing.pools import Pool, is_pooled
 from unbuild.costing.scenarios import first_draws
@@ -32,10 +32,9 @@ class Entries(NamedTuple):
 
 class Built(NamedTuple):
     terms: Terms
+    """They have no curves yet."""
     usable: Floats
     """By entry, its recovery chance if its term is uneven, or else 1. Empty where the shop has no such chance."""
-    error: float
-    """That of the curves."""
 
 
 def build_terms(shop: Shop, groups: Groups, pools: dict[int, Pool] | None) -> Built:
@@ -61,10 +60,9 @@ def build_terms(shop: Shop, groups: Groups, pools: dict[int, Pool] | None) -> Bu
     for name in ("column", "draw", "weight", "chance"):
         records[name] = getattr(entries, name)[order]
     whole = np.repeat(groups.whole, shop.periods)
-    segment_start, segments, error = curves_of(shop, groups, pools or {}, {}, range(len(groups)))
     cells = min(EXACT_CELLS, max(LEAST_CELLS, TOTAL_CELLS / max(count, 1)))
-    terms = Terms(shop.layout, entry_start, records, segment_start, segments, whole, cells)
-    return Built(terms, np.concatenate(usable)[order] if shop.recovered else usable[0], error)
+    terms = Terms(shop.layout, entry_start, records, np.zeros(0, np.int64), np.zeros(0, SEGMENT), whole, cells)
+    return Built(terms, np.concatenate(usable)[order] if shop.recovered else usable[0])
 
 
 def _refuse_too_many(shop: Shop, groups: Groups, loose: list[bool]) -> None:

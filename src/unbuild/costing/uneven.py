@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from unbuild.costing.kinks import Noise
 from unbuild.costing.part_costs import Cuts, Model, PartCost
 from unbuild.costing.piece_kernels import uneven_costs
 from unbuild.costing.term_model import NO_SLOPES, TermModel
@@ -16,10 +15,10 @@ class UnevenParts(PartCost):
     def __init__(self, model: TermModel) -> None:
         shop, groups = model.shop, model.groups
         self._first = model.term_count - len(groups.uneven) * shop.periods
-        starts = model.terms.entry_start[self._first :]
+        starts = model.bare.entry_start[self._first :]
         place = np.arange(np.diff(starts).max())
         self._entries = np.minimum(starts[:-1, None] + place, max(model.entry_count - 1, 0))
-        columns = model.terms.entries["column"][self._entries]
+        columns = model.bare.entries["column"][self._entries]
         self.columns = np.where(place < np.diff(starts)[:, None], columns, shop.layout.one).astype(np.int64)
         self.terms = np.arange(self._first, model.term_count)[:, None]
         self._scales, uneven = np.repeat(groups.scale[groups.uneven], shop.periods), set(groups.uneven)
@@ -48,11 +47,8 @@ class UnevenParts(PartCost):
         return Cuts(costs, slopes[self._entries], noise[self._entries])
 
     def stand_in(self, model: Model) -> Model:
-        """Each term gets the spread of as many pieces as its demand so far would take."""
-        shop, noise = model.shop, Noise()
+        """Each part gets the curve that it would have with one recovery chance, the mean of its own."""
+        shop, chances = model.shop, model.groups.chance.copy()
         for part in model.groups.uneven:
-            chances = [shop.recovery(k, part) for k, _ in shop.flows[part] if shop.recovery(k, part) < 1]
-            chance = sum(chances) / len(chances)
-            counts = np.rint(np.maximum(shop.net_cumulative_demand[part], 0) / chance).tolist()
-            noise |= {(part, t): [(count, chance)] for t, count in enumerate(counts)}
-        return model.with_curves(range(self._first // shop.periods, len(model.groups)), shop, noise)
+            chances[part] = np.mean([q for k, _ in shop.flows[part] if (q := shop.recovery(k, part)) < 1])
+        return model.with_curves(range(self._first // shop.periods, len(model.groups)), shop, chances)

@@ -62,8 +62,10 @@ def _check_width(check: Checker, law: Law, path: Path) -> None:
     widths = law.widths.clip(max=limits.LEAST_NORMAL_VALUES) if law.is_normal else law.widths
     before, check.law_values = check.law_values, check.law_values + float(widths.sum())
     advice = "Count in larger units, use fewer periods, or use a normal law"
-    if widths.max() > limits.LAW_VALUES:
+    if widths.max() > limits.LAW_VALUES or widths.sum() > limits.ONE_LAW_VALUES:
         cause = f"its sum over the periods can take {widths.max():,.0f} values; the limit is {limits.LAW_VALUES:,}"
+        if widths.max() <= limits.LAW_VALUES:
+            cause = f"it takes {widths.sum():,.0f} values in all periods; the limit is {limits.ONE_LAW_VALUES:,}"
         check.fault(path, f"the law is too wide: {cause}. {advice}")
         check.law_values = before
     elif before <= limits.ALL_LAW_VALUES < check.law_values:

@@ -46,6 +46,13 @@ class Spread(NamedTuple):
     def negated(self) -> "Spread":
         return Spread(-self.last, self.step, self.odds[::-1])
 
+    def on_step(self, step: float) -> "Spread":
+        """The same law on a step that divides its own."""
+        cells = round(self.step / step)
+        odds = np.zeros((len(self.odds) - 1) * cells + 1)
+        odds[::cells] = self.odds
+        return Spread(self.first, step, odds)
+
     def plus(self, other: "Spread") -> "Spread":
         """The sum with an independent amount of the same step."""
         return Spread(self.first + other.first, self.step, convolved(self.odds, other.odds)).trimmed()
@@ -120,7 +127,7 @@ class Law:
         self.variance = self.mean if self.name == "poisson" else sd**2 * (self.is_normal | (self.mean > 0))
         self._step, self._least = 1, np.zeros(periods)
 
-    @property
+    @cached_property
     def widths(self) -> Floats:
         """By period, at most how many values the sum so far can take. It costs nothing to work out."""
         variance = np.cumsum(self.variance)
@@ -139,17 +146,27 @@ class Law:
         sd: Floats = np.sqrt(np.cumsum(self.variance)) * self.is_normal
         return sd
 
-    @cached_property
+    @property
+    def is_counted(self) -> bool:
+        """Whether it is Poisson or negative binomial, so that the mean and the variance say all."""
+        return not (self.is_normal or self._tables)
+
     def so_far(self) -> list[Spread]:
         """By period, the sum up to it. For a normal law this is its mean alone; `normal_sd` has the rest."""
         if self.is_normal:
             return [NOTHING._replace(first=mean) for mean in np.cumsum(self.mean).tolist()]
-        if self.name == "poisson":
-            return [poisson(mean) for mean in np.cumsum(self.mean).tolist()]
+        if self.is_counted and self.has_like_periods:
+            return list(map(negative_binomial, np.cumsum(self.mean).tolist(), np.cumsum(self.variance).tolist()))
         found = [NOTHING._replace(step=float(self._step))]
         for one in self.each():
             found.append(found[-1].plus(one))
         return found[1:]
+
+    @cached_property
+    def has_like_periods(self) -> bool:
+        """Counted periods with one ratio of variance to mean add up to one such law."""
+        ratios = self.variance[self.mean > 0] / self.mean[self.mean > 0]
+        return not len(ratios) or bool(np.ptp(ratios) <= 1e-15 * ratios[0])
 
     def each(self) -> Iterator[Spread]:
         """The law of each period alone. It is not for a normal law."""
@@ -160,20 +177,37 @@ class Law:
             cells = np.bincount((np.array(values) - values[0]) // self._step, odds).astype(float)
             yield Spread(float(values[0]), float(self._step), cells)
 
-    def most_so_far(self) -> Floats:
-        return np.array([s.last + NORMAL_REACH * sd for s, sd in zip(self.so_far, self.normal_sd, strict=True)])
+    @cached_property
+    def _ends(self) -> tuple[Floats, Floats]:
+        """A counted law's upper end is Chernoff's bound, which takes no odds. Its lower tail is under a normal's."""
+        if self._tables:
+            first, last = np.array([(spread.first, spread.last) for spread in self.so_far()]).T
+            return first, last
+        mean, sd, rarity = np.cumsum(self.mean), np.sqrt(np.cumsum(self.variance)), -math.log(NEGLIGIBLE)
+        if self.is_normal:
+            return mean - NORMAL_REACH * sd, mean + NORMAL_REACH * sd
+        extra = np.maximum((self.variance - self.mean) / np.maximum(self.mean, NEGLIGIBLE), 1e-9)
+        steepest = 0.98 / extra.max()
+        rises = steepest * (min(4 / max(sd[-1], 1) / steepest, 0.5) ** np.linspace(0, 1, 32))[:, None]
+        logs = np.cumsum(-self.mean / extra * np.log1p(-extra * rises), axis=1)
+        most = np.floor(((logs + rarity) / np.log1p(rises)).min(axis=0)) * (mean > 0)
+        return np.maximum(np.floor(mean - math.sqrt(2 * rarity) * sd), 0), most
 
     def least_so_far(self) -> Floats:
-        return np.array([s.first - NORMAL_REACH * sd for s, sd in zip(self.so_far, self.normal_sd, strict=True)])
+        """By period, a sum so far under this has a `NEGLIGIBLE` chance."""
+        return self._ends[0]
+
+    def most_so_far(self) -> Floats:
+        return self._ends[1]
 
     def assured(self, confidence: float) -> Floats:
         """By period, the most that the sum so far reaches with at least this chance."""
         if confidence == 1:
             return np.cumsum(self._least)
         # A chance that is met exactly, such as 0.9 in a table, must not be lost to rounding.
-        risk = (1 - confidence) * (1 + 1e-10)
-        cells = [int(np.searchsorted(np.cumsum(s.odds[:-1]), risk, side="right")) for s in self.so_far]
-        return np.array([spread.first + spread.step * cell for spread, cell in zip(self.so_far, cells, strict=True)])
+        risk, so_far = (1 - confidence) * (1 + 1e-10), self.so_far()
+        cells = [int(np.searchsorted(np.cumsum(s.odds[:-1]), risk, side="right")) for s in so_far]
+        return np.array([spread.first + spread.step * cell for spread, cell in zip(so_far, cells, strict=True)])
 
     def falls_short(self, needed: Floats) -> Floats:
         """By period, the chance that the sum so far has been under what was `needed` by then, at some time.

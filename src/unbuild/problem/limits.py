@@ -2,7 +2,7 @@
 
 PERIODS = 2_000
 PARTS = 20_000
-PRODUCTS = 500
+PRODUCTS = 5_000
 PART_PERIODS = 10_000_000
 OPEN_ORDERS = 100_000
 ORDERS = 100_000
@@ -11,9 +11,10 @@ LATER = 100_000
 WORK_CENTRES = 200
 # Products, purchases and scraps, times periods.
 DECISIONS = 2_000_000
-# The values that the sum of one law can take; then the same over all laws and periods.
+# The values that the sum of one law can take; then the same over its periods, and over those of all laws.
 LAW_VALUES = 1_000_000
-ALL_LAW_VALUES = 20_000_000
+ONE_LAW_VALUES = 20_000_000
+ALL_LAW_VALUES = 2_000_000_000
 # What a normal law counts as, in one period.
 LEAST_NORMAL_VALUES = 256
 # For one part with a recovery chance: its pieces over the horizon, its open orders, and the lots of fractional

@@ -95,6 +95,9 @@ def _checked_bound(task: Task, bound: float | None, cost: float) -> tuple[float 
 
 
 def _dispatch(task: Task, method: Method, first: Floats, executor: Executor | None) -> Outcome:
+    if not isinstance(method, Exact):
+        with task.run.until_stopped():
+            task.cost.sharpen(task.run.raise_if_stopped)
     match method:
         case Exact():
             return solve_exactly(task, first)

@@ -25,7 +25,9 @@ class Incumbent:
 
     def offer(self, lots: Floats) -> bool:
         """Keeps the plan if it is cheaper and obeys every rule."""
-        if self.cost.part_costs and (self.cost.convex_total(lots) >= self.value or np.array_equal(lots, self.lots)):
+        if (self.cost.part_costs or self.cost.is_slow) and (
+            np.array_equal(lots, self.lots) or self.cost.convex_total(lots) >= self.value
+        ):
             return False
         value = self.cost.total(lots)
         if not value < self.value - 1e-13 * abs(self.value) or violations(self.cost.shop, lots):
@@ -35,11 +37,11 @@ class Incumbent:
         return True
 
     def offer_each(self, plans: Iterable[Floats]) -> None:
-        """Lost sales are slow to cost, so with those only the plan that steers best is offered, even after a stop."""
+        """Where plans are slow to cost, only the plan that steers best is offered, even after a stop."""
         cost, least, kept = self.cost, math.inf, None
         try:
             for lots in plans:
-                if not cost.lost_parts:
+                if not cost.is_slow:
                     self.offer(lots)
                 elif (value := cost.steering.convex_total(lots)) < least and not violations(cost.shop, lots):
                     least, kept = value, lots

@@ -33,8 +33,12 @@ class Task:
         self.ranges = ranges_of(shop, self.cost, run.raise_if_stopped)
         self._flow_bound, self.least_seen = -np.inf, np.inf
         """The exact cost of the cheapest plan that was shown."""
-        # The result's figures for each part and period take time that grows with the problem.
-        run.reserved = min(1e-7 * (3 * shop.net_cumulative_demand.size + 4 * self.cost.entry_count), run.time_limit / 2)
+        self._reserve()
+
+    def _reserve(self) -> None:
+        """The last plan is costed after the search, and the result's figures take time that grows with the problem."""
+        figures = 1e-7 * (3 * self.shop.net_cumulative_demand.size + 4 * self.cost.entry_count)
+        self.run.reserved = min(figures + 1.3 * self.cost.seconds_a_plan, self.run.time_limit / 2)
 
     @cached_property
     def local(self) -> LocalSearch:
@@ -69,6 +73,7 @@ class Task:
 
     def show(self, best: Incumbent) -> None:
         """Passes an incumbent on to the progress reports."""
+        self._reserve()
         self.run.cost = best.value
         self.least_seen = min(self.least_seen, best.value)
         self.run.bound = min(best.bound - self.cost.curve_error, best.value) if best.bound > -np.inf else None

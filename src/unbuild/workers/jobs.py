@@ -1,7 +1,6 @@
 """Runs jobs here, or on any `concurrent.futures` executor."""
 
 import math
-import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import closing
@@ -22,10 +21,6 @@ INTERRUPT_GRACE, TIME_LIMIT_GRACE = 30.0, 0.3
 
 class WorkersLost(RuntimeError):
     """The executor can no longer run jobs."""
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def settle(future: Future[T], call: Callable[[], T]) -> Future[T]:

@@ -34,7 +34,12 @@ def _parts_named(listed: Listed, column: str, parts: Listed) -> list[str | None]
     if table is None or column not in table:
         return [None] * len(table or ())
     names = set(filter(None, map(key_of, table.cells(column))))
-    if names and column not in table.given and table.title(column) != column and names.isdisjoint(map(key_of, parts.records)):
+    if (
+        names
+        and column not in table.given
+        and table.title(column) != column
+        and names.isdisjoint(map(key_of, parts.records))
+    ):
         table.release(column)
     return table.names(column, required=False, resolve=parts.items.resolve)
 

@@ -2,8 +2,8 @@
 
 import copy
 import math
-from concurrent.futures import ThreadPoolExecutor
 
+from unbuild import team
 from unbuild.solvers.branch_and_cut.search import BranchAndCut
 from unbuild.solvers.incumbent import Incumbent
 
@@ -33,10 +33,7 @@ class Twins:
         self.second.best.offer(self.best.lots)
         trees[0].share_with(trees[1])
         try:
-            with ThreadPoolExecutor(1) as thread:
-                future = thread.submit(self._grow, self.second)
-                self._grow(self.first)
-            future.result()
+            team.each(self._grow, [self.first, self.second])
         finally:
             self.best.offer(self.second.best.lots)
             proven = self.first.prove(min(tree.bound for tree in trees))

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from unbuild import team
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
 from unbuild.problem.rules.forms import LotRanges
@@ -19,6 +20,8 @@ from unbuild.solvers.tuning import TUNED, Tuning
 
 WORK_A_TURN = 2.5e5
 """Planning one product takes this work in Python, beside that of its kernels."""
+LOOKED_AT = 8
+"""A turn is made up from so many times as many products as it may have."""
 
 
 class Sweeps:
@@ -34,6 +37,7 @@ class Sweeps:
             for d in movable
             if shop.streams_by_decision[d]
         ]
+        self._at_once = max(len(self.planners) // self.tuning.products_a_turn, 1)
         self.trader = Trader(cost, ranges, raise_if_stopped)
         self.price = np.zeros(shop.centres.capacity.shape)
         """Of time, by centre and period."""
@@ -64,22 +68,45 @@ class Sweeps:
         )
         return TimeRamps.soft(self.shop.centres, self.price, worth, (worth + self.price) / (softness * a_lot))
 
+    def _turns(self, rng: np.random.Generator) -> Iterator[list[Planner]]:
+        """In random order. Of many products, a few that share no part are planned at the same time."""
+        left = [self.planners[n] for n in rng.permutation(len(self.planners))]
+        while left:
+            turn, taken = list[Planner](), set[int]()
+            for planner in left[: LOOKED_AT * self._at_once]:
+                if len(turn) < self._at_once and taken.isdisjoint(groups := planner.feeds["group"].tolist()):
+                    turn.append(planner)
+                    taken.update(groups)
+            left = [planner for planner in left if planner not in turn]
+            yield turn
+
     def _sweep(self, lots: Floats, ramps: TimeRamps, noise: float, rng: np.random.Generator) -> None:
         shop, centres = self.shop, self.shop.centres
         point, load = shop.layout.point(lots), centres.load(lots)
         totals = point[shop.layout.totals].reshape(shop.shape)
-        for n in rng.permutation(len(self.planners)):
+
+        def time_of(d: int) -> Floats:
+            time: Floats = centres.time_per_unit[:, d, None] * lots[d] + centres.setup_time[:, d, None] * (lots[d] > 0)
+            return time
+
+        def search(planner: Planner) -> Floats | None:
             self.raise_if_stopped()
-            planner = self.planners[n]
-            d, before = planner.d, planner.work
-            per_unit, setup_time = centres.time_per_unit[:, d], centres.setup_time[:, d]
-            load -= per_unit[:, None] * lots[d] + setup_time[:, None] * (lots[d] > 0)
-            planner.ramps, for_time = ramps.seen(load, per_unit * planner.multiple, setup_time)
-            setup = shop.decisions.setup_cost[d]
-            planner.price(shop.decisions.unit_cost[d], setup * (1 + noise * rng.logistic(size=len(setup))) + for_time)
-            if (found := planner.search(point, lots[d])) is not None:
-                lots[d] = shop.layout.lots_in(point)[d] = found
-                totals[d] = np.cumsum(found)
-            load += per_unit[:, None] * lots[d] + setup_time[:, None] * (lots[d] > 0)
-            self.work += WORK_A_TURN + planner.work - before
+            return planner.search(point, lots[planner.d])
+
+        for turn in self._turns(rng):
+            for planner in turn:
+                d, setup = planner.d, shop.decisions.setup_cost[planner.d]
+                times = centres.time_per_unit[:, d] * planner.multiple, centres.setup_time[:, d]
+                planner.ramps, for_time = ramps.seen(load - time_of(d), *times)
+                planner.price(
+                    shop.decisions.unit_cost[d], setup * (1 + noise * rng.logistic(size=len(setup))) + for_time
+                )
+                self.work += WORK_A_TURN - planner.work
+            for planner, found in zip(turn, team.each(search, turn), strict=True):
+                d, self.work = planner.d, self.work + planner.work
+                if found is not None:
+                    load -= time_of(d)
+                    lots[d] = shop.layout.lots_in(point)[d] = found
+                    totals[d] = np.cumsum(found)
+                    load += time_of(d)
         self.price += self.tuning.price_step * (ramps.price(load) - self.price)

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from unbuild import team
 from unbuild.problem.results import NO_GAP
 from unbuild.solvers.classic.items import highest_totals, items_of
 from unbuild.solvers.classic.lanes import Explorer, Node, new_lane
@@ -39,7 +40,7 @@ class Search:
 
     def run(self) -> None:
         work, end = self.tuning.first_round, math.inf
-        with ThreadPoolExecutor(2) as threads:
+        with ThreadPoolExecutor(min(team.threads(), 2)) as threads:
             while self.open and self.work < end and self.root.bound < self.value * (1 - self._gap):
                 if self.value < self._tightened_at:
                     self._tighten_root()

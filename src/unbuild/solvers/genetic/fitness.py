@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
+from unbuild import team
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
 from unbuild.solvers.genetic.fitness_kernels import exact_fitness, sampled_fitness
-from unbuild.workers.jobs import cores
 
 SECONDS_AT_ONCE = 0.2
 MOST_TERMS_AT_ONCE = 10_000_000
@@ -21,7 +21,7 @@ class Fitness:
 
     def __init__(self, cost: CostModel, threads: ThreadPoolExecutor, raise_if_stopped: Callable[[], None]) -> None:
         self.shop, self.threads, self.raise_if_stopped = cost.shop, threads, raise_if_stopped
-        self.cost, self.cores = cost, cores()
+        self.cost, self.cores = cost, team.threads()
         self.batch = 1
 
     def __call__(self, points: Floats) -> Floats:

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from unbuild import team
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import quoted, refusal
@@ -17,7 +18,6 @@ from unbuild.solvers.genetic.fitness import Fitness
 from unbuild.solvers.methods import Ga, Hybrid
 from unbuild.solvers.rules_of_thumb import rules_of_thumb
 from unbuild.solvers.task import Outcome, Task
-from unbuild.workers.jobs import cores
 
 MOST_GENES = 50_000_000
 SEARCH_EVERY = 10
@@ -59,7 +59,7 @@ def refuse_what_cannot_be_bred(shop: Shop, settings: Ga | Hybrid) -> None:
 def solve_genetic(task: Task, settings: Ga | Hybrid, first: Floats) -> Outcome:
     cost = task.cost.sampled(settings.samples, task.rng) if isinstance(settings, Ga) else task.local.cost
     history: list[float] = []
-    with ThreadPoolExecutor(cores()) as threads:
+    with ThreadPoolExecutor(team.threads()) as threads:
         population = Population(task, Fitness(cost, threads, task.run.raise_if_stopped), settings.population)
         with suppress(Stopped):
             _evolve(task, settings, cost, population, first, history)

@@ -15,6 +15,7 @@ from unbuild.solvers.task import Task
 def _search(state: State) -> BranchAndCut:
     if state.search is None:
         task = state.task
+        task.cost.sharpen(task.run.raise_if_stopped)
         state.search = BranchAndCut(state.best, task.local, task.run.raise_if_stopped, task.gap, tuning=task.tuning)
     return state.search
 

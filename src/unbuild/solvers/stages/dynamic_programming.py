@@ -35,6 +35,7 @@ class DynamicProgramming(Stage):
 
     def run(self, state: State) -> bool:
         task, best = state.task, state.best
+        task.cost.sharpen(task.run.raise_if_stopped)
         planner, idle = whole_chain(task), task.shop.layout.point(np.zeros(task.shop.shape))
         by_group = task.cost.least_by_term().reshape(-1, task.shop.periods)
         unmoved = float(np.delete(by_group, planner.feeds["group"], axis=0).sum())

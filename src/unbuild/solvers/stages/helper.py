@@ -9,7 +9,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from unbuild import team
 from unbuild.problem.arrays import Floats
+from unbuild.problem.rules import violations
 from unbuild.run import Stopped
 from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.incumbent import Incumbent
@@ -27,10 +29,12 @@ class Helper:
 
     def __init__(self, task: Task, best: Incumbent) -> None:
         self.task, self.best, self.tuning = task, best, task.tuning.helper
-        self.proof_work = 0.0
-        """The work that the first thread has done since this one began."""
         cost, has_sweeps = task.cost.coarsened(math.inf), len(task.shop.decisions) > 1
-        self._own = Incumbent(cost, best.lots)
+        self.pace, self.is_held_back = self.tuning.pace, False
+        """A proof that can use all the threads holds this one back, so that it keeps just ahead of its pace."""
+        self._cost, self._is_slow, self._is_alone = cost, cost.is_slow, team.threads() == 1
+        self._lots, self._value = best.lots, self._judged(best.lots)
+        self._due, self._lead, self._woken = 0.0, 0.0, threading.Event()
         self._local = LocalSearch(cost, task.ranges, self._tick)
         self._sweeps = Sweeps(cost, task.ranges, self._tick, task.tuning) if has_sweeps else None
         self._prices: Decomposition | None = None
@@ -43,6 +47,7 @@ class Helper:
     def end(self, takes_all: bool) -> None:
         """A proof that ends keeps to the plans that it took in. One that is cut short `takes_all`."""
         self._unwanted = True
+        self._woken.set()
         self._thread.shutdown()
         if self._found and takes_all:
             self.best.offer(self._found[-1][1])
@@ -50,8 +55,9 @@ class Helper:
 
     def hand_over(self, work: float) -> bool:
         """Takes in the plans that are due once the proof has done this much more. Returns whether one was better."""
-        self.proof_work += work
-        due, lots = self.tuning.pace * self.proof_work, None
+        self._due, self._lead = self._due + self.pace * work, max(self._lead, 2 * self.pace * work)
+        due, lots = self._due, None
+        self._woken.set()
         while self._clock < due and not self._ended.wait(0.002):
             self.task.run.raise_if_stopped()
         self.task.run.raise_if_stopped()
@@ -65,18 +71,30 @@ class Helper:
 
     def _tick(self) -> None:
         self._clock = self._work
+        while not self._unwanted and self._must_wait():
+            self._woken.wait(0.05)
+            self._woken.clear()
         if self._unwanted:
             raise Stopped
         self.task.run.raise_if_stopped()
 
+    def _must_wait(self) -> bool:
+        """With one thread in all, the two take turns."""
+        return self._clock >= self._due + (0 if self._is_alone else self._lead if self.is_held_back else math.inf)
+
+    def _judged(self, lots: Floats) -> float:
+        return self._cost.steering.convex_total(lots) if self._is_slow else self._cost.total(lots)
+
     def _offer(self, lots: Floats) -> None:
-        if self._own.offer(lots):
-            self._found.append((self._work, self._own.lots))
+        value = self._value if np.array_equal(lots, self._lots) else self._judged(lots)
+        if value < self._value - 1e-13 * abs(value) and not violations(self.task.shop, lots):
+            self._lots, self._value = lots.copy(), value
+            self._found.append((self._work, self._lots))
 
     def _run(self) -> None:
         try:
             # The proof can go on without better plans.
-            with suppress(Stopped, MemoryError):
+            with suppress(Stopped, MemoryError), team.using(1):
                 for turn in itertools.count():
                     self._turn(turn)
         finally:
@@ -85,24 +103,24 @@ class Helper:
     def _turn(self, turn: int) -> None:
         """A run of sweeps, longer each time, and now and then some kicks to the best plan."""
         self._tick()
-        tuning, work, size = self.tuning, self._work, self._own.lots.size
+        tuning, work, size = self.tuning, self._work, self._lots.size
         if self._sweeps:
-            most = min(tuning.sweeps_a_decision * len(self._own.lots), tuning.most_sweeps)
+            most = min(tuning.sweeps_a_decision * len(self._lots), tuning.most_sweeps)
             count = min(tuning.first_sweeps << min(turn, 10), most)
-            start = self._from_mix(self._sweeps) if turn == tuning.mix_turn else self._own.lots
+            start = self._from_mix(self._sweeps) if turn == tuning.mix_turn else self._lots
             self._sweep(self._sweeps, start, count, tuning.heats[turn % len(tuning.heats)] if count == most else 1.0)
         if turn % 3 == 2 or not self._sweeps:
-            self._descend(self._own.lots, max(self._work - work, 1e8), 20 * size)
+            self._descend(self._lots, max(self._work - work, 1e8), 20 * size)
 
     def _from_mix(self, sweeps: Sweeps) -> Floats:
         """Sweeps are slow to trade one product for another where purchases and scrap must change with both.
 
         A few rounds of prices find how much of each is best, in a smooth mix of plans.
         """
-        shop, lots = self.task.shop, self._own.lots.copy()
+        shop, lots = self.task.shop, self._lots.copy()
         if not shop.trades or len(shop.products) == 1 or not self.task.tuning.uses("mixed_start"):
             return lots
-        self._prices = prices = decomposition(self._own.cost, self.task.ranges, lots, self._tick, self.task.tuning)
+        self._prices = prices = decomposition(self._cost, self.task.ranges, lots, self._tick, self.task.tuning)
         prices.time_price[:] = sweeps.price
         for _ in range(self.tuning.mix_rounds):
             prices.improve_prices()
@@ -114,7 +132,7 @@ class Helper:
     def _sweep(self, sweeps: Sweeps, start: Floats, count: int, heat: float) -> None:
         wish, work = start, self._work
         try:
-            for plan in sweeps.run(start, self._own.value, count, heat, self._rng):
+            for plan in sweeps.run(start, self._value, count, heat, self._rng):
                 wish = plan
         finally:
             lots = self._local.repaired(wish)

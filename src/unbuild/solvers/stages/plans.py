@@ -32,13 +32,14 @@ class Sweeping(Stage):
     from_nothing: bool = False
     """Reverse MRP starts too much, and once the surplus is scrapped, sweeps are slow to see that."""
     starts_helper: bool = False
-    """A long proof follows, so the second thread may as well begin now."""
+    """A long proof follows, so the second thread may as well begin now, unless these sweeps can use it."""
 
     def suits(self, task: Task) -> bool:
         return len(task.shop.decisions) > 1
 
     def run(self, state: State) -> bool:
-        task, best, helper = state.task, state.best, state.helper() if self.starts_helper else None
+        task, best = state.task, state.best
+        helper = state.helper() if self.starts_helper and not task.cost.is_large else None
         sweeps, start = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped, task.tuning), best.lots
         if self.from_nothing:
             sweeps.trader.trade(start := task.ranges.lower.copy())
@@ -50,7 +51,7 @@ class Sweeping(Stage):
         best.offer_each(plans())
         state.time_price = sweeps.price
         if helper is not None:
-            helper.proof_work += sweeps.work
+            helper.hand_over(sweeps.work)
         return False
 
 

@@ -1,9 +1,10 @@
 """Finds the best nets for some groups of parts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from unbuild import team
 from unbuild.costing.jit import records_of
 from unbuild.costing.model import CostModel
 from unbuild.costing.term_model import NO_SLOPES
@@ -23,6 +24,7 @@ MOST_ROUNDS = 400
 ROUNDS_TO_GROW = 3
 """In every so many rounds, a step that pays is doubled."""
 CELLS = float(1 << 12)
+BATCH_TERMS = 2_500
 
 
 def traded_groups(cost: CostModel) -> list[int]:
@@ -33,13 +35,12 @@ def traded_groups(cost: CostModel) -> list[int]:
 class Nets:
     """A row for each of the `groups`. One that is not traded keeps a net of 0."""
 
-    def __init__(self, cost: CostModel, ranges: LotRanges, groups: list[int]) -> None:
+    def __init__(self, cost: CostModel, ranges: LotRanges, groups: Sequence[int]) -> None:
         self.shop = shop = cost.shop
-        parts = cost.groups.parts[cost.groups.part_start[groups]]
+        parts = cost.groups.parts[cost.groups.part_start[list(groups)]]
         self.groups = records_of(group=np.array(groups, dtype=np.int64), per_part=1 / cost.groups.scale[parts])
-        row = {g: n for n, g in enumerate(groups)}
-        rows = {d: row.get(int(cost.groups.of_part[trade.part])) for d, trade in shop.trades.items()}
-        self._trades = [(d, n, shop.trades[d]) for d, n in rows.items() if n is not None]
+        row = {part: n for n, part in enumerate(parts.tolist())}
+        self._trades = [(d, row[trade.part], trade) for d, trade in shop.trades.items() if trade.part in row]
         self.offers, self.probes = (np.zeros((len(groups), shop.periods), kind) for kind in (OFFER, PROBE))
         self.searches, self._is_traded = np.zeros(len(groups), SEARCH), np.zeros(len(groups), bool)
         for d, n, trade in self._trades:
@@ -103,23 +104,29 @@ class Trader:
 
     def __init__(self, cost: CostModel, ranges: LotRanges, raise_if_stopped: Callable[[], None]) -> None:
         self.cost, self.raise_if_stopped = cost.steering.coarsened(CELLS), raise_if_stopped
-        self._nets = Nets(cost, ranges, traded_groups(cost))
+        self._nets = [
+            Nets(cost, ranges, some) for some in team.batches(traded_groups(cost), BATCH_TERMS / cost.shop.periods)
+        ]
         self.work = 0.0
 
     def trade(self, lots: Floats) -> None:
         """Changes the plan's trades in place. It does not know the rule on sub-assemblies."""
-        shop, nets, cost = self.cost.shop, self._nets, self.cost
-        if not shop.trades:
-            return
+        shop, cost = self.cost.shop, self.cost
         untraded = lots.copy()
         untraded[len(shop.products) :] = 0
         point = shop.layout.point(untraded)
 
-        def probe() -> None:
-            self.raise_if_stopped()
-            given = nets.groups, point, nets.probes, nets.searches
-            self.work += 50_000 + probe_terms(cost.terms, *given, cost.scratch, NO_SLOPES)
+        def settle(nets: Nets) -> float:
+            works = []
 
-        nets.take(lots)
-        nets.settle(probe, 4.0)
-        nets.give(lots)
+            def probe() -> None:
+                self.raise_if_stopped()
+                given = nets.groups, point, nets.probes, nets.searches
+                works.append(50_000 + probe_terms(cost.terms, *given, cost.scratch, NO_SLOPES))
+
+            nets.take(lots)
+            nets.settle(probe, 4.0)
+            nets.give(lots)
+            return sum(works)
+
+        self.work += sum(team.each(settle, self._nets))

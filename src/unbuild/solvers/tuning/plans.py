@@ -23,6 +23,8 @@ class SweepTuning:
     """So many make a quick plan, which needs no proof."""
     warm_heat: float = 0.15
     """One sweep at this heat adapts the plan of a problem that is much the same."""
+    products_a_turn: int = 12
+    """One in so many products may be planned at the same time, each blind to the others' change of load."""
     least_noise: float = 0.2
     """Setup costs get random noise of this share of them at first. A few products take more."""
     cooling: float = 15
