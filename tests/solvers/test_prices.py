@@ -26,8 +26,8 @@ def priced(data, rounds=3, *settings):
 
 
 def proven(prices):
-    while (d := prices.loosest(1e-6)) is not None:
-        prices.tighten(d, 1e-6)
+    while prices.tighten(1e-6):
+        pass
     return prices.bound
 
 
@@ -45,7 +45,7 @@ def test_the_bound_by_products_is_valid(seed):
 def test_the_bound_by_ranks_is_valid(seed):
     data = narrow_problem(seed, 3, 2, 3) if seed % 2 else narrow_problem(seed, 2, 3, 4)
     _, prices = priced(data, 10)
-    assert len(prices.shared.groups)
+    assert prices.shared.by_rank
     assert -math.inf < proven(prices) <= brute.optimum(data, 4) * (1 + 1e-10)
 
 

@@ -95,8 +95,8 @@ def test_the_bound_by_prices_is_valid_with_trades(seed):
     prices = decomposition(task.cost, task.ranges, task.local.repaired(np.full(task.shop.shape, 2)), lambda: None)
     for _ in range(5):
         prices.improve_prices()
-    while (d := prices.loosest(1e-6)) is not None:
-        prices.tighten(d, 1e-6)
+    while prices.tighten(1e-6):
+        pass
     assert -math.inf < prices.bound <= best + 1e-9 * abs(best)
 
 

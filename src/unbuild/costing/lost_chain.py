@@ -1,8 +1,9 @@
 """One part with lost sales under a plan: its events in order, and what the Markov chain makes of them."""
 
+import copy
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -34,6 +35,9 @@ MOST_WORK = 1e9
 FINEST_STEP = 1e-3
 NORMAL_CELLS = 24
 """A normal law has at least so many cells in a standard deviation."""
+ROUGH_STEP, ROUGH_CELLS, ROUGH_TAIL = 0.5, 8, 1e-4
+"""A rough lattice has a step of this share of a standard deviation, or so many cells in a period's demand. Each law's
+tails of this chance count as one value."""
 _SUPPLY, _LOTS, _RETURNS, _DEMAND, _FORECAST, _END = range(6)
 """The order of events within a period. The period's own demand is served last."""
 
@@ -55,6 +59,15 @@ def _normal(mean: float, sd: float, step: float) -> Records:
     edges = (first + np.arange(-1, len(found) + 1)) * step
     between = np.diff([math.erf((edge - mean) / sd / math.sqrt(2)) / 2 for edge in edges.tolist()])
     found["value"], found["odds"], found["moment"] = edges[1:-1], odds, mean * odds - sd**2 / step * np.diff(between)
+    return found
+
+
+def _without_tails(draw: Records, tail: float) -> Records:
+    """They are taken for the last value within them. The moments stay true."""
+    first, last = np.searchsorted(np.cumsum(draw["odds"][:-1]), [tail, 1 - tail]).tolist()
+    found, starts = draw[first : last + 1].copy(), [0, *range(first + 1, last + 1)]
+    for name in ("odds", "moment"):
+        found[name] = np.add.reduceat(draw[name], starts)
     return found
 
 
@@ -106,6 +119,23 @@ class LostPart:
         prices = holding, lost, np.minimum(np.minimum.accumulate(lost - held) + held, lost), shop.safety_cost[part]
         for name, row in zip(PERIOD.names or (), (*prices, shop.safety_stock[part]), strict=False):
             self._periods[name] = row
+        self._periods["least"], self._periods["most"] = -np.inf, np.inf
+
+    def rough(self, typical: Floats, in_doubt: int, least: Floats, most: Floats) -> Self:
+        """For cuts alone: they are valid and quick, have no noise, and keep a piece's mean value within these limits.
+
+        Pieces count at their recovery chance, the lattice is coarse, and of `typical` lots so many are `in_doubt`.
+        """
+        other, shop = copy.copy(self), self.shop
+        other.pieces, other.chances = self.pieces * self.chances, np.ones(len(self.chances))
+        other._is_random = np.bincount(self._lot, self._arrivals["hazard"] < 1, len(self.columns)) > 0
+        other._is_random = other._followed(other.pieces * typical[self.columns], in_doubt)
+        variances = [each[self.part].variance.mean() for each in (shop.laws, shop.returns) if self.part in each]
+        other.step = max(self.step, ROUGH_STEP * math.sqrt(sum(variances)), shop.demand[self.part].mean() / ROUGH_CELLS)
+        other._others, other._values = other._other_events(ROUGH_TAIL)
+        other._periods = self._periods.copy()
+        other._periods["least"], other._periods["most"] = least, most
+        return other
 
     def _arrival_events(self) -> Records:
         events, lot, odds = np.zeros(len(self._lot), EVENT), self._lot, self._odds
@@ -127,7 +157,7 @@ class LostPart:
             step /= max(math.ceil(step * NORMAL_CELLS / math.sqrt(law.variance[law.variance > 0].mean())), 1)
         return step
 
-    def _other_events(self) -> tuple[Records, Records]:
+    def _other_events(self, tail: float = 0.0) -> tuple[Records, Records]:
         """By period and place in it. An event that is not needed has the kind −1."""
         shop, values, count = self.shop, [np.zeros(0, VALUE)], 0
         events = np.zeros((shop.periods, _END + 1), EVENT)
@@ -136,22 +166,23 @@ class LostPart:
         events["amount"][:, _DEMAND] = -shop.sure_demand[self.part]
         for place, sign, law in ((_RETURNS, 1, shop.returns.get(self.part)), (_FORECAST, -1, shop.laws.get(self.part))):
             for event, draw in zip(events[:, place], _draws(law, sign, self.step), strict=True) if law else ():
+                draw = _without_tails(draw, tail) if tail else draw
                 event["kind"], event["first"], event["stop"] = LAW, count, count + len(draw)
                 values.append(draw)
                 count += len(draw)
         return events, np.concatenate(values)
 
-    def _followed(self, counts: Floats) -> Flags:
+    def _followed(self, counts: Floats, most: int) -> Flags:
         """The random lots; but where too many are in doubt at once, only the largest."""
         followed, events = self._is_random & (counts > 0), self._arrivals
         starts, stops = (events[followed[self._lot] & (events[end] > 0)] for end in ("first", "stop"))
         ends = np.bincount(stops["period"], minlength=self.shop.periods)
-        if np.cumsum(np.bincount(starts["period"], minlength=len(ends)) - ends).max() <= limits.LOTS_IN_DOUBT:
+        if np.cumsum(np.bincount(starts["period"], minlength=len(ends)) - ends).max() <= most:
             return followed
         in_doubt = np.zeros(len(ends), int)
         for n in np.argsort(-counts[starts["lot"]], kind="stable").tolist():
             span = in_doubt[starts["period"][n] : stops["period"][n]]
-            followed[starts["lot"][n]] = fits = span.max(initial=0) < limits.LOTS_IN_DOUBT
+            followed[starts["lot"][n]] = fits = span.max(initial=0) < most
             span += fits
         return followed
 
@@ -171,7 +202,7 @@ class LostPart:
 
     def forward(self, point: Floats, room: Floats) -> Passed:
         counts = self.pieces * point[self.columns]
-        followed, others = self._followed(counts), self._others.copy()
+        followed, others = self._followed(counts, limits.LOTS_IN_DOUBT), self._others.copy()
         means = (counts * self.chances * ~followed)[self._lot] * self._odds
         others["amount"][:, _SUPPLY] = self._sure + np.bincount(self._period, means, len(others))
         used, own = others["kind"] >= 0, self._arrivals[followed[self._lot]]

@@ -23,8 +23,10 @@ VALUE = np.dtype([(name, "f8") for name in ("value", "odds", "moment")], align=T
 """The `moment` is the mean of the true amount where it is taken for this `value`, times the `odds` of that."""
 PIECES = np.dtype([(name, "f8") for name in ("count", "chance", "gain", "moment")] + [("bit", "i8")], align=True)
 """A lot's pieces and their recovery chance. Where it arrives: the mean value of a piece, and of all its usable ones."""
-PERIOD = np.dtype([(name, "f8") for name in ("holding", "lost", "convex", "safety", "wanted", "value")], align=True)
-"""Prices, the part of the price of a lost piece that keeps the cost convex, the safety stock, and a piece's value."""
+_PRICES = ("holding", "lost", "convex", "safety", "wanted", "least", "most", "value")
+PERIOD = np.dtype([(name, "f8") for name in _PRICES], align=True)
+"""Prices, the part of the price of a lost piece that keeps the cost convex, and the safety stock. A piece's mean
+`value` is kept from the `least` to the `most`, as far as a cut can."""
 _PLACES = ("at", "rows", "low", "width", "draw_at", "draw_low", "draw_width", "bit")
 LAYER = np.dtype([(name, "i8") for name in _PLACES], align=True)
 """The odds before an event, by set of lots and cell from `low` on; and the odds, then moments, of what it adds."""
@@ -209,6 +211,28 @@ def _widen(source: Floats, new: Records, target: Floats, low: int, width: int) -
             target[row * width + z] = source[row * new.width + min(max(low + z - new.low, 0), new.width - 1)]
 
 
+@inner
+def _value_at_close(room: Floats, period: Records, old: Records, later: Floats, width: int, values: Floats) -> float:
+    """Fills in the values, and returns their mean.
+
+    Any value from that of keeping a piece to that of a lost one is valid. It is the first unless the part runs short,
+    and all move towards one of the two where their mean would pass a limit.
+    """
+    shift, mean, kept_mean = min(old.low, 0), 0.0, 0.0
+    for row in range(old.rows):
+        for z in range(old.width):
+            kept, odds = later[row * width + max(shift + z, 0)] - period.holding, room[old.at + row * old.width + z]
+            values[row * old.width + z] = period.convex if old.low + z < 0 else kept
+            mean, kept_mean = mean + odds * values[row * old.width + z], kept_mean + odds * kept
+    up = min((period.least - mean) / (period.convex - mean), 1.0) if mean < min(period.least, period.convex) else 0.0
+    down = min((mean - period.most) / (mean - kept_mean), 1.0) if not up and mean > max(period.most, kept_mean) else 0.0
+    for row in range(old.rows if up or down else 0):
+        for z in range(old.width):
+            kept, value = later[row * width + max(shift + z, 0)] - period.holding, values[row * old.width + z]
+            values[row * old.width + z] += up * (period.convex - value) + down * (kept - value)
+    return float(mean + up * (period.convex - mean) + down * (kept_mean - mean))
+
+
 @kernel
 def run_backward(chain: Chain) -> float:
     """After `run_forward`: fills in each period's `value` and each lot's `gain` and `moment`.
@@ -224,14 +248,12 @@ def run_backward(chain: Chain) -> float:
         event, old, new = chain.events[e], layers[e], layers[e + 1]
         period, (low, width), gain, moment = chain.periods[event.period], _span(event, old), 0.0, 0.0
         _widen(values, new, later, low, width)
+        if event.kind == CLOSE:
+            period.value = _value_at_close(room, period, old, later, width, values)
+            continue
         for row in range(old.rows):
             is_out, stays, moves = _targets(event, old, row)
             odds, own, shift = room[old.at + row * old.width :], values[row * old.width :], old.low - low
-            if event.kind == CLOSE:
-                for z in range(old.width):
-                    own[z] = period.convex if old.low + z < 0 else later[row * width + shift + z] - period.holding
-                gain += _dot(odds, own, old.width)
-                continue
             for z in range(old.width):
                 own[z] = 0.0
             if not is_out or event.hazard < 1:
@@ -245,9 +267,7 @@ def run_backward(chain: Chain) -> float:
                     mean = _dot(odds, reached, old.width)
                     gain += share * mean
                     moment += event.hazard * room[old.draw_at + old.draw_width + j] * mean
-        if event.kind == CLOSE:
-            period.value = gain
-        elif event.kind == LOT:
+        if event.kind == LOT:
             chain.lots[event.lot].gain += gain
             chain.lots[event.lot].moment += moment
         elif event.kind == LAW:

@@ -17,7 +17,7 @@ from unbuild.problem.shop import Shop
 
 STEERING_SHARE = 0.01
 """A curve may be thinned by this share of its least value for a search that only steers."""
-MANY_NOISY_TERMS = 2_000
+MANY_NOISY_TERMS = 1_000
 
 
 class Bracket(NamedTuple):

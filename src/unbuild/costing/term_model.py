@@ -95,7 +95,7 @@ class TermModel:
         other = copy.copy(self)
         for name in ("_scratch_size", *stale):
             vars(other).pop(name, None)
-        vars(other).update({"_terms": None} | changes | {"_curves": changes.get("_curves") or self.curves})
+        vars(other).update(changes, _terms=None, _curves=changes.get("_curves") or self.curves)
         return other
 
     def coarsened(self, max_lattice_cells: float) -> Self:

@@ -29,3 +29,8 @@ def typical_lots(lots: Floats) -> Floats:
     """By decision, the mean of a plan's lots that are above 0; or 0 if it has none."""
     typical: Floats = lots.sum(axis=1) / np.maximum(np.count_nonzero(lots, axis=1), 1)
     return typical
+
+
+def dot(first: Floats, second: Floats) -> float:
+    """For long vectors. With `@`, the linear algebra library would start threads of its own, which then spin."""
+    return float(np.einsum("i,i", first, second))

@@ -20,7 +20,7 @@ from unbuild.solvers.methods import Exact, Ga, Hybrid, Method, Milp, Saa
 from unbuild.solvers.milp.method import solve_milp
 from unbuild.solvers.portfolio import solve_exactly
 from unbuild.solvers.saa.method import solve_saa
-from unbuild.solvers.task import Outcome, StageRecord, Task
+from unbuild.solvers.task import Outcome, StageRecord, Task, worth_showing
 from unbuild.solvers.tuning import TUNED
 
 
@@ -59,7 +59,9 @@ class Solver:
             raise AssertionError(f"{self.method.name} made a plan that breaks a rule: {found.violations[0]}")
         bound, doubts = _checked_bound(task, outcome.bound, found.expected_cost - held.paid)
         found.warnings[:0] = notes + outcome.warnings + doubts
-        bound = None if bound is None else min(bound + held.paid, found.expected_cost)
+        bound = (
+            None if bound is None else worth_showing(min(bound + held.paid, found.expected_cost), found.expected_cost)
+        )
         details = outcome.details | _stages(outcome.stages, held.paid, found.expected_cost, bound)
         return Attempt(shop, lots, found, bound, details)
 

@@ -9,8 +9,8 @@ from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.stages.branch_and_cut import FirstNodes, FixAndOptimise, Probing, Root, Tree
 from unbuild.solvers.stages.branch_and_price import BranchAndPrice
 from unbuild.solvers.stages.dynamic_programming import DynamicProgramming
-from unbuild.solvers.stages.lagrangian_bound import LagrangianBound
-from unbuild.solvers.stages.plans import Descent, ReverseMrp, Sweeping
+from unbuild.solvers.stages.lagrangian_bound import LagrangianBound, RoughBound
+from unbuild.solvers.stages.plans import Descent, MixedStart, ReverseMrp, Sweeping
 from unbuild.solvers.stages.runner import run_stages
 from unbuild.solvers.stages.stage import Stage
 from unbuild.solvers.stages.ties import without_ties
@@ -24,14 +24,17 @@ def portfolio(task: Task) -> list[Stage]:
         tuning.sweeps.count * (2 if has_trades else 1),
         bool(task.is_free.sum() <= tuning.lagrangian.large_line),
     )
+    mixed = [RoughBound(), MixedStart(tuning.sweeps.count + 3, tuning.sweeps.mix_heat)]
     if len(task.shop.decisions) == 1:
         stages = [Descent(), DynamicProgramming(), Root(), Probing(), FirstNodes(), BranchAndPrice()]
     elif task.fields - YARD:
-        sweeps = Sweeping(count, from_nothing=has_trades and not task.shop.has_processes, starts_helper=True)
-        stages = [*[sweeps] * (not is_small), Descent(), Root(), Probing(), FirstNodes()]
+        is_large = task.is_free[: len(task.shop.products)].sum() > tuning.lagrangian.large_loop
+        sweeps = Sweeping(count, from_nothing=has_trades and not task.shop.has_processes, starts_helper=not is_large)
+        first = [sweeps, *mixed, Descent(), LagrangianBound()] if is_large else [*[sweeps] * (not is_small), Descent()]
+        stages = [*first, Root(), Probing(), FirstNodes()]
     elif _is_large_line(task):
-        sweeps = Sweeping(count, from_nothing=has_trades, starts_helper=True)
-        stages = [BranchAndPrice(), sweeps, LagrangianBound(), Root(), Probing()]
+        sweeps = Sweeping(count, from_nothing=has_trades, starts_helper=not has_trades)
+        stages = [BranchAndPrice(), sweeps, *mixed * has_trades, LagrangianBound(), Root(), Probing()]
     elif has_trades and not is_small:
         sweeps, bound = Sweeping(count, from_nothing=True), LagrangianBound(after_root=True)
         stages = [sweeps, Descent(), Root(), bound, Probing(), FirstNodes()]

@@ -24,6 +24,11 @@ from unbuild.solvers.tuning import TUNED, Tuning
 from unbuild.solvers.worth import with_deterrents
 
 
+def worth_showing(bound: float, cost: float) -> float | None:
+    """A bound that leaves a gap of over 100 % says nothing that a planner could use."""
+    return bound if bound >= cost - abs(cost) else None
+
+
 class Task:
     def __init__(self, shop: Shop, run: Run, gap: float, seed: int, tuning: Tuning = TUNED) -> None:
         shop = with_deterrents(shop)
@@ -76,7 +81,7 @@ class Task:
         self._reserve()
         self.run.cost = best.value
         self.least_seen = min(self.least_seen, best.value)
-        self.run.bound = min(best.bound - self.cost.curve_error, best.value) if best.bound > -np.inf else None
+        self.run.bound = worth_showing(min(best.bound - self.cost.curve_error, best.value), best.value)
 
     @cached_property
     def floor(self) -> float:

@@ -123,10 +123,11 @@ class Planner:
         self._reach = min(max(2 * moved, self._least_reach), self._most_reach)
         return found.lots
 
-    def bound(self, point: Floats, lots: Floats, known: float, effort: int) -> Found:
+    def bound(self, point: Floats, lots: Floats, known: float, effort: int, proven: float = -math.inf) -> Found:
         """No plan costs less than this, which is `known` at most. If it is less, a plan near the cheapest comes too.
 
         The decision must suit, and `lots` is a good plan. Each step of `effort`, from 0 on, allows a finer grid.
+        It is of no use to prove less than what is `proven`.
         """
         self.stages["low"], self.stages["high"], self.stages["upper"] = self._least, self._most, self._upper
         self.stages["good"] = np.cumsum(lots) / self.multiple
@@ -137,7 +138,7 @@ class Planner:
         # A surcharge lets a large lot be capped. No plan pays more of it than `refund`. Every other time goes without.
         surcharge = np.maximum(-slopes, 0) * (self._upper > self.stages["last_kink"].max())
         refund = float(surcharge @ self._upper)
-        if effort % 2 and refund > self.tuning.small_refund * abs(known):
+        if (effort % 2 or known - 2 * refund < proven) and refund > self.tuning.small_refund * abs(known):
             surcharge[:], refund = 0, 0.0
         cap_lots(chain, slopes + surcharge >= 0)
         self.stages["unit"] += surcharge

@@ -1,5 +1,6 @@
 """One decision planned alone, with prices in place of the work centres and of the parts that it shares."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
@@ -8,6 +9,9 @@ import numpy as np
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Flags, Floats
 from unbuild.problem.rules.forms import LotRanges
+
+SPACING = 0.2
+"""Of the tangents that sketch a product's own parts, in standard deviations."""
 
 
 class Prices(NamedTuple):
@@ -37,7 +41,8 @@ class Block(ABC):
     def __init__(self, share: Share) -> None:
         whole, ranges, d, own, bands = share
         self.shop = whole.shop.subset(np.array([d]), np.flatnonzero(own[whole.groups.of_part]))
-        self.cost, self.ranges, self.bands = CostModel(self.shop), ranges.subset(np.array([d])), bands
+        self.cost = CostModel(self.shop).sketched(SPACING)
+        self.ranges, self.bands = ranges.subset(np.array([d])), bands
 
     def row(self, lots: Floats) -> Floats:
         stock_cost = self.cost.estimates(self.shop.layout.point(lots[None])).sum()
@@ -46,11 +51,11 @@ class Block(ABC):
     def rays(self, directions: Floats) -> Floats:
         """What each of these rows of lots adds to a row, on top of very large lots."""
         holding = self.cost.plane(self.ranges.upper)[0][0]
-        rows = [(lots, 0 * lots, holding @ lots, self._means(lots)) for lots in directions]
-        return np.array([np.concatenate(row, axis=None) for row in rows])
+        means = self._means(directions).reshape(len(directions), -1)
+        return np.column_stack([directions, 0 * directions, directions @ holding, means])
 
     def _means(self, lots: Floats) -> Floats:
-        return np.zeros((len(lots), self.bands))
+        return np.zeros((*lots.shape, self.bands))
 
     @property
     @abstractmethod
@@ -62,6 +67,9 @@ class Block(ABC):
 
     @abstractmethod
     def lower_bound(
-        self, prices: Prices, lots: Floats, cost: float, margin: float, effort: int
+        self, prices: Prices, lots: Floats, cost: float, margin: float, effort: int, proven: float = -math.inf
     ) -> tuple[float, Floats]:
-        """A proven bound, at best `margin` under the `cost` of `lots`, and a good plan. `effort` counts from 0."""
+        """A proven bound, at best `margin` under the `cost` of `lots`, and a good plan.
+
+        `effort` counts from 0, and less effort has `proven` so much.
+        """

@@ -10,17 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unbuild import team
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.rules.supply import most_totals
+from unbuild.problem.shop import Shop
 from unbuild.solvers.lagrangian.blocks import Block, Prices, Share
 from unbuild.solvers.lagrangian.pauses import Pauses
 from unbuild.solvers.lagrangian.pool import Pool
 from unbuild.solvers.lagrangian.ranks import BANDS
-from unbuild.solvers.lagrangian.shared import SharedParts, owners
+from unbuild.solvers.lagrangian.shared import SHARED, SharedParts, owners
+from unbuild.solvers.lagrangian.surplus import surplus_plane
 from unbuild.solvers.tuning import Tuning
-from unbuild.solvers.windows.lags import fits_window
+
+SAFE_SHARES = (0.0, *np.geomspace(0.002, 1, 25).tolist())
 
 
 class Plane(NamedTuple):
@@ -31,6 +35,10 @@ class Plane(NamedTuple):
     slopes: Floats
     """With the `rewards` that are in the prices, they give the cost of pauses."""
     rewards: Floats
+
+
+def has_ranks(shop: Shop, tuning: Tuning) -> bool:
+    return len(shop.products) * shop.periods <= tuning.lagrangian.most_ranked_lots and tuning.uses("ranks")
 
 
 class Decomposition:
@@ -50,17 +58,20 @@ class Decomposition:
         self.shop = shop = whole.varied(decisions=whole.decisions.subset(made), centres=whole.centres.subset(made))
         """Only the products' tables count. Trades are settled within the shared parts' cost."""
         self.raise_if_stopped, owner, (count, periods) = raise_if_stopped, owners(cost), shop.shape
-        chains, worth = np.array([fits_window(whole, d) for d in range(count)]), abs(cost.total(lots))
-        ranked = chains & (count * periods <= self.tuning.most_ranked_lots and tuning.uses("ranks"))
-        self.shared = SharedParts(cost, ranges, ranked, lots, self.tuning.grain)
-        self.blocks: list[Block] = []
-        for d in range(count):
+        by_rank, worth = has_ranks(whole, tuning), abs(cost.convex_total(lots))
+        self.shared = SharedParts(cost, ranges, by_rank, lots, self.tuning.grain)
+
+        def block(d: int) -> Block:
             raise_if_stopped()
-            bands = len(BANDS) if len(self.shared.groups) else 0
-            self.blocks.append(block_of(Share(cost, ranges, d, owner == d, bands)))
+            return block_of(Share(cost, ranges, d, owner == d, len(BANDS) if self.shared.by_rank else 0))
+
+        self.blocks = [block(d) for d in range(count)]
+        on_lots, height = surplus_plane(cost, ranges, owner == SHARED)
         lots, ranges = lots[made], ranges.subset(made)
         self.pool = Pool(self.blocks, ranges, most_totals(shop), lots, bool(shop.trades))
         self.mix = self.pool.plans[:, 0].copy()
+        table, means = shop.decisions, np.zeros((count, self.mix.shape[1] - 2 * periods - 1))
+        self._surplus = np.column_stack([table.unit_cost + on_lots, table.setup_cost, np.ones(count), means]), height
         most = shop.centres.load(ranges.upper)
         self.capacity = np.minimum(shop.centres.free_time, most)
         self.overtime = np.minimum(shop.centres.available, most) - self.capacity
@@ -69,6 +80,8 @@ class Decomposition:
         load = np.maximum(np.maximum(shop.centres.load(lots).mean(axis=1), least), 1e-30)[:, None]
         self._stiffness = worth / periods / load**2
         self.rounds, self._steps = 0, int(np.clip(self.tuning.lots_in_steps // lots.size, *self.tuning.steps))
+        self._steps = min(self.tuning.steps) if cost.lost_parts else self._steps
+        self._worth, self._caution = worth, np.full((count, 1), self.tuning.trading_caution * bool(shop.trades))
         self.time_price = np.zeros(self.capacity.shape)
         self.pauses = Pauses(self.shared, tuning.uses("pauses"))
         self._plane = self._plane_at_mix()
@@ -86,7 +99,7 @@ class Decomposition:
 
     def _add(self, d: int, lots: Floats) -> None:
         self.pool.add(d, lots)
-        self._cheapest[d] = self.pool.plans[d, (self.pool.plans[d] @ self.prices[d]).argmin()]
+        self._cheapest[d] = self.pool.plans[d, (self.pool.plans[d] * self.prices[d]).sum(axis=1).argmin()]
 
     def _take_plane(self) -> None:
         plane = self._plane
@@ -98,8 +111,7 @@ class Decomposition:
     def _plane_at_mix(self) -> Plane:
         table, centres, (count, periods) = self.shop.decisions, self.shop.centres, self.shop.shape
         lots, setups, _, means = np.split(self.mix, [periods, 2 * periods, 2 * periods + 1], axis=1)
-        tangent, height = self.shared.tangent(lots)
-        on_means, rank_height = self.shared.by_rank(np.ascontiguousarray(means).reshape(count, periods, -1))
+        tangent, on_means, height = self.shared.plane(lots, np.ascontiguousarray(means).reshape(count, periods, -1))
         # The step of an augmented Lagrangian: the price of time rests at 0 or at the cost of overtime.
         beyond = centres.time_per_unit @ lots + centres.setup_time @ setups - self.capacity
         pushed = self.time_price + self._stiffness * beyond
@@ -110,7 +122,7 @@ class Decomposition:
         free_time = (time * self.capacity + np.maximum(time - centres.overtime_cost, 0) * self.overtime).sum()
         self.pauses.follow(setups, setup)
         prices = np.column_stack([unit, setup - self.pauses.rewards, np.ones(count), on_means.reshape(count, -1)])
-        return Plane(prices, np.array(height + rank_height - free_time), self.shared.slopes, self.pauses.rewards.copy())
+        return Plane(prices, np.array(height - free_time), self.shared.slopes, self.pauses.rewards.copy())
 
     def prices_of(self, d: int) -> Prices:
         periods = self.shop.periods
@@ -120,7 +132,11 @@ class Decomposition:
     def improve_prices(self) -> None:
         """One round: the mix moves towards the plans that are cheapest at its prices, and new plans are sought."""
         self.rounds, tuning = self.rounds + 1, self.tuning
-        caution = tuning.trading_caution * bool(self.shop.trades)
+        # Where the chain could not bound a product, its cost was too flat. Dearer rays mend that.
+        is_flat = (self._efforts > self._most_effort) & (
+            self._unproven() > self.tuning.flat * self._worth / len(self.blocks)
+        )
+        caution = self._caution = np.minimum(self._caution * (1 + 1.5 * is_flat[:, None]), tuning.caution)
         size = tuning.mix_step[bool(self.shop.trades)] * self._steps / (self.rounds + 2)
         totals = [np.zeros_like(each) for each in self._plane]
         for _ in range(self._steps):
@@ -128,7 +144,7 @@ class Decomposition:
             plane = self._plane_at_mix()
             prices = plane.prices
             self._smooth += tuning.smoothing / self._steps * (prices - self._smooth)
-            rays = self.pool.paying_rays(prices, max(tuning.caution / self.rounds, caution))
+            rays = self.pool.paying_rays(prices, np.maximum(tuning.caution / self.rounds, caution))
             self.mix += size * (self.pool.cheapest(self._smooth) + rays - self.mix)
             for total, each in zip(totals, plane, strict=True):
                 total += each
@@ -139,9 +155,25 @@ class Decomposition:
         if self.shop.trades:
             self.pool.aim(totals[0] / self._steps, caution)
         self._bounds[:], self._efforts[:], self._cheapest = -np.inf, 0, self.pool.cheapest(self.prices)
-        for d, block in enumerate(self.blocks):
-            self.raise_if_stopped()
-            self._add(d, block.search(self.prices_of(d), self.lots[d]))
+        for d, lots in enumerate(team.each(self._search, range(len(self.blocks)))):
+            self._add(d, lots)
+
+    def make_safe(self) -> None:
+        """Where a ray pays, the bound is lost. So the prices move towards those of parts in surplus until none does."""
+        (safe, height), prices, constant = self._surplus, self.prices, self.constant
+
+        def hope(share: float) -> float:
+            mixed = prices + share * (safe - prices)
+            rays = self.pool.ray_gain(mixed, self.tuning.ray_margin * bool(self.shared.by_rank and self.shop.trades))
+            return constant + share * (height - constant) + self.pool.least(mixed) - rays
+
+        share = max(SAFE_SHARES, key=hope)
+        self.prices, self.constant = prices + share * (safe - prices), constant + share * (height - constant)
+        self._bounds[:], self._efforts[:], self._cheapest = -np.inf, 0, self.pool.cheapest(self.prices)
+
+    def _search(self, d: int) -> Floats:
+        self.raise_if_stopped()
+        return self.blocks[d].search(self.prices_of(d), self.lots[d])
 
     @property
     def lots(self) -> Floats:
@@ -159,16 +191,27 @@ class Decomposition:
         size = abs(self.constant) + float(np.abs(self._bounds).sum())
         return self.constant + float(self._bounds.sum()) - 1e-11 * size
 
-    def loosest(self, margin: float) -> int | None:
-        """The decision with most unproven for the effort, past its share of `margin`; None if no effort can help."""
-        unproven = (self._cheapest * self.prices).sum(axis=1) - self._bounds - 1.001 * margin / len(self.blocks)
-        worth = np.where(self._efforts <= self._most_effort, unproven / 4.0**self._efforts, 0)
-        return int(worth.argmax()) if worth.max() > 0 else None
+    def _unproven(self) -> Floats:
+        unproven: Floats = (self._cheapest * self.prices).sum(axis=1) - self._bounds
+        return unproven
 
-    def tighten(self, d: int, margin: float) -> None:
-        """Bounds one decision, with more effort than last time, to its share of `margin` under its best plan."""
-        self.raise_if_stopped()
-        cost, share, effort = float(self._cheapest[d] @ self.prices[d]), margin / len(self.blocks), self._efforts[d]
-        bound, lots = self.blocks[d].lower_bound(self.prices_of(d), self.lots[d], cost, share, int(effort))
-        self._bounds[d], self._efforts[d] = max(self._bounds[d], bound), effort + 1
-        self._add(d, lots)
+    def tighten(self, margin: float) -> bool:
+        """Bounds the products with most unproven for the effort, each with more effort than last time.
+
+        Each is to come within its share of `margin` of its best plan. False if no effort can help.
+        """
+        costs, share = (self._cheapest * self.prices).sum(axis=1), margin / len(self.blocks)
+        unproven = costs - self._bounds - 1.001 * share
+        worth = np.where(self._efforts <= self._most_effort, unproven / 4.0**self._efforts, 0)
+        loosest = np.argsort(-worth, kind="stable")[: self.tuning.bounds_at_once]
+        loosest = loosest[(worth[loosest] > 0) & (worth[loosest] >= worth.max() / self.tuning.bounds_at_once)].tolist()
+
+        def bound(d: int) -> tuple[float, Floats]:
+            self.raise_if_stopped()
+            given = float(costs[d]), share, int(self._efforts[d]), float(self._bounds[d])
+            return self.blocks[d].lower_bound(self.prices_of(d), self.lots[d], *given)
+
+        for d, (least, lots) in zip(loosest, team.each(bound, loosest), strict=True):
+            self._bounds[d], self._efforts[d] = max(self._bounds[d], least), self._efforts[d] + 1
+            self._add(d, lots)
+        return bool(loosest)

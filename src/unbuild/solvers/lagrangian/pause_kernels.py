@@ -85,7 +85,7 @@ def fill_pause_costs(
     `slopes` are the plane's, by period and band. `idle[s, age]` is the chance that no lot from period s − age to s
     is in at stage s, for each age at which a lot may be out. `sums` is room.
     """
-    group, periods, bands = ranked.groups[n], terms.layout.periods, ranked.bands
+    group, periods, bands = ranked.groups[n], terms.layout.periods, ranked.bands[0]
     first, lag, ages, worth = group.group * periods, group.lag[MOST_SOURCES - 1], idle.shape[1], 0.0
     for t in range(periods - 1, -1, -1):
         is_sure = lay_out(terms, ranked, group, t) == 1

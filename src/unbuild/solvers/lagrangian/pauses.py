@@ -7,7 +7,7 @@ from unbuild.problem.lead_times import Arrival
 from unbuild.solvers.lagrangian.pause_kernels import TERM, cheapest_setups, fill_pause_costs
 from unbuild.solvers.lagrangian.ranks import BANDS
 from unbuild.solvers.lagrangian.shared import SharedParts
-from unbuild.solvers.windows.lags import window
+from unbuild.solvers.windows.lags import main_stream, window
 
 LONGEST = 8
 HEAT, STEPS = 0.03, 4
@@ -19,10 +19,14 @@ class Pauses:
 
     def __init__(self, shared: SharedParts, used: bool) -> None:
         self.shared, shop = shared, shared.cost.shop
-        groups, periods = shared.groups, shop.periods
-        self._rows = np.flatnonzero(groups["weight"][:, -2] == 0)[: None if used else 0].tolist()
-        self._products = sorted(set(groups["decision"][self._rows, -1].tolist()))
-        self._idle = {d: _idle(shop.streams_by_decision[d][0].arrival) for d in self._products}
+        periods, every = shop.periods, [(some, n) for some in shared.by_rank for n in range(len(some.groups))]
+        self._rows = [
+            (row, some, n, int(some.groups["decision"][n, -1]))
+            for row, (some, n) in enumerate(every)
+            if used and some.is_alone[n]
+        ]
+        self._products = sorted({d for *_, d in self._rows})
+        self._idle = {d: _idle(stream.arrival) for d in self._products if (stream := main_stream(shop, d))}
         self._costs = np.zeros((len(shop.products), periods, LONGEST))
         self.rewards = np.zeros((len(shop.products), periods))
         self._chances, self._room = np.zeros(periods), np.empty((2, periods + 2))
@@ -41,11 +45,10 @@ class Pauses:
         """Beside the shared parts' plane with these `slopes`, which are by group, period and band."""
         shared, periods = self.shared, len(self._chances)
         self._costs[:] = 0
-        ranked, room = shared.ranked(np.zeros((*rewards.shape, len(BANDS)))), np.empty((periods, 3, len(BANDS) + 1))
-        for n in self._rows:
-            d = shared.groups["decision"][n, -1]
-            given = shared.ranked_nets.offers[n], slopes[n], self._idle[d], np.zeros(periods, TERM)
-            fill_pause_costs(shared.cost.terms, ranked, n, *given, room, self._costs[d])
+        means, room = np.zeros((*rewards.shape, len(BANDS))), np.empty((periods, 3, len(BANDS) + 1))
+        for row, some, n, d in self._rows:
+            given = some.nets.offers[n], slopes[row], self._idle[d], np.zeros(periods, TERM)
+            fill_pause_costs(shared.cost.terms, some.ranked(means), n, *given, room, self._costs[d])
         self.work += 20_000 * periods * len(self._rows)
         return sum(cheapest_setups(self._costs[d], rewards[d], 0.0, self._chances, self._room) for d in self._products)
 

@@ -17,6 +17,12 @@ STRETCHING, LEAST_STRETCH = 0.04, 0.1
 pays half the time."""
 
 
+def _priced(rows: Floats, prices: Floats) -> Floats:
+    """By decision and row. It keeps to this thread, as `dot` does."""
+    costs: Floats = np.einsum("drk,dk->dr", rows, prices)
+    return costs
+
+
 class Pool:
     """Where the price of shared parts pays for any amount, a lot is best as large as can be, which no search finds.
 
@@ -62,16 +68,16 @@ class Pool:
 
     def cheapest(self, prices: Floats) -> Floats:
         """By decision, the row that costs least."""
-        best = (self.plans @ prices[:, :, None]).argmin(axis=1)[:, 0]
+        best = _priced(self.plans, prices).argmin(axis=1)
         self._clock += 1
         self._last_used[self._every, best] = self._clock
         self.work += 100_000 + 0.5 * self.plans.size
         rows: Floats = self.plans[self._every, best]
         return rows
 
-    def paying_rays(self, prices: Floats, caution: float) -> Floats:
+    def paying_rays(self, prices: Floats, caution: Floats) -> Floats:
         """By decision, the ray that pays most, or a row of zeros. A `caution` takes that share off their own costs."""
-        costs = (self._rays @ prices[:, :, None])[:, :, 0] - (caution - self._bias) * self._ray_costs
+        costs = _priced(self._rays, prices) - (caution - self._bias) * self._ray_costs
         pays = costs.min(axis=1, keepdims=True) < 0
         self._stretch = np.clip(
             self._stretch * np.exp(self._stretching * (pays - 0.5)), LEAST_STRETCH, 1 / LEAST_STRETCH
@@ -79,14 +85,18 @@ class Pool:
         rows: Floats = self._rays[self._every, costs.argmin(axis=1)] * pays * self._stretch
         return rows
 
-    def aim(self, prices: Floats, caution: float) -> None:
+    def aim(self, prices: Floats, caution: Floats) -> None:
         """Rays are taken where prices dip, which leaves their mean too high. This aims that mean at the `caution`."""
-        costs, own = (self._rays @ prices[:, :, None])[:, :, 0], self._ray_costs
+        costs, own = _priced(self._rays, prices), self._ray_costs
         least = np.divide(costs, own, out=np.full(own.shape, np.inf), where=own > 0).min(axis=1, keepdims=True)
         self._bias = np.where(
             self._stretch > LEAST_STRETCH * 2, self._bias + AIMING * np.clip(least - caution, -1, 1), 0
         )
 
-    def ray_gain(self, prices: Floats) -> float:
+    def least(self, prices: Floats) -> float:
+        """What the cheapest plans cost together."""
+        return float(_priced(self.plans, prices).min(axis=1).sum())
+
+    def ray_gain(self, prices: Floats, caution: float) -> float:
         """About what the rays would take off a bound, if they were followed as far as the rules allow."""
-        return float(-(np.minimum((self._rays @ prices[:, :, None])[:, :, 0], 0) * self._ray_room).sum())
+        return float(-(np.minimum(_priced(self._rays, prices) - caution * self._ray_costs, 0) * self._ray_room).sum())

@@ -16,11 +16,15 @@ SHARED_GROUP = np.dtype(
     [
         ("group", "i8"),
         ("per_part", "f8"),
+        ("merged", "i8"),
         *((name, kind, MOST_SOURCES) for name, kind in (("decision", "i8"), ("lag", "i8"), ("weight", "f8"))),
     ],
     align=True,
 )
-"""Sources that a group lacks come first, with a weight of 0."""
+"""Sources that a group lacks come first, with a weight of 0.
+
+So many bands in a row are `merged` into one, to save work.
+"""
 
 
 class Ranked(NamedTuple):
@@ -28,6 +32,9 @@ class Ranked(NamedTuple):
     means: Floats
     """By product, stage and band."""
     bands: Floats
+    """Row n has the chances of bands that are merged by n + 1."""
+    sure: Floats
+    """By group and period, what the flows with a certain lead time add."""
     idle: Floats
     """The point of no lots."""
     room: Floats
@@ -100,27 +107,34 @@ def lay_out(terms: Terms, ranked: Ranked, group: Records, t: int) -> int:
         orders[0].amount, orders[0].odds, count = orders[count // 2].amount, 1.0, 1
     for j in range(MOST_SOURCES):
         d, s, weight = group.decision[j], t - group.lag[j], group.weight[j]
-        for m in range(len(ranked.bands)):
-            ranked.room[j, m] = weight * ranked.means[d, s, m] if s >= 0 else 0.0
+        for m in range(ranked.bands.shape[1] // group.merged):
+            total = 0.0
+            for band in range(m * group.merged, (m + 1) * group.merged if s >= 0 else 0):
+                total += ranked.bands[0, band] * ranked.means[d, s, band]
+            ranked.room[j, m] = weight * total / ranked.bands[group.merged - 1, m]
     return count
 
 
 @inner
 def _plane_at(
-    terms: Terms, ranked: Ranked, group: Records, t: int, orders: int, net: float
-) -> tuple[float, float, float]:
-    """Leaves the slopes in the room. Returns the height at no amounts or net, the slope in the net, and the work."""
-    curve, shift = curve_of(terms, group.group * terms.layout.periods + t), net * group.per_part
+    terms: Terms, ranked: Ranked, n: int, t: int, orders: int, net: float
+) -> tuple[float, float, float, float]:
+    """Leaves the slopes in the room.
+
+    Returns the height where all is 0, the cost, its slope in the net, and the work.
+    """
+    group = ranked.groups[n]
+    curve, shift = curve_of(terms, group.group * terms.layout.periods + t), net * group.per_part + ranked.sure[n, t]
     sources = 1 + (group.weight[0] != 0) + (group.weight[1] != 0)
+    bands = ranked.bands[group.merged - 1, : ranked.bands.shape[1] // group.merged]
     amounts, slopes, slope = ranked.room[:MOST_SOURCES], ranked.room[MOST_SOURCES:], 0.0
-    height, kinks = _term_plane(curve, ranked.orders[:orders], shift, amounts, ranked.bands, sources, slopes)
-    for m in range(len(ranked.bands)):
-        slope += slopes[MOST_SOURCES - 1, m]
-    return (
-        height - slope * shift,
-        slope * group.per_part,
-        300.0 + kinks * (15 if sources == 1 else 60 if sources == 2 else 600),
-    )
+    height, kinks = _term_plane(curve, ranked.orders[:orders], shift, amounts, bands, sources, slopes)
+    cost = height
+    for m in range(len(bands)):
+        slope += slopes[2, m]
+        cost += amounts[0, m] * slopes[0, m] + amounts[1, m] * slopes[1, m] + amounts[2, m] * slopes[2, m]
+    work = 200.0 + kinks * len(bands) * (1 if sources == 1 else 4 if sources == 2 else 2 * len(bands))
+    return height - slope * shift, cost, slope * group.per_part, work
 
 
 @kernel
@@ -128,16 +142,13 @@ def probe_ranks(terms: Terms, ranked: Ranked, probes: Records, searches: Records
     """Fills in the probes of the open searches. Returns the work."""
     work = 0.0
     for n in range(len(searches)):
-        group, search = ranked.groups[n], searches[n]
+        search = searches[n]
         for t in range(terms.layout.periods if search.is_open else 0):
-            probe, orders = probes[n, t], lay_out(terms, ranked, group, t)
+            probe, orders = probes[n, t], lay_out(terms, ranked, ranked.groups[n], t)
             for way in range(0, 3, 2 if search.has_middle else 1):
                 net = probe.net + (way - MIDDLE) * search.step
-                cost, slope, effort = _plane_at(terms, ranked, group, t, orders, net)
-                for j in range(MOST_SOURCES):
-                    for m in range(len(ranked.bands)):
-                        cost += ranked.room[j, m] * ranked.room[MOST_SOURCES + j, m]
-                probe.cost[way], probe.slope[way], work = cost + slope * net, slope, work + effort
+                _, probe.cost[way], probe.slope[way], effort = _plane_at(terms, ranked, n, t, orders, net)
+                work += effort
     return work
 
 
@@ -158,12 +169,15 @@ def rank_plane(
                 if probe.share[way] == 0:
                     continue
                 net = probe.net + (way - MIDDLE) * searches[n].grain
-                at_zero, _, effort = _plane_at(terms, ranked, group, t, orders, net)
+                at_zero, _, _, effort = _plane_at(terms, ranked, n, t, orders, net)
                 height, work = height + probe.share[way] * at_zero, work + effort
-                for m in range(len(ranked.bands)):
-                    slopes[n, t, m] += probe.share[way] * ranked.room[2 * MOST_SOURCES - 1, m]
-                for j in range(MOST_SOURCES):
-                    d, s, weight = group.decision[j], t - group.lag[j], group.weight[j] * probe.share[way]
-                    for m in range(len(ranked.bands) if s >= 0 else 0):
-                        prices[d, s, m] += weight * ranked.room[MOST_SOURCES + j, m]
+                for m in range(ranked.bands.shape[1] // group.merged):
+                    per_chance = probe.share[way] / ranked.bands[group.merged - 1, m]
+                    for band in range(m * group.merged, (m + 1) * group.merged):
+                        share = per_chance * ranked.bands[0, band]
+                        slopes[n, t, band] += share * ranked.room[2 * MOST_SOURCES - 1, m]
+                        for j in range(MOST_SOURCES):
+                            if t >= group.lag[j]:
+                                on_means = share * group.weight[j] * ranked.room[MOST_SOURCES + j, m]
+                                prices[group.decision[j], t - group.lag[j], band] += on_means
     return height, work

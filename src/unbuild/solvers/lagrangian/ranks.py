@@ -34,15 +34,16 @@ class Ranks:
         top = np.cumsum(odds, axis=-1)
         overlap = np.maximum(np.minimum(top, EDGES[1:, None]) - np.maximum(top - odds, EDGES[:-1, None]), 0)
         self.shares = (overlap @ _ORDERINGS / BANDS[:, None])[self._kind.ravel()]
+        # The true ordering has the most in the best bands.
+        self._merits = np.einsum("sobl,b->slo", self.shares, BANDS * EDGES[1:])
 
     def means(self, lots: Floats) -> Floats:
-        """By stage and band."""
-        padded = np.append(np.zeros(3), lots)
-        under_way = np.column_stack([padded[1:-2], padded[2:-1], padded[3:]])
-        by_ordering = (self.shares @ under_way[:, None, :, None])[..., 0]
-        # The true ordering has the most in the best bands.
-        true = (by_ordering @ (BANDS * EDGES[1:])).argmax(axis=1)
-        means: Floats = by_ordering[np.arange(len(lots)), true] + np.cumsum(padded)[:-3, None]
+        """By stage and band, for a row of lots or a stack of rows."""
+        padded = np.concatenate([np.zeros((*lots.shape[:-1], 3)), lots], axis=-1)
+        under_way = np.stack([padded[..., 1:-2], padded[..., 2:-1], padded[..., 3:]], axis=-1)
+        true = (under_way[..., None, :] @ self._merits)[..., 0, :].argmax(axis=-1)
+        shares = self.shares[np.arange(lots.shape[-1]), true]
+        means: Floats = (shares @ under_way[..., None])[..., 0] + np.cumsum(padded, axis=-1)[..., :-3, None]
         return means
 
     def slopes(self, prices: Floats) -> tuple[Floats, Floats, Floats]:

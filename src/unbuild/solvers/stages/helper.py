@@ -15,9 +15,7 @@ from unbuild.problem.rules import violations
 from unbuild.run import Stopped
 from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.incumbent import Incumbent
-from unbuild.solvers.lagrangian.decomposition import Decomposition
 from unbuild.solvers.local.search import LocalSearch
-from unbuild.solvers.stages.subproblems import decomposition
 from unbuild.solvers.task import Task
 
 
@@ -37,7 +35,6 @@ class Helper:
         self._due, self._lead, self._woken = 0.0, 0.0, threading.Event()
         self._local = LocalSearch(cost, task.ranges, self._tick)
         self._sweeps = Sweeps(cost, task.ranges, self._tick, task.tuning) if has_sweeps else None
-        self._prices: Decomposition | None = None
         self._rng = np.random.default_rng([task.seed, 1])
         self._found: deque[tuple[float, Floats]] = deque()
         self._clock, self._ended, self._unwanted = 0.0, threading.Event(), not task.tuning.uses("helper")
@@ -67,7 +64,7 @@ class Helper:
 
     @property
     def _work(self) -> float:
-        return sum(each.work for each in (self._local, self._sweeps, self._prices) if each)
+        return sum(each.work for each in (self._local, self._sweeps) if each)
 
     def _tick(self) -> None:
         self._clock = self._work
@@ -107,27 +104,11 @@ class Helper:
         if self._sweeps:
             most = min(tuning.sweeps_a_decision * len(self._lots), tuning.most_sweeps)
             count = min(tuning.first_sweeps << min(turn, 10), most)
-            start = self._from_mix(self._sweeps) if turn == tuning.mix_turn else self._lots
-            self._sweep(self._sweeps, start, count, tuning.heats[turn % len(tuning.heats)] if count == most else 1.0)
+            self._sweep(
+                self._sweeps, self._lots, count, tuning.heats[turn % len(tuning.heats)] if count == most else 1.0
+            )
         if turn % 3 == 2 or not self._sweeps:
             self._descend(self._lots, max(self._work - work, 1e8), 20 * size)
-
-    def _from_mix(self, sweeps: Sweeps) -> Floats:
-        """Sweeps are slow to trade one product for another where purchases and scrap must change with both.
-
-        A few rounds of prices find how much of each is best, in a smooth mix of plans.
-        """
-        shop, lots = self.task.shop, self._lots.copy()
-        if not shop.trades or len(shop.products) == 1 or not self.task.tuning.uses("mixed_start"):
-            return lots
-        self._prices = prices = decomposition(self._cost, self.task.ranges, lots, self._tick, self.task.tuning)
-        prices.time_price[:] = sweeps.price
-        for _ in range(self.tuning.mix_rounds):
-            prices.improve_prices()
-        lots[: len(shop.products)] = prices.mix[:, : shop.periods]
-        lots = self._local.repaired(lots)
-        sweeps.trader.trade(lots)
-        return lots
 
     def _sweep(self, sweeps: Sweeps, start: Floats, count: int, heat: float) -> None:
         wish, work = start, self._work

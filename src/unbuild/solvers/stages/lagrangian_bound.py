@@ -1,12 +1,34 @@
 """The stage for many products. Turns of better Lagrangian prices alternate with bounds at those prices."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from unbuild.solvers.fields import LOOP
+from unbuild.solvers.lagrangian.decomposition import has_ranks
 from unbuild.solvers.lp.dense import Dense
+from unbuild.solvers.stages.helper import Helper
 from unbuild.solvers.stages.stage import Stage, State
 from unbuild.solvers.stages.subproblems import decomposition
+from unbuild.solvers.tuning import Tuning
+
+
+@dataclass(frozen=True)
+class RoughBound(Stage):
+    """A few rounds without ranks.
+
+    They give a first bound soon, and a mix that shows how much each product should do.
+    """
+
+    name, fields = "rough_bound", LOOP
+
+    def run(self, state: State) -> bool:
+        task = state.task
+        turns = _Turns(state, replace(task.tuning, off=task.tuning.off | {"ranks"}), None)
+        if turns.improve(turns.tuning.rough_rounds):
+            return True
+        state.mix, state.time_price = turns.prices.mix[:, : task.shop.periods], turns.prices.time_price.copy()
+        state.prices = None if has_ranks(task.shop, task.tuning) else turns.prices
+        return turns.bound()
 
 
 @dataclass(frozen=True)
@@ -24,57 +46,60 @@ class LagrangianBound(Stage):
         return is_large and not state.best.is_within(max(state.task.tuning.lagrangian.loose_root, 2 * state.task.gap))
 
     def run(self, state: State) -> bool:
-        return _Turns(state).run()
+        helper, tuning = state.helper(), state.task.tuning
+        if state.task.cost.is_large:
+            helper.pace, helper.is_held_back = tuning.helper.slow_pace, True
+        try:
+            return _Turns(state, tuning, helper).run(1 if state.mix is None else tuning.lagrangian.later_rounds)
+        finally:
+            state.prices, helper.is_held_back = None, False
 
 
 class _Turns:
-    def __init__(self, state: State) -> None:
-        self.task, self.best, self.helper = state.task, state.best, state.helper()
-        task, start = state.task, state.best.lots if state.swept is None else state.swept
-        self.tuning, self.has_trades = task.tuning.lagrangian, bool(task.shop.trades)
-        self.prices = decomposition(task.cost, task.ranges, start, task.run.raise_if_stopped, task.tuning)
-        self.prices.time_price[:] = state.time_price
-        self._work = 0.0
+    def __init__(self, state: State, tuning: Tuning, helper: Helper | None) -> None:
+        self.task, self.best, self.helper = state.task, state.best, helper
+        task, start = state.task, state.best.lots if state.swept is None or state.mix is not None else state.swept
+        self.tuning, self.has_trades = tuning.lagrangian, bool(task.shop.trades)
+        self.prices = state.prices or decomposition(task.cost, task.ranges, start, task.run.raise_if_stopped, tuning)
+        self.prices.time_price[:], self._work = state.time_price, self.prices.work
 
-    def run(self) -> bool:
-        prices, best, tuning, rounds = self.prices, self.best, self.tuning, 1
+    def run(self, rounds: int) -> bool:
+        best, tuning = self.best, self.tuning
         while True:
-            bound, most = best.bound, rounds if self.has_trades else 2 * rounds
-            while prices.rounds < rounds or (prices.rounds < most and self._has_dear_rays()):
-                prices.improve_prices()
-                if self._is_proven():
-                    return True
-            if self._bound():
+            bound = best.bound
+            if self.improve(rounds := max(rounds, self.prices.rounds + 1)) or self.bound():
                 return True
             is_stalled = best.bound - bound <= tuning.stalled * (best.value - best.bound)
             if rounds >= tuning.settled_rounds * (1 if is_stalled else tuning.longest_turn):
                 return False
-            trading = prices.rounds + max(prices.rounds // 2, tuning.trading_rounds)
-            rounds = trading if self.has_trades else rounds * tuning.turn_growth
+            rounds = max(2 * rounds, tuning.trading_rounds) if self.has_trades else rounds * tuning.turn_growth
 
-    def _has_dear_rays(self) -> bool:
-        prices = self.prices
-        return prices.pool.ray_gain(prices.prices) > 0.2 * abs(self.best.value - prices.estimate)
+    def improve(self, rounds: int) -> bool:
+        """Up to so many rounds in all. Returns whether a new plan ended the proof."""
+        while self.prices.rounds < rounds:
+            self.prices.improve_prices()
+            if self._is_proven():
+                return True
+        return False
 
     def _is_proven(self) -> bool:
         before, self._work = self._work, self.prices.work
-        if self.helper.hand_over(self._work - before):
+        if self.helper and self.helper.hand_over(self._work - before):
             self.prices.learn(self.best.lots)
         return self.best.is_within(self.task.gap)
 
-    def _bound(self) -> bool:
+    def bound(self) -> bool:
         """Bounds at the present prices, for longer where they may end the proof. Returns whether they did."""
         prices, best, tuning, before = self.prices, self.best, self.tuning, self.prices.work
+        prices.make_safe()
         while not self._is_proven():
             room = prices.estimate - best.cutoff(self.task.gap)
             share = max(1 / prices.rounds, tuning.least_spare)
             spare = 0.9 * room if room > 0 else share * max(best.value - prices.estimate, 0)
-            d = prices.loosest(spare)
             times: float = 8 if prices.rounds >= tuning.settled_rounds else 3 if room > 0 else 2
             if self.has_trades and room <= 0:
                 times = tuning.trading_times
-            if d is None or (prices.bound > -math.inf and prices.work > times * before):
+            if (prices.bound > -math.inf and prices.work > times * before) or not prices.tighten(spare):
                 return False
-            prices.tighten(d, spare)
             best.prove(prices.bound)
         return True

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from unbuild.problem.arrays import Floats
 from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.fields import LOOP
@@ -40,9 +42,8 @@ class Sweeping(Stage):
     def run(self, state: State) -> bool:
         task, best = state.task, state.best
         helper = state.helper() if self.starts_helper and not task.cost.is_large else None
-        sweeps, start = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped, task.tuning), best.lots
-        if self.from_nothing:
-            sweeps.trader.trade(start := task.ranges.lower.copy())
+        sweeps = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped, task.tuning)
+        start = self._start(state, sweeps)
 
         def plans() -> Iterator[Floats]:
             for state.swept in sweeps.run(start, best.value, self.count, self.heat, task.rng):
@@ -53,6 +54,35 @@ class Sweeping(Stage):
         if helper is not None:
             helper.hand_over(sweeps.work)
         return False
+
+    def _start(self, state: State, sweeps: Sweeps) -> Floats:
+        if not self.from_nothing:
+            return state.best.lots
+        sweeps.trader.trade(start := state.task.ranges.lower.copy())
+        return start
+
+
+@dataclass(frozen=True)
+class MixedStart(Sweeping):
+    """Sweeps from the mix of a rough bound.
+
+    One product at a time, they are slow to trade one for another, or to build more, where purchases must change too.
+    """
+
+    name = "mixed_start"
+
+    def is_due(self, state: State) -> bool:
+        return not state.is_proven and state.mix is not None
+
+    def _start(self, state: State, sweeps: Sweeps) -> Floats:
+        assert state.mix is not None
+        lots, made, ranges = state.best.lots.copy(), len(state.mix), state.task.ranges
+        lots[:made] = np.clip(
+            np.diff(np.rint(state.mix.cumsum(axis=1)), prepend=0), ranges.lower[:made], ranges.upper[:made]
+        )
+        sweeps.trader.trade(lots)
+        sweeps.price = state.time_price
+        return lots
 
 
 @dataclass(frozen=True)

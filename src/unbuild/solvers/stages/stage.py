@@ -8,6 +8,7 @@ import numpy as np
 from unbuild.problem.arrays import Floats
 from unbuild.solvers.branch_and_cut.search import BranchAndCut
 from unbuild.solvers.incumbent import Incumbent
+from unbuild.solvers.lagrangian.decomposition import Decomposition
 from unbuild.solvers.stages.helper import Helper
 from unbuild.solvers.task import Task
 
@@ -22,6 +23,10 @@ class State:
         """The plan after the last sweep, which may break rules."""
         self.time_price = np.zeros(task.shop.centres.capacity.shape)
         """The price of time after the last sweep, by work centre and period."""
+        self.mix: Floats | None = None
+        """The products' lots in the mix of a rough bound."""
+        self.prices: Decomposition | None = None
+        """The decomposition of that bound, where a later one can go on with it."""
         self._helper: Helper | None = None
 
     def descend(self, kicks: int = 0) -> None:

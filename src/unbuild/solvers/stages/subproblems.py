@@ -1,11 +1,13 @@
 """Gives the Lagrangian decomposition its subproblems: by dynamic programming, or else by branch-and-cut."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
+from unbuild.problem.lead_times import Arrival
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.solvers.branch_and_cut.search import BranchAndCut
 from unbuild.solvers.chain.planner import NO_RANKS, Planner
@@ -15,22 +17,23 @@ from unbuild.solvers.lagrangian.decomposition import Decomposition
 from unbuild.solvers.lagrangian.ranks import Ranks
 from unbuild.solvers.local.search import LocalSearch
 from unbuild.solvers.tuning import TUNED, Tuning
-from unbuild.solvers.windows.lags import fits_window
+from unbuild.solvers.windows.lags import main_stream
 
 
 def decomposition(
     cost: CostModel, ranges: LotRanges, lots: Floats, raise_if_stopped: Callable[[], None], tuning: Tuning = TUNED
 ) -> Decomposition:
     def block(share: Share) -> Block:
-        return (ChainBlock if fits_window(cost.shop, share.d) else TreeBlock)(share, raise_if_stopped, tuning)
+        if (stream := main_stream(cost.shop, share.d)) is None:
+            return TreeBlock(share, raise_if_stopped, tuning)
+        return ChainBlock(share, stream.arrival, raise_if_stopped, tuning)
 
     return Decomposition(cost, ranges, lots, raise_if_stopped, block, tuning)
 
 
 class ChainBlock(Block):
-    def __init__(self, share: Share, raise_if_stopped: Callable[[], None], tuning: Tuning) -> None:
+    def __init__(self, share: Share, arrival: Arrival, raise_if_stopped: Callable[[], None], tuning: Tuning) -> None:
         super().__init__(share)
-        arrival = share.whole.shop.streams_by_decision[share.d][0].arrival
         self.planner = Planner(self.cost, self.ranges, 0, raise_if_stopped, tuning.chain, arrival)
         self.ranks = Ranks(self.planner.stages) if share.bands else None
         self._idle = self.shop.layout.point(np.zeros(self.shop.shape))
@@ -57,10 +60,10 @@ class ChainBlock(Block):
         return lots if found is None else found
 
     def lower_bound(
-        self, prices: Prices, lots: Floats, cost: float, margin: float, effort: int
+        self, prices: Prices, lots: Floats, cost: float, margin: float, effort: int, proven: float = -math.inf
     ) -> tuple[float, Floats]:
         self._price(prices)
-        found = self.planner.bound(self._idle, lots, cost - margin, effort)
+        found = self.planner.bound(self._idle, lots, cost - margin, effort, proven)
         return found.cost - self.cost.curve_error, lots if found.lots is None else found.lots
 
 
@@ -89,7 +92,7 @@ class TreeBlock(Block):
         return found
 
     def lower_bound(
-        self, prices: Prices, lots: Floats, cost: float, margin: float, effort: int
+        self, prices: Prices, lots: Floats, cost: float, margin: float, effort: int, proven: float = -math.inf
     ) -> tuple[float, Floats]:
         self._price(prices)
         best, nodes = Incumbent(self.cost, lots[None].copy()), self.tuning.lagrangian.block_nodes * 3**effort

@@ -11,11 +11,20 @@ from unbuild.solvers.tuning.plans import HelperTuning, LocalTuning, SweepTuning,
 from unbuild.solvers.tuning.trees import NewtonTuning, ProbingTuning, RootTuning, TreeTuning
 
 STAGES = (
-    *("reverse_mrp", "branch_and_price", "sweeps", "local_search", "dynamic_programming", "lagrangian_bound"),
+    *(
+        "reverse_mrp",
+        "branch_and_price",
+        "sweeps",
+        "local_search",
+        "dynamic_programming",
+        "rough_bound",
+        "mixed_start",
+        "lagrangian_bound",
+    ),
     *("root", "probing", "first_nodes", "fix_and_optimise", "tree"),
 )
 SHORTCUTS = (
-    *("helper", "mixed_start", "dense_simplex", "newton", "arrival_cuts", "part_cuts", "twins"),
+    *("helper", "dense_simplex", "newton", "arrival_cuts", "part_cuts", "twins"),
     *("ranks", "pauses", "neighbourhoods"),
 )
 

@@ -67,14 +67,22 @@ class LagrangianTuning:
 
     large_line: int = 60
     """With more free lots than this, over several products, it comes before the tree."""
+    large_loop: int = 200
+    """The same for the products' lots of a problem with inputs, returns or lost sales."""
     loose_root: float = 0.025
     """With purchases or scrap, it also follows a large root program that leaves this gap."""
     turn_growth: int = 4
     """Each turn of better prices has so many times the rounds of the last."""
-    trading_rounds: int = 7
-    """With purchases or scrap a round takes far longer, so turns grow by half, or by so many rounds."""
-    trading_times: float = 1.3
+    trading_rounds: int = 8
+    """With purchases or scrap a round takes far longer, so turns only double, from so many rounds on."""
+    trading_times: float = 2.5
     """Bounds that cannot end the proof then get only this multiple of the work so far."""
+    rough_rounds: int = 10
+    """A rough bound has so many rounds."""
+    later_rounds: int = 20
+    """The first turn after it has so many."""
+    ray_margin: float = 0.02
+    """With ranks, purchases or scrap, a bound is slow unless each ray is this share of its cost from paying."""
     settled_rounds: int = 60
     """Prices count as settled after so many rounds."""
     stalled: float = 0.02
@@ -83,6 +91,8 @@ class LagrangianTuning:
     """They are given up anyway after this multiple of `settled_rounds`, as only the tree can finish."""
     least_spare: float = 0.02
     """Where prices cannot prove the gap that is asked for, their bound may leave this share more than it must."""
+    bounds_at_once: int = 12
+    """So many products may be bounded side by side."""
     steps: tuple[int, int] = (10, 30)
     """A round has from so few to so many Frank-Wolfe steps, whatever the problem."""
     lots_in_steps: int = 10_000
@@ -97,8 +107,11 @@ class LagrangianTuning:
     """The prices of the bound are a mean over about one in so many of the rounds, the latest."""
     caution: float = 0.3
     """Early prices keep clear of paying for a ray by this share, as one that does costs the bound dearly."""
-    trading_caution: float = 0.02
+    trading_caution: float = 0.04
     """With purchases or scrap, all prices keep clear of that by this share."""
+    flat: float = 0.02
+    """A product gets more caution where its bound ends further than this share of its part of the cost from its
+    plan."""
     most_ranked_lots: int = 3_000
     """Past so many lots, shared parts are priced by a tangent, and not by ranks."""
     grain: float = 0.4

@@ -23,6 +23,8 @@ class SweepTuning:
     """So many make a quick plan, which needs no proof."""
     warm_heat: float = 0.15
     """One sweep at this heat adapts the plan of a problem that is much the same."""
+    mix_heat: float = 0.7
+    """Sweeps from the Lagrangian mix of plans start at this heat."""
     products_a_turn: int = 12
     """One in so many products may be planned at the same time, each blind to the others' change of load."""
     least_noise: float = 0.2
@@ -61,9 +63,7 @@ class HelperTuning:
     """The longest runs take these heats in turn. Less heat keeps more of the best plan."""
     kicks: int = 40
     """Local search follows each run, until so many kicks in a row find nothing."""
-    mix_turn: int = 2
-    """With purchases or scrap, this run starts from the Lagrangian mix of plans."""
-    mix_rounds: int = 8
-    """That mix is found in so many rounds."""
     pace: float = 0.7
     """The proof takes in the plans that were found within this share of its own work, so it seldom waits."""
+    slow_pace: float = 0.3
+    """That share for a large yard, whose plans are far nearer the optimum than its bounds."""
