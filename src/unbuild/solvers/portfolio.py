@@ -6,10 +6,11 @@ from unbuild.problem.arrays import Floats
 from unbuild.solvers.fields import YARD
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.mrp import lot_for_lot
+from unbuild.solvers.rules_of_thumb import first_guess
 from unbuild.solvers.stages.branch_and_cut import FirstNodes, FixAndOptimise, Probing, Root, Tree
 from unbuild.solvers.stages.branch_and_price import BranchAndPrice
 from unbuild.solvers.stages.dynamic_programming import DynamicProgramming
-from unbuild.solvers.stages.lagrangian_bound import LagrangianBound, RoughBound
+from unbuild.solvers.stages.lagrangian_bound import LagrangianBound, Mixing, RoughBound
 from unbuild.solvers.stages.plans import Descent, MixedStart, ReverseMrp, Sweeping
 from unbuild.solvers.stages.runner import run_stages
 from unbuild.solvers.stages.stage import Stage
@@ -19,24 +20,25 @@ from unbuild.solvers.task import Outcome, Task
 
 def portfolio(task: Task) -> list[Stage]:
     """The stages of a proof. They depend on the problem, the gap and the tuning, and on nothing else."""
-    has_trades, tuning = bool(task.shop.trades), task.tuning
-    count, is_small = (
-        tuning.sweeps.count * (2 if has_trades else 1),
+    shop, tuning = task.shop, task.tuning
+    has_trades, count, is_small = (
+        bool(shop.trades),
+        tuning.sweeps.count,
         bool(task.is_free.sum() <= tuning.lagrangian.large_line),
     )
-    mixed = [RoughBound(), MixedStart(tuning.sweeps.count + 3, tuning.sweeps.mix_heat)]
-    if len(task.shop.decisions) == 1:
+    is_loop, from_nothing = bool(task.fields - YARD), has_trades and not shop.has_processes
+    if len(shop.decisions) == 1:
         stages = [Descent(), DynamicProgramming(), Root(), Probing(), FirstNodes(), BranchAndPrice()]
-    elif task.fields - YARD:
-        is_large = task.is_free[: len(task.shop.products)].sum() > tuning.lagrangian.large_loop
-        sweeps = Sweeping(count, from_nothing=has_trades and not task.shop.has_processes, starts_helper=not is_large)
-        first = [sweeps, *mixed, Descent(), LagrangianBound()] if is_large else [*[sweeps] * (not is_small), Descent()]
-        stages = [*first, Root(), Probing(), FirstNodes()]
+    elif _is_large_loop(task) if is_loop else has_trades and _is_large_line(task):
+        plans = [Sweeping(count, from_nothing=from_nothing), Mixing(), MixedStart(count + 3, tuning.sweeps.mix_heat)]
+        stages = [*plans, RoughBound(), LagrangianBound(after_rough=True), Root(), Probing()]
+    elif is_loop:
+        sweeps = Sweeping(count * (1 + has_trades), from_nothing=from_nothing, starts_helper=True)
+        stages = [*[sweeps] * (not is_small), Descent(), Root(), Probing(), FirstNodes()]
     elif _is_large_line(task):
-        sweeps = Sweeping(count, from_nothing=has_trades, starts_helper=not has_trades)
-        stages = [BranchAndPrice(), sweeps, *mixed * has_trades, LagrangianBound(), Root(), Probing()]
+        stages = [BranchAndPrice(), Sweeping(count, starts_helper=True), LagrangianBound(), Root(), Probing()]
     elif has_trades and not is_small:
-        sweeps, bound = Sweeping(count, from_nothing=True), LagrangianBound(after_root=True)
+        sweeps, bound = Sweeping(2 * count, from_nothing=True), LagrangianBound(after_root=True)
         stages = [sweeps, Descent(), Root(), bound, Probing(), FirstNodes()]
     else:
         stages = [BranchAndPrice(), Descent(), Root(), Probing(), FirstNodes()]
@@ -63,6 +65,10 @@ def _suited(task: Task, stages: list[Stage]) -> list[Stage]:
     return [one for one in stages if task.tuning.uses(one.name) and task.fields <= one.fields and one.suits(task)]
 
 
+def _is_large_loop(task: Task) -> bool:
+    return bool(task.is_free[: len(task.shop.products)].sum() > task.tuning.lagrangian.large_loop)
+
+
 def _is_large_line(task: Task) -> bool:
     """Whether there are too many setups for the tree alone. Setups that cost less than the gap do not count."""
     shop, products = task.shop, len(task.shop.products)
@@ -76,13 +82,13 @@ def _is_large_line(task: Task) -> bool:
 
 
 def solve_exactly(task: Task, first: Floats) -> Outcome:
-    best = Incumbent(task.cost, first, task.show)
+    best = Incumbent(task.cost, first_guess(task, first), task.show)
     best.prove(task.floor)
     records = run_stages(task, best, portfolio(task))
     return Outcome(without_ties(task, best), best.bound - task.cost.curve_error, stages=records)
 
 
 def quick_plan(task: Task, first: Floats, is_near: bool) -> Floats:
-    best = Incumbent(task.cost, first)
+    best = Incumbent(task.cost, first_guess(task, first))
     run_stages(task, best, quick_portfolio(task, is_near), logging.DEBUG)
     return best.lots

@@ -14,7 +14,7 @@ from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.rules.supply import most_totals
 from unbuild.solvers.chain.pass_kernels import cheapest
 from unbuild.solvers.chain.stage_kernels import RAMP, STAGE, Chain
-from unbuild.solvers.chain.useless import cap_lots, far_slopes
+from unbuild.solvers.chain.useless import cap_lots, far_slopes, without_ranks
 from unbuild.solvers.chain.view_kernels import FEED, fill_curves
 from unbuild.solvers.chain.workspace import workspace
 from unbuild.solvers.tuning.bounds import ChainTuning
@@ -23,7 +23,7 @@ from unbuild.solvers.windows.outcome_kernels import UNDER_WAY
 
 BRIEF_ARCS = 3e7
 """A run that may take more than this is watched, so that it can be stopped."""
-WORK_AN_ARC, WORK_A_RANKED_ARC = 3.0, 5.0
+WORK_AN_ARC, WORK_A_RANKED_ARC, WORK_A_PROGRAM = 3.0, 5.0, 5e6
 """These are measured, in the units of `TermModel.work`."""
 NO_RANKS = np.zeros((0, 12, UNDER_WAY))
 
@@ -134,7 +134,12 @@ class Planner:
         chain, exact = self._chain(point, self._typical(lots))
         if chain is None or not exact:
             return Found(-math.inf, None)
-        slopes, unit, early = far_slopes(chain), self.stages["unit"].copy(), self._early_cost(point)
+        kept, early = self.stages[["unit", "rank_error"]].copy(), self._early_cost(point)
+        # Where large lots cost little more, coarse grids with ranks may prove nothing. So the first bound has none.
+        if not effort and len(chain.ranks) and (far_slopes(chain)[self._upper > 0] < 0).any():
+            self.stages["unit"], self.stages["rank_error"] = self.stages["unit"] + without_ranks(chain), 0
+            chain, self.work = chain._replace(ranks=NO_RANKS), self.work + WORK_A_PROGRAM
+        slopes = far_slopes(chain)
         # A surcharge lets a large lot be capped. No plan pays more of it than `refund`. Every other time goes without.
         surcharge = np.maximum(-slopes, 0) * (self._upper > self.stages["last_kink"].max())
         refund = float(surcharge @ self._upper)
@@ -145,6 +150,6 @@ class Planner:
         step = _power_of_two(max(self.stages["upper"].max() / 3, self._most[-1] / 40))
         target = known - early + refund
         found, last_step = self._run(chain, step, target, 0.0, self.tuning.first_arcs * 4**effort * len(lots))
-        self.stages["unit"] = unit
+        self.stages[["unit", "rank_error"]] = kept
         near = found.lots if found.lots is None or last_step == 1 else self.search(point, found.lots)
         return Found(known if found.cost >= target else found.cost + early - refund, near)

@@ -54,7 +54,7 @@ class Pool:
         self._rays = np.array([block.rays(directions) for block in blocks]) * lengths[:, :, None]
         if not is_flat:
             self._rays[:, :, self.periods : 2 * self.periods] = within * (lengths[:, :, None] > 0)
-        self._ray_room = np.maximum(room / reach, 1) / len(runs) / within.sum(axis=1)
+        self._ray_room = (np.maximum(room / reach, 1) / within.sum(axis=1)).reshape(len(blocks), len(runs), -1)
         unit_costs = np.array([directions @ block.shop.decisions.unit_cost[0] for block in blocks])
         self._ray_costs = np.abs(unit_costs * lengths) + np.abs(self._rays[:, :, 2 * self.periods])
         self.work = 0.0
@@ -99,4 +99,5 @@ class Pool:
 
     def ray_gain(self, prices: Floats, caution: float) -> float:
         """About what the rays would take off a bound, if they were followed as far as the rules allow."""
-        return float(-(np.minimum(_priced(self._rays, prices) - caution * self._ray_costs, 0) * self._ray_room).sum())
+        gains = np.maximum(caution * self._ray_costs - _priced(self._rays, prices), 0).reshape(self._ray_room.shape)
+        return float((gains * self._ray_room).sum(axis=2).max(axis=1).sum())

@@ -12,23 +12,35 @@ from unbuild.solvers.stages.subproblems import decomposition
 from unbuild.solvers.tuning import Tuning
 
 
+def _rough_turns(state: State) -> "_Turns":
+    tuning = state.task.tuning
+    return _Turns(state, replace(tuning, off=tuning.off | {"ranks"}), None)
+
+
+@dataclass(frozen=True)
+class Mixing(Stage):
+    """A few rounds without ranks, whose mix of plans shows how much each product should do."""
+
+    name, fields = "mixing", LOOP
+
+    def run(self, state: State) -> bool:
+        turns = _rough_turns(state)
+        turns.improve(turns.tuning.mix_rounds)
+        state.prices, state.time_price = turns.prices, turns.prices.time_price.copy()
+        return False
+
+
 @dataclass(frozen=True)
 class RoughBound(Stage):
-    """A few rounds without ranks.
-
-    They give a first bound soon, and a mix that shows how much each product should do.
-    """
+    """A few rounds more, which give a first bound soon."""
 
     name, fields = "rough_bound", LOOP
 
     def run(self, state: State) -> bool:
-        task = state.task
-        turns = _Turns(state, replace(task.tuning, off=task.tuning.off | {"ranks"}), None)
-        if turns.improve(turns.tuning.rough_rounds):
-            return True
-        state.mix, state.time_price = turns.prices.mix[:, : task.shop.periods], turns.prices.time_price.copy()
-        state.prices = None if has_ranks(task.shop, task.tuning) else turns.prices
-        return turns.bound()
+        turns, state.swept = _rough_turns(state), state.best.lots
+        turns.prices.learn(state.best.lots)
+        state.prices = None if has_ranks(state.task.shop, state.task.tuning) else turns.prices
+        return turns.improve(turns.tuning.rough_rounds) or turns.bound()
 
 
 @dataclass(frozen=True)
@@ -38,6 +50,8 @@ class LagrangianBound(Stage):
     name, fields = "lagrangian_bound", LOOP
     after_root: bool = False
     """It then runs only where the root's program is large and leaves a wide gap, as purchases and scrap can make it."""
+    after_rough: bool = False
+    """Early prices could not beat the bound in hand."""
 
     def is_due(self, state: State) -> bool:
         if state.is_proven or not self.after_root or state.search is None:
@@ -50,7 +64,7 @@ class LagrangianBound(Stage):
         if state.task.cost.is_large:
             helper.pace, helper.is_held_back = tuning.helper.slow_pace, True
         try:
-            return _Turns(state, tuning, helper).run(1 if state.mix is None else tuning.lagrangian.later_rounds)
+            return _Turns(state, tuning, helper).run(tuning.lagrangian.later_rounds if self.after_rough else 1)
         finally:
             state.prices, helper.is_held_back = None, False
 
@@ -58,10 +72,12 @@ class LagrangianBound(Stage):
 class _Turns:
     def __init__(self, state: State, tuning: Tuning, helper: Helper | None) -> None:
         self.task, self.best, self.helper = state.task, state.best, helper
-        task, start = state.task, state.best.lots if state.swept is None or state.mix is not None else state.swept
+        task, start = state.task, state.best.lots if state.swept is None else state.swept
         self.tuning, self.has_trades = tuning.lagrangian, bool(task.shop.trades)
         self.prices = state.prices or decomposition(task.cost, task.ranges, start, task.run.raise_if_stopped, tuning)
-        self.prices.time_price[:], self._work = state.time_price, self.prices.work
+        if state.prices is None:
+            self.prices.time_price[:] = state.time_price
+        self._work = self.prices.work
 
     def run(self, rounds: int) -> bool:
         best, tuning = self.best, self.tuning

@@ -19,6 +19,10 @@ class ReverseMrp(Stage):
 
     name, fields = "reverse_mrp", LOOP
 
+    def suits(self, task: Task) -> bool:
+        """A large yard has such a plan as its `first_guess`."""
+        return not task.cost.is_large
+
     def run(self, state: State) -> bool:
         offer_reverse_mrp(state.task, state.best)
         return False
@@ -64,7 +68,7 @@ class Sweeping(Stage):
 
 @dataclass(frozen=True)
 class MixedStart(Sweeping):
-    """Sweeps from the mix of a rough bound.
+    """Sweeps from the mix that `Mixing` has found.
 
     One product at a time, they are slow to trade one for another, or to build more, where purchases must change too.
     """
@@ -72,14 +76,13 @@ class MixedStart(Sweeping):
     name = "mixed_start"
 
     def is_due(self, state: State) -> bool:
-        return not state.is_proven and state.mix is not None
+        return not state.is_proven and state.prices is not None
 
     def _start(self, state: State, sweeps: Sweeps) -> Floats:
-        assert state.mix is not None
-        lots, made, ranges = state.best.lots.copy(), len(state.mix), state.task.ranges
-        lots[:made] = np.clip(
-            np.diff(np.rint(state.mix.cumsum(axis=1)), prepend=0), ranges.lower[:made], ranges.upper[:made]
-        )
+        assert state.prices is not None
+        mix = state.prices.mix[:, : state.task.shop.periods]
+        lots, made, ranges = state.best.lots.copy(), len(mix), state.task.ranges
+        lots[:made] = np.clip(np.diff(np.rint(mix.cumsum(axis=1)), prepend=0), ranges.lower[:made], ranges.upper[:made])
         sweeps.trader.trade(lots)
         sweeps.price = state.time_price
         return lots

@@ -23,10 +23,8 @@ class State:
         """The plan after the last sweep, which may break rules."""
         self.time_price = np.zeros(task.shop.centres.capacity.shape)
         """The price of time after the last sweep, by work centre and period."""
-        self.mix: Floats | None = None
-        """The products' lots in the mix of a rough bound."""
         self.prices: Decomposition | None = None
-        """The decomposition of that bound, where a later one can go on with it."""
+        """A decomposition without ranks, where a later stage can go on with it."""
         self._helper: Helper | None = None
 
     def descend(self, kicks: int = 0) -> None:

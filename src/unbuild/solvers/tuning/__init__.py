@@ -17,6 +17,7 @@ STAGES = (
         "sweeps",
         "local_search",
         "dynamic_programming",
+        "mixing",
         "rough_bound",
         "mixed_start",
         "lagrangian_bound",

@@ -77,8 +77,10 @@ class LagrangianTuning:
     """With purchases or scrap a round takes far longer, so turns only double, from so many rounds on."""
     trading_times: float = 2.5
     """Bounds that cannot end the proof then get only this multiple of the work so far."""
-    rough_rounds: int = 10
-    """A rough bound has so many rounds."""
+    mix_rounds: int = 6
+    """The mix that sweeps start from is found in so many rounds."""
+    rough_rounds: int = 11
+    """A rough bound is taken after so many in all."""
     later_rounds: int = 20
     """The first turn after it has so many."""
     ray_margin: float = 0.02

@@ -18,7 +18,7 @@ class SweepTuning:
     """Sweeps, which plan each product again in turn by dynamic programming."""
 
     count: int = 7
-    """So many sweeps come before a proof. With purchases or scrap it is twice as many, from an empty plan."""
+    """So many sweeps come before a proof. With purchases or scrap and no mixed start, it is twice as many."""
     quick_count: int = 4
     """So many make a quick plan, which needs no proof."""
     warm_heat: float = 0.15
@@ -65,5 +65,5 @@ class HelperTuning:
     """Local search follows each run, until so many kicks in a row find nothing."""
     pace: float = 0.7
     """The proof takes in the plans that were found within this share of its own work, so it seldom waits."""
-    slow_pace: float = 0.3
+    slow_pace: float = 0.1
     """That share for a large yard, whose plans are far nearer the optimum than its bounds."""
