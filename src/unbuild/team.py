@@ -13,8 +13,8 @@ A = TypeVar("A")
 B = TypeVar("B")
 MOST_THREADS = 256
 _count: ContextVar[int | None] = ContextVar("threads", default=None)
-_sharing = 1
-"""How many processes like this one share the machine."""
+_usual: list[int] = []
+"""In a worker process, its share of the cores."""
 
 
 def cores() -> int:
@@ -23,13 +23,17 @@ def cores() -> int:
 
 def threads() -> int:
     """How many the calling thread's work may use."""
-    return _count.get() or min(max(cores() // _sharing, 1), MOST_THREADS)
+    return _count.get() or min(*(_usual or [cores()]), MOST_THREADS)
 
 
-def share_cores(processes: int) -> None:
-    """In one of so many workers, which then takes only its share of the cores by default."""
-    global _sharing
-    _sharing = processes
+def share_of(workers: int) -> int:
+    """The threads for each of so many worker processes: as many as were asked for, or else their share of the cores."""
+    return _count.get() or max(cores() // workers, 1)
+
+
+def set_usual(count: int) -> None:
+    """For this whole process."""
+    _usual[:] = [count]
 
 
 @contextmanager

@@ -19,7 +19,7 @@ from unbuild.problem.shop import Shop
 from unbuild.report.weekly import summaries
 from unbuild.weekly.simulation.mrp import Mrp, choices_for
 from unbuild.weekly.simulation.planner import Planner
-from unbuild.weekly.simulation.tuning import TUNING_YEARS, tuned_mrp
+from unbuild.weekly.simulation.tuning import tuned_mrp
 from unbuild.weekly.simulation.world import World
 from unbuild.weekly.simulation.years import estimate
 
@@ -153,7 +153,7 @@ def test_tuning_trades_safety_stock_for_safety_lead_time():
         return SimpleNamespace(cost=10 * abs(cover - 2) + mrp.safety_stock + mrp.lot_periods)
 
     choices = choices_for(Shop(unbuild.example("paper")))
-    assert tuned_mrp(lambda settings: [*map(year, settings)] * TUNING_YEARS, choices) == Mrp(0.0, 2)
+    assert tuned_mrp(lambda settings, years: [*map(year, settings)] * len(years), choices) == Mrp(0.0, 2)
 
 
 def greedy(rng):

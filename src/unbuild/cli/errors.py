@@ -2,6 +2,8 @@
 
 from argparse import Namespace
 
+from unbuild import team
+from unbuild.api import checked_threads
 from unbuild.cli.outputs import note
 from unbuild.cli.settings import in_users_terms
 from unbuild.cli.statuses import BAD_INPUT, NOT_SAVED
@@ -11,7 +13,7 @@ from unbuild.workers.jobs import WorkersLost
 
 def run_reporting_errors(args: Namespace) -> int:
     try:
-        with in_users_terms(args):
+        with in_users_terms(args), team.using(checked_threads(getattr(args, "threads", None))):
             return int(args.run(args))
     except InputError as error:
         if len(error.faults) > 1:

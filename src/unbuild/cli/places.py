@@ -24,6 +24,8 @@ def add_places(parser: ArgumentParser, what: str = "solves") -> None:
 @contextmanager
 def executor_of(args: Namespace) -> Iterator[Executor | None]:
     if args.cluster is not None:
+        if getattr(args, "threads", None) is not None:
+            raise refusal("threads", "does not reach the workers of a cluster, which use all their cores")
         with _dask(args.cluster) as executor:
             yield executor
     elif args.workers is not None:

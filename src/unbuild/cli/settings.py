@@ -31,6 +31,13 @@ def add_limits(parser: ArgumentParser, each: str = "") -> None:
     text = f"return the best plan by then{each}; inf for no limit (default 60)"
     parser.add_argument("--time-limit", type=float, default=60, metavar="SECONDS", help=text)
     parser.add_argument("--seed", type=int, default=0, help="fixes all random choices (default 0)")
+    add_threads(parser)
+
+
+def add_threads(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--threads", type=int, metavar="N", help="for each solve (default: all cores, shared out among any workers)"
+    )
 
 
 def add_start(parser: ArgumentParser) -> None:

@@ -5,6 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from unbuild.costing.figures import Figures
 from unbuild.costing.inputs import input_chances, input_warnings
 from unbuild.costing.model import CostModel
 from unbuild.costing.outlook import outlook
@@ -22,9 +23,12 @@ from unbuild.problem.trades import KINDS
 from unbuild.problem.warnings import problem_warnings
 
 
-def evaluation(cost: CostModel, lots: Floats, simulation: Simulation | None = None) -> Evaluation:
+def evaluation(
+    cost: CostModel, lots: Floats, simulation: Simulation | None = None, figures: Figures | None = None
+) -> Evaluation:
+    """`figures` are the plan's, in full, if they are at hand."""
     shop = cost.shop
-    ahead = outlook(cost, lots)
+    ahead = outlook(cost, lots, figures)
     figures = ahead.figures
     holding, _, safety = figures.costs
     lost, owed = (figures.backlog * is_so[:, None] for is_so in (shop.is_lost, ~shop.is_lost))

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from unbuild.costing.lost_chain import LostPart
 from unbuild.costing.outlook_kernels import FIGURES, LEVELS, GroupedParts, fill_figures
 from unbuild.costing.part_kernels import FOUND, ORDER, PART, PERIOD, Spaces, fill_part
 from unbuild.costing.term_model import TermModel
-from unbuild.problem.arrays import Floats, Ints
+from unbuild.problem.arrays import Flags, Floats, Ints
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fractions import common_step
 from unbuild.problem.results import SURE, OrderOutlook
@@ -30,7 +30,7 @@ class Figures:
     and no `orders`.
     """
 
-    def __init__(self, cost: TermModel, point: Floats, in_full: bool) -> None:
+    def __init__(self, cost: TermModel, point: Floats, in_full: bool, known: "Known | None" = None) -> None:
         self._cost, self._point, self._in_full = cost, point, in_full
         shop, self._grouped = cost.shop, _grouped_parts(cost)
         self._periods = periods = np.zeros(shop.demand.shape, PERIOD)
@@ -38,10 +38,20 @@ class Figures:
         numbers, self._orders = self._orders_by_part()
         is_own = (cost.groups.is_noisy | shop.safety_cost.any(axis=1)) & ~shop.is_lost
         is_own[list(self._orders)] = ~shop.is_lost[list(self._orders)]
-        self.coarse, self.work = self._work_out_plain(np.flatnonzero(~is_own & ~shop.is_lost)), 0.0
-        if is_own.any():
-            self._work_out(np.flatnonzero(is_own))
-        errors = np.reshape(team.each(self._work_out_lost, cost.lost_parts), (-1, 3)).sum(axis=0).tolist()
+        self._errors, is_new = np.zeros((len(shop.parts), 3)), np.ones(len(shop.parts), bool)
+        if known is not None and not known.figures.coarse:
+            old, is_new = known.figures, ~known.is_same
+            periods[known.is_same], self._errors[known.is_same] = (
+                old._periods[known.is_same],
+                old._errors[known.is_same],
+            )
+            self._orders |= {part: rows for part, rows in old._orders.items() if known.is_same[part]}
+        self.coarse: bool = self._work_out_plain(np.flatnonzero(~is_own & ~shop.is_lost & is_new))
+        self.work = 0.0
+        if (is_own & is_new).any():
+            self._work_out(np.flatnonzero(is_own & is_new))
+        team.each(self._work_out_lost, [lost for lost in cost.lost_parts if is_new[lost.part]])
+        errors = self._errors.sum(axis=0).tolist()
         self.lost_error, self.padding, self.work = errors[0], errors[1], self.work + errors[2]
         """How much too high the cost of parts with lost sales may be, and what is added to keep it from being low."""
         found = (periods[name].copy() for name in FOUND)
@@ -132,8 +142,7 @@ class Figures:
         rising = [i for i in own.tolist() if i not in shop.laws or not shop.laws[i].is_normal]
         periods["late"][rising] = periods["late"][rising].clip(0)
 
-    def _work_out_lost(self, lost: LostPart) -> tuple[float, float, float]:
-        """Returns its error, its padding and the work."""
+    def _work_out_lost(self, lost: LostPart) -> None:
         shop, part, passed = self._cost.shop, lost.part, lost.forward(self._point, self._cost.piece_room.room)
         orders, near = self._orders.get(part, NO_ORDERS), 1e-6 * passed.step
         for t, (before, end) in enumerate(lost.positions(passed)):
@@ -149,7 +158,14 @@ class Figures:
                     chance,
                     (t + 1) * (chance >= SURE - 1e-12 and t < shop.horizon),
                 )
-        return lost.error(passed), passed.padding, passed.work
+        self._errors[part] = lost.error(passed), passed.padding, passed.work
+
+
+class Known(NamedTuple):
+    """Earlier figures in full, and by part whether nothing that they depend on has changed."""
+
+    figures: Figures
+    is_same: Flags
 
 
 def _grouped_parts(cost: TermModel) -> GroupedParts:

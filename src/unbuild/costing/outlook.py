@@ -17,9 +17,9 @@ class Outlook(NamedTuple):
     """At most how far the figures' cost is above the truth."""
 
 
-def outlook(cost: CostModel, lots: Floats) -> Outlook:
+def outlook(cost: CostModel, lots: Floats, figures: Figures | None = None) -> Outlook:
     shop, groups, point = cost.shop, cost.groups, cost.shop.layout.point(lots)
-    figures = cost.figures(point)
+    figures = figures or cost.figures(point)
     low, high = cost.stock_cost(point, figures)
     delivered = _mean_delivered(cost, point).reshape(-1, shop.periods)[groups.of_part]
     arrivals = np.maximum(np.diff(delivered, prepend=0.0), 0) * groups.worth[:, None] + shop.receipts

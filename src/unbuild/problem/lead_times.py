@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -68,12 +68,12 @@ class Arrival:
     def of(cls, lead_time: LeadTime, periods: int, closed: tuple[int, ...] = ()) -> "Arrival":
         plain = cls(periods, tuple(map(rescaled, distributions(lead_time))))
         if not closed:
-            return plain
+            return _shared(plain)
         by_start = tuple(
             tuple((open_period_after(s, lead, closed) - s, chance) for lead, chance in plain.outcomes(s))
             for s in range(periods)
         )
-        return cls(periods, by_start, closed, plain)
+        return _shared(cls(periods, by_start, closed, plain))
 
     def outcomes(self, start: int) -> Outcomes:
         return self.by_start[start if len(self.by_start) > 1 else 0]
@@ -112,6 +112,12 @@ class Arrival:
         lags = np.clip(period - starts, 0, self.arrived.shape[1] - 1)
         return np.where(starts <= period, self.arrived[starts, lags], 0.0)
 
+    def mean_arrived(self, lots: NDArray[np.float64]) -> NDArray[np.float64]:
+        """By period, how much of these lots is expected to be in."""
+        arriving = np.diff(self.arrived, prepend=0) * lots[:, None]
+        periods = np.add.outer(np.arange(self.periods), np.arange(arriving.shape[1]))
+        return np.cumsum(np.bincount(periods.ravel(), arriving.ravel())[: self.periods], dtype=float)
+
     def remaining(self, started: int) -> Outcomes:
         """The period in which an open order arrives, given that it has not yet. Overdue, it comes at once."""
         left = {started + lead: chance for lead, chance in (self.if_open or self).by_start[0] if started + lead >= 1}
@@ -126,3 +132,9 @@ class Arrival:
 
     def overdue(self, started: int) -> bool:
         return started + (self.if_open or self).by_start[0][-1][0] < 1
+
+
+@lru_cache(256)
+def _shared(arrival: Arrival) -> Arrival:
+    """An equal one that was made lately, whose tables are worked out already."""
+    return arrival

@@ -6,19 +6,21 @@ constant plus a reduced cost for each unit of each lot. A linear program finds g
 anew from them, so it holds whatever that program does.
 """
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import highspy
 import numpy as np
 
 from unbuild.costing.scenarios import stream_outcomes
-from unbuild.problem.arrays import Floats
+from unbuild.problem.arrays import Floats, Ints
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.shop import Shop
 from unbuild.solvers.lp.matrix import Matrix
 
 OPEN = 1e9
 """A lot that may be larger than this counts as one without a limit."""
+MOST_ROWS = 1_500
 MARGINS = (0.3, 0.03, 1e-3)
 """The reduced cost that each such lot is to have, in turn, as a share of the mean holding cost."""
 
@@ -29,7 +31,7 @@ class MeanFlow(NamedTuple):
     """By decision and period. A plan costs at least the `bound`, plus this for each unit past a lot's lower end."""
 
 
-def mean_flow(shop: Shop, ranges: LotRanges) -> MeanFlow | None:
+def mean_flow(shop: Shop, ranges: LotRanges, raise_if_stopped: Callable[[], None] = lambda: None) -> MeanFlow | None:
     """None where some lots without a limit may pay."""
     cells, is_open = [], ranges.upper > OPEN
     needed = np.diff(shop.net_cumulative_demand, prepend=0)
@@ -45,7 +47,33 @@ def mean_flow(shop: Shop, ranges: LotRanges) -> MeanFlow | None:
             cells.append([part * shop.periods + t[own], stream.decision * shop.periods + n[own], mean[own]])
     row, lot, amount = np.concatenate([np.zeros((3, 0)), *cells], axis=1)
     row, lot, table = row.astype(int), lot.astype(int), shop.decisions
+    for is_quick, values in _candidates(shop, ranges, needed, (row, lot, amount), raise_if_stopped):
+        reduced = table.unit_cost - np.bincount(lot, amount * values.ravel()[row], is_open.size).reshape(is_open.shape)
+        if (reduced[is_open] >= 0).all() and (reduced[is_open].all() or not is_quick):
+            setups = np.minimum(table.setup_cost * (ranges.lower > 0), table.setup_cost * (ranges.upper > 0))
+            sums = values * needed, np.minimum(reduced * ranges.lower, reduced * ranges.upper), setups
+            return MeanFlow(sum(each.sum() - 1e-12 * np.abs(each).sum() for each in sums), reduced)
+    return None
+
+
+def _candidates(
+    shop: Shop,
+    ranges: LotRanges,
+    needed: Floats,
+    cells: tuple[Ints, Ints, Floats],
+    raise_if_stopped: Callable[[], None],
+) -> Iterator[tuple[bool, Floats]]:
+    """Values to try in turn, and whether they are a mere guess.
+
+    A large shop first tries a little over scrap, as its program would take long.
+    """
+    table, is_open, (row, lot, amount) = shop.decisions, ranges.upper > OPEN, cells
     scale = shop.holding_cost.mean() or np.abs(table.unit_cost).mean()
+    if needed.size > MOST_ROWS:
+        sold = np.zeros(needed.shape)
+        for d, trade in shop.trades.items():
+            sold[trade.part] += (trade.sign < 0) * (np.maximum(-table.unit_cost[d], 0).max() + MARGINS[1] * scale)
+        yield True, _within_limits(shop, sold)
     # In the last try, lots that are free of charge may be free to keep too. They get no cap.
     for margin in (
         *(share * scale for share in MARGINS),
@@ -55,38 +83,42 @@ def mean_flow(shop: Shop, ranges: LotRanges) -> MeanFlow | None:
         lots = matrix.add_columns("lot", table.unit_cost - margin * is_open, ranges.lower, upper)
         balance = matrix.add_rows("balance", needed, needed)
         matrix.put(balance.ravel()[row], lots.ravel()[lot], amount)
-        if (values := _values(shop, matrix, balance)) is None:
-            continue
-        reduced = table.unit_cost - np.bincount(lot, amount * values.ravel()[row], lots.size).reshape(lots.shape)
-        if (reduced[is_open] >= 0).all():
-            setups = np.minimum(table.setup_cost * (ranges.lower > 0), table.setup_cost * (ranges.upper > 0))
-            sums = values * needed, np.minimum(reduced * ranges.lower, reduced * ranges.upper), setups
-            return MeanFlow(sum(each.sum() - 1e-12 * np.abs(each).sum() for each in sums), reduced)
-    return None
+        if (values := _duals(shop, matrix, balance, raise_if_stopped)) is not None:
+            yield False, _within_limits(shop, values)
 
 
-def _values(shop: Shop, matrix: Matrix, balance: np.ndarray) -> Floats | None:
-    """Adds stock and shortage to the balance of each part and period, and returns the duals, moved within their
-    limits."""
-    is_owed, holding, short = ~shop.is_lost, shop.holding_cost, shop.backlog_cost.copy()
+def _shortage_costs(shop: Shop) -> Floats:
+    short = shop.backlog_cost.copy()
     short[shop.no_backlog] = np.inf
-    stock = matrix.add_columns("stock", holding)
+    return short
+
+
+def _duals(shop: Shop, matrix: Matrix, balance: Ints, raise_if_stopped: Callable[[], None]) -> Floats | None:
+    """Adds stock and shortage to the balance of each part and period."""
+    is_owed, short = ~shop.is_lost, _shortage_costs(shop)
+    stock = matrix.add_columns("stock", shop.holding_cost)
     lacking = matrix.add_columns("short", np.nan_to_num(short, posinf=0), 0, np.where(short < np.inf, np.inf, 0))
     matrix.put(balance, stock, -1)
     matrix.put(balance[:, 1:], stock[:, :-1], 1)
     matrix.put(balance, lacking, 1)
     matrix.put(balance[is_owed, 1:], lacking[is_owed, :-1], -1)
     highs = matrix.highs()
+    if balance.size > MOST_ROWS:
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("simplex_iteration_limit", MOST_ROWS)
     highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
-    values, held = np.array(highs.getSolution().row_dual)[balance], np.cumsum(holding, axis=1) - holding
-    later, ceiling = (
-        np.zeros(len(values)),
-        np.minimum.accumulate(np.where(is_owed[:, None], 0, short) - held, axis=1) + held,
-    )
+    while highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit:
+        raise_if_stopped()
+        highs.run()
+    is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return np.array(highs.getSolution().row_dual)[balance] if is_solved else None
+
+
+def _within_limits(shop: Shop, values: Floats) -> Floats:
+    is_owed, holding, short = ~shop.is_lost, shop.holding_cost, _shortage_costs(shop)
+    held, later = np.cumsum(holding, axis=1) - holding, np.zeros(len(values))
+    ceiling = np.minimum.accumulate(np.where(is_owed[:, None], 0, short) - held, axis=1) + held
     for t in reversed(range(shop.periods)):
         most = np.where(is_owed, later + short[:, t], ceiling[:, t])
         later = values[:, t] = np.maximum(np.minimum(values[:, t], most), later - holding[:, t])
-    found: Floats = values
-    return found
+    return values

@@ -36,7 +36,11 @@ def ranges_of(shop: Shop, cost: CostModel | None = None, raise_if_stopped: Check
     """Raises InputError where profit has no limit. A stop leaves the open lots at the limit on quantities."""
     is_open = open_lots(shop)
     with suppress(Stopped):
-        if is_open.any() and not _has_dear_means(shop) and _has_dear_rays(shop, is_open, raise_if_stopped):
+        if (
+            is_open.any()
+            and not _has_dear_means(shop, raise_if_stopped)
+            and _has_dear_rays(shop, is_open, raise_if_stopped)
+        ):
             return _capped(shop, is_open, _most_open(cost or CostModel(shop), is_open, raise_if_stopped))
     return lot_ranges(shop)
 
@@ -46,9 +50,9 @@ def refuse_endless_profit(shop: Shop) -> None:
         _has_dear_rays(shop, is_open, lambda: None)
 
 
-def _has_dear_means(shop: Shop) -> bool:
+def _has_dear_means(shop: Shop, raise_if_stopped: Check = lambda: None) -> bool:
     """A quicker test, for processes. If it passes, `Task.narrow` caps the lots once a plan is known."""
-    return shop.has_processes and mean_flow(shop, lot_ranges(shop)) is not None
+    return shop.has_processes and mean_flow(shop, lot_ranges(shop), raise_if_stopped) is not None
 
 
 def _capped(shop: Shop, is_open: Flags, size: float) -> LotRanges:
@@ -154,12 +158,8 @@ def _reaches(
     for rows in rules:
         master.program.add(rows.row, rows.column, rows.value, rows.lower)
     for d, part in shop.sub_assemblies.items():
-        # Without the other takers in it, the row of a period with a lot holds in every later one too.
-        rows = sure_stock.stock_rows(shop, sure_stock.Guard(part, d))
-        kept = (rows.value > 0) | (rows.column % layout.lot_count // shop.periods == d)
-        master.program.add(
-            rows.row[kept], rows.column[kept], rows.value[kept], np.full(shop.periods, min(rows.lower.min(), 0))
-        )
+        rows = sure_stock.standing_rows(shop, sure_stock.Guard(part, d))
+        master.program.add(rows.row, rows.column, rows.value, rows.lower)
     relaxation = Relaxation(free, master, lambda: None)
     for _ in range(MOST_ROUNDS):
         bound = relaxation.bound(master.box, cutoff, 0.0, most=1)

@@ -29,7 +29,7 @@ def portfolio(task: Task) -> list[Stage]:
     is_loop, from_nothing = bool(task.fields - YARD), has_trades and not shop.has_processes
     if len(shop.decisions) == 1:
         stages = [Descent(), DynamicProgramming(), Root(), Probing(), FirstNodes(), BranchAndPrice()]
-    elif _is_large_loop(task) if is_loop else has_trades and _is_large_line(task):
+    elif _is_large_loop(task) if is_loop else (has_trades or shop.sub_assemblies) and _is_large_line(task):
         plans = [Sweeping(count, from_nothing=from_nothing), Mixing(), MixedStart(count + 3, tuning.sweeps.mix_heat)]
         stages = [*plans, RoughBound(), LagrangianBound(after_rough=True), Root(), Probing()]
     elif is_loop:
@@ -58,7 +58,7 @@ def quick_portfolio(task: Task, is_near: bool) -> list[Stage]:
     """The stages of a good plan with no proof. The first plan `is_near` if it was good for a problem much like this."""
     sweeps = task.tuning.sweeps
     stages = [Sweeping(1, sweeps.warm_heat)] if is_near else [ReverseMrp(), Sweeping(sweeps.quick_count)]
-    return _suited(task, [*stages, Descent()])
+    return _suited(task, [*stages, *[Descent()] * (not task.cost.is_large or len(task.shop.products) == 1)])
 
 
 def _suited(task: Task, stages: list[Stage]) -> list[Stage]:

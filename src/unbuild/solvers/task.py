@@ -31,7 +31,7 @@ def worth_showing(bound: float, cost: float) -> float | None:
 
 class Task:
     def __init__(self, shop: Shop, run: Run, gap: float, seed: int, tuning: Tuning = TUNED) -> None:
-        shop = with_deterrents(shop)
+        self._given, shop = shop, with_deterrents(shop)
         self.shop, self.run, self.gap, self.seed, self.tuning = shop, run, gap, seed, tuning
         self.rng = np.random.default_rng(seed)
         self.cost = CostModel(shop)
@@ -50,6 +50,15 @@ class Task:
         return LocalSearch(self.cost, self.ranges, self.run.raise_if_stopped)
 
     @cached_property
+    def priced_cost(self) -> CostModel:
+        """For the bound by prices.
+
+        That prices the rule on sure stock itself, and steep deterrents would unsettle it.
+        """
+        shop = with_deterrents(self._given, traded_only=True)
+        return self.cost if np.array_equal(shop.backlog_cost, self.shop.backlog_cost) else CostModel(shop)
+
+    @cached_property
     def fields(self) -> frozenset[str]:
         """The optional fields that the problem sets."""
         return fields_in_use(self.shop.problem)
@@ -61,11 +70,15 @@ class Task:
 
     def narrow(self, lots: Floats) -> None:
         """Caps each lot by what this plan or MRP's costs, where processes or lost sales leave the other bounds weak."""
-        shop = self.shop
-        if (shop.has_processes or shop.is_lost.any()) and (flow := mean_flow(shop, self.ranges)) is not None:
-            known = self.cost.total(lots)
+        shop, flow = self.shop, None
+        with self.run.until_stopped():
+            if shop.has_processes or (shop.is_lost.any() and not self.cost.is_large):
+                flow = mean_flow(shop, self.ranges, self.run.raise_if_stopped)
+        if flow is not None:
+            plans = [lots]
             if shop.has_processes and not violations(shop, usual := self.local.repaired(lot_for_lot(shop))):
-                known = min(known, self.cost.total(usual))
+                plans.append(usual)
+            known = self.cost.total(min(plans, key=self.cost.convex_total))
             room = max(known - flow.bound, 1e-9 * abs(known), 1e-30) * (1 + 1e-9)
             most = np.minimum(
                 self.ranges.lower + room / np.maximum(flow.reduced, room / limits.QUANTITY), self.ranges.upper

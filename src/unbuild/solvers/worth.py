@@ -7,19 +7,27 @@ from unbuild.problem.shop import Shop
 DETERRENT = 10.0
 
 
-def with_deterrents(shop: Shop) -> Shop:
-    """Each part with `no_backlog` gets a backlog cost that outweighs what its pieces could save elsewhere.
+def with_deterrents(shop: Shop, traded_only: bool = False) -> Shop:
+    """Each part that the rules keep from running short gets a backlog cost that outweighs what it could save elsewhere.
 
     No lawful plan pays it, so no such plan's cost changes. It lets the searches and bounds that know only costs see the
     rule.
     """
-    if not shop.no_backlog:
+    parts = sorted({*shop.no_backlog, *(part for part in shop.sub_assemblies.values() if _has_one_use(shop, part))})
+    parts = sorted({trade.part for trade in shop.trades.values()}.intersection(parts)) if traded_only else parts
+    if not parts:
         return shop
     backlog, known = shop.backlog_cost.copy(), dict[int, float]()
-    dearest = float(np.delete(backlog, shop.no_backlog, axis=0).mean(axis=1).max(initial=0))
-    for part in shop.no_backlog:
+    dearest = float(np.delete(backlog, parts, axis=0).mean(axis=1).max(initial=0))
+    for part in parts:
         backlog[part] = np.maximum(backlog[part], DETERRENT * (worth_of(shop, part, known) + dearest))
     return shop.varied(backlog_cost=backlog)
+
+
+def _has_one_use(shop: Shop, part: int) -> bool:
+    """Whether nothing but being taken apart can make a sub-assembly's stock fall."""
+    falls = np.diff(shop.net_sure_demand[part], prepend=0) > 0
+    return not (part in shop.laws or shop.is_lost[part] or falls.any()) and sum(y < 0 for _, y in shop.flows[part]) == 1
 
 
 def worth_of(shop: Shop, part: int, known: dict[int, float] | None = None) -> float:

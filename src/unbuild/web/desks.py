@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from unbuild.api import shop_of
 from unbuild.problem.faults import refusal
 from unbuild.problem.model import Problem
-from unbuild.problem.plans import FullPlan, at_prices_of, full_plan, lots_of
+from unbuild.problem.plans import FullPlan, full_plan
 from unbuild.problem.results import Evaluation, Result
-from unbuild.problem.targets import Prices
+from unbuild.problem.shop import Shop
 from unbuild.problem.trades import trades_of
 from unbuild.report.desk import held
 from unbuild.solvers.steadiness import Steadiness
@@ -18,7 +18,7 @@ from unbuild.web.jobs import Jobs
 from unbuild.web.store import Store
 
 if TYPE_CHECKING:
-    from unbuild.costing.model import CostModel
+    from unbuild.web.costing import Costed
 
 MOST_LOTS = 20_000
 MOST_PART_PERIODS = 500_000
@@ -28,23 +28,19 @@ MOST_PART_PERIODS = 500_000
 class Opened:
     problem: Problem
     latest_charts: int = 0
-    _edited: dict[str, Problem] = field(default_factory=dict)
-    _costed: "tuple[Problem, Prices, CostModel] | None" = None
+    _edited: dict[str, Shop] = field(default_factory=dict)
+    _costed: "Costed | None" = None
 
-    def evaluate(self, problem: Problem, plan: FullPlan) -> Evaluation:
-        """As `unbuild.evaluate`, but the cost model is kept while only the lots change."""
-        from unbuild.costing.evaluation import evaluation
-        from unbuild.costing.model import CostModel
+    def evaluate(self, shop: Shop, plan: FullPlan) -> Evaluation:
+        from unbuild.web.costing import costed
 
-        last = self._costed
-        if last is None or last[0] is not problem or last[1] != plan.backlog_prices:
-            last = self._costed = problem, plan.backlog_prices, CostModel(at_prices_of(shop_of(problem), plan))
-        return evaluation(last[2], lots_of(last[2].shop, plan))
+        self._costed = last = costed(shop, plan, self._costed)
+        return last.found
 
-    def edited(self, given: Any) -> Problem:
+    def edited(self, given: Any) -> Shop:
         """The last is kept, as most requests differ only in their lots."""
         key = json.dumps(given, sort_keys=True)
-        found = self._edited.get(key) or edits.edited(self.problem, given)
+        found = self._edited.get(key) or shop_of(edits.edited(self.problem, given))
         self._edited = {key: found}
         return found
 
@@ -78,10 +74,14 @@ class Desks:
 @dataclass(frozen=True)
 class Desk:
     opened: Opened
-    problem: Problem
+    shop: Shop
     data: dict[str, Any]
     solved: Evaluation | None
     """The plan that the tab's own began as."""
+
+    @property
+    def problem(self) -> Problem:
+        return self.shop.problem
 
     @property
     def plan(self) -> FullPlan | None:
@@ -89,13 +89,13 @@ class Desk:
             return None
         plan = forms.plan(self.problem, self.data)
         plan.backlog_prices = self.solved.backlog_prices if self.solved else self.data.get("prices") or {}
-        return full_plan(shop_of(self.problem), plan)
+        return full_plan(self.shop, plan)
 
     def saved(self) -> Evaluation:
         """With the desk's pins. Those that a proof rests on stay, even if they have been taken off."""
         found = self.shown()[0]
         cells = {*forms.pins(self.data), *(cell for cell, kind in held(found).items() if kind == "pinned")}
-        return replace(found, pinned=Steadiness(pins=tuple(cells)).pinned(shop_of(self.problem)))
+        return replace(found, pinned=Steadiness(pins=tuple(cells)).pinned(self.shop))
 
     def shown(self) -> tuple[Evaluation, str]:
         """The plan, and a remark. It keeps the proof of its solve only while it and the problem are unchanged."""
@@ -105,5 +105,5 @@ class Desk:
         is_same = solved is not None and (solved.problem is self.problem or solved.problem == self.problem)
         if solved is not None and is_same and views.rows(solved) == self.data["lots"]:
             return solved, ""
-        found = self.opened.evaluate(self.problem, plan)
+        found = self.opened.evaluate(self.shop, plan)
         return found, views.beside(found, solved, is_same) if isinstance(solved, Result) else ""

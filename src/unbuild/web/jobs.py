@@ -14,6 +14,7 @@ from unbuild.examples import example
 from unbuild.interrupts import obeying
 from unbuild.problem.results import Evaluation
 from unbuild.report.html import charts
+from unbuild.web.drawing import Drawing
 from unbuild.web.store import Store
 from unbuild.workers.jobs import settle
 
@@ -43,6 +44,7 @@ class Jobs(Store[Job]):
     def __init__(self) -> None:
         super().__init__("solve")
         self._running: list[Job] = []
+        self.drawing = Drawing()
 
     def start(self, work: Callable[[Job], dict[str, Any]]) -> str:
         job = Job()
@@ -73,6 +75,7 @@ class Jobs(Store[Job]):
         return self.add(job)
 
     def stop_all(self) -> None:
+        self.drawing.close()
         for job in self._running:
             job.stop.set()
         wait([job.outcome for job in self._running])

@@ -10,14 +10,12 @@ from starlette.responses import Response
 
 from unbuild.api import solve_with
 from unbuild.problem.faults import InputError, one_of
-from unbuild.report import html
 from unbuild.report.wording import progress_text
 from unbuild.solvers.steadiness import PINS
 from unbuild.web import forms, views
 from unbuild.web.desks import Desks
 from unbuild.web.jobs import Job
 from unbuild.web.requests import Asked
-from unbuild.writing import content
 
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 TYPES = {"xlsx": WORKBOOK, "html": "text/html", "json": "application/octet-stream", "csv": "text/csv"}
@@ -78,14 +76,11 @@ class Planning:
             if desk.opened.latest_charts != ticket:
                 raise HTTPException(409, "A later plan is being drawn.")
 
-        result = desk.shown()[0]
-        found = {"outlook": html.view("outlook", result, html.charts(result, check))}
-        found |= {"part-grids": html.view("part_grids", result), "open-orders": html.view("open_orders", result)}
-        if "whole" in asked.query:
-            found["lead-times"] = html.view("lead_times", html.lead_time_charts(result))
-        return {"html": found}
+        return {"html": self.desks.jobs.drawing.charts(desk.shown()[0], "whole" in asked.query, check)}
 
     def download(self, asked: Asked) -> Response:
         what, _, kind = one_of(asked.path["kind"], DOWNLOADS, "kind").rpartition(".")
         desk = self.desks.desk(asked.path["id"], asked.json())
-        return Response(content(desk.problem if what else desk.saved(), f".{kind}"), media_type=TYPES[kind])
+        return Response(
+            self.desks.jobs.drawing.content(desk.problem if what else desk.saved(), f".{kind}"), media_type=TYPES[kind]
+        )

@@ -10,7 +10,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
-from unbuild.team import share_cores
+from unbuild import team
 from unbuild.workers.jobs import settle
 
 T = TypeVar("T")
@@ -24,9 +24,9 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def _prepare_worker(workers: int) -> None:
+def _prepare_worker(threads: int) -> None:
     """A worker leaves Ctrl-C and SIGTERM, which reach the whole process group, to its parent. It ends with it."""
-    share_cores(workers)
+    team.set_usual(threads)
     for number in STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
@@ -39,7 +39,7 @@ class Processes(Executor):
     """
 
     def __init__(self, workers: int) -> None:
-        self._workers, self._threads = workers, ThreadPoolExecutor(workers)
+        self._share, self._threads = team.share_of(workers), ThreadPoolExecutor(workers)
         self._idle: queue.SimpleQueue[ProcessPoolExecutor] = queue.SimpleQueue()
         self._pools: list[ProcessPoolExecutor] = []
         self._closed = False
@@ -51,7 +51,7 @@ class Processes(Executor):
         try:
             pool = self._idle.get_nowait()
         except queue.Empty:
-            pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare_worker, (self._workers,))
+            pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare_worker, (self._share,))
             self._pools.append(pool)
             if hasattr(signal, "pthread_sigmask"):
                 # The process inherits this thread's mask, which covers it while it starts.

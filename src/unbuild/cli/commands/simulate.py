@@ -2,13 +2,17 @@
 
 from argparse import ArgumentParser, Namespace
 
-from unbuild.cli import inputs, outputs, places
+from unbuild import team
+from unbuild.cli import inputs, outputs, places, settings
 from unbuild.cli.live import ticking
 from unbuild.cli.statuses import INTERRUPTED
 from unbuild.interrupts import catching
 from unbuild.report.weekly import show_summary
 from unbuild.weekly.simulation.years import simulate
 from unbuild.writing import TABLE_FORMATS
+
+MANY_PARTS = 20
+"""From so many on, the years are worth starting a process for each thread."""
 
 
 def add(parser: ArgumentParser) -> None:
@@ -25,6 +29,7 @@ def add(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--time-limit", type=float, default=60, metavar="SECONDS", help="for each proof (default 60)")
     parser.add_argument("--seed", type=int, default=0, help="fixes all random choices (default 0)")
+    settings.add_threads(parser)
     outputs.add_outputs(parser, TABLE_FORMATS)
     places.add_places(parser, "years")
 
@@ -32,7 +37,11 @@ def add(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     problem = inputs.problem_of(args)
     outputs.check_outputs(args, inputs.files_of(args, args.problem))
-    with places.executor_of(args) as executor, ticking("starting") as show:
+    is_shared_out = (
+        (args.workers, args.cluster) == (None, None) and len(problem.parts) >= MANY_PARTS and team.threads() > 1
+    )
+    args.workers = team.threads() if is_shared_out else args.workers
+    with team.using(1 if is_shared_out else None), places.executor_of(args) as executor, ticking("starting") as show:
         found = simulate(
             problem,
             years=args.years,

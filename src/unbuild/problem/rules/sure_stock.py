@@ -103,6 +103,19 @@ def stock_rows(shop: Shop, guard: Guard) -> Rows:
     return Rows(name, np.ceil(needed) if steps.whole else needed, row, column, value)
 
 
+def standing_rows(shop: Shop, guard: Guard) -> Rows:
+    """Rows that hold in every period, whatever the setups.
+
+    Without the other takers in it, a sub-assembly's row of a period with a lot holds in every later one too.
+    """
+    rows, layout = stock_rows(shop, guard), shop.layout
+    if guard.decision is None:
+        return rows
+    kept = (rows.value > 0) | (rows.column % layout.lot_count // shop.periods == guard.decision)
+    least = np.minimum(np.minimum.accumulate(rows.lower), 0)
+    return Rows(rows.name, least, rows.row[kept], rows.column[kept], rows.value[kept])
+
+
 def rows(shop: Shop, ranges: LotRanges, periods: int | None = None) -> Iterator[Rows]:
     """The stock rows of the first so many `periods`; by default, of all. Setups switch those of a sub-assembly on.
 

@@ -21,6 +21,7 @@ from unbuild.solvers.lagrangian.pauses import Pauses
 from unbuild.solvers.lagrangian.pool import Pool
 from unbuild.solvers.lagrangian.ranks import BANDS
 from unbuild.solvers.lagrangian.shared import SHARED, SharedParts, owners
+from unbuild.solvers.lagrangian.sure_stock import StockPrices
 from unbuild.solvers.lagrangian.surplus import surplus_plane
 from unbuild.solvers.tuning import Tuning
 
@@ -83,6 +84,7 @@ class Decomposition:
         self._steps = min(self.tuning.steps) if cost.lost_parts else self._steps
         self._worth, self._caution = worth, np.full((count, 1), self.tuning.trading_caution * bool(shop.trades))
         self.time_price = np.zeros(self.capacity.shape)
+        self._stock = StockPrices(whole, lots, self.tuning.stock_stiffness * worth / lots.size)
         self.pauses = Pauses(self.shared, tuning.uses("pauses"))
         self._plane = self._plane_at_mix()
         self._take_plane()
@@ -117,12 +119,15 @@ class Decomposition:
         pushed = self.time_price + self._stiffness * beyond
         time = np.maximum(np.clip(pushed, 0, centres.overtime_cost), pushed - self._stiffness * self.overtime)
         self.time_price += self.tuning.time_price_step / self._steps * (time - self.time_price)
-        unit = table.unit_cost + tangent + centres.time_per_unit.T @ time
+        on_stock, stock_height = self._stock.plane(lots, self.tuning.time_price_step / self._steps)
+        unit = table.unit_cost + tangent + on_stock + centres.time_per_unit.T @ time
         setup = table.setup_cost + centres.setup_time.T @ time
         free_time = (time * self.capacity + np.maximum(time - centres.overtime_cost, 0) * self.overtime).sum()
         self.pauses.follow(setups, setup)
         prices = np.column_stack([unit, setup - self.pauses.rewards, np.ones(count), on_means.reshape(count, -1)])
-        return Plane(prices, np.array(height - free_time), self.shared.slopes, self.pauses.rewards.copy())
+        return Plane(
+            prices, np.array(height + stock_height - free_time), self.shared.slopes, self.pauses.rewards.copy()
+        )
 
     def prices_of(self, d: int) -> Prices:
         periods = self.shop.periods

@@ -86,6 +86,8 @@ def lot_for_lot(
             fed[k].append((i, amount))
     used_up: set[int] = set()
     for p in (p for p in planning_order(shop, owned) if p not in used_up):
+        if p in shop.trades and not (lots[p].any() or any(owned[k] for k in streams_of[p])):
+            continue
         streams, others = streams_of[p], alike(shop, p)
         for i in (i for k in streams for i, _ in owned[k]):
             used_up |= _use_up(shop, i, p, need, lots)
@@ -108,16 +110,15 @@ def lot_for_lot(
             totals.append(np.where(useful, covered, 0))
         stacked = np.concatenate(totals)
         if len(stacked):
-            total = np.ceil(np.quantile(stacked, share, axis=0) - 1e-9)
+            total = np.ceil((stacked.max(axis=0) if share == 1 else np.quantile(stacked, share, axis=0)) - 1e-9)
             total = np.maximum.accumulate(np.where(open_periods, np.maximum(total, 0), 0))
             lots[p] += _within_lot_rules(shop, p, total, open_periods, most) if rounded else np.diff(total, prepend=0)
         for other in others:
             moves = (shop.decisions.max_lot[p] == 0) & (shop.decisions.max_lot[other] > 0)
             lots[other], lots[p] = lots[other] + lots[p] * moves, lots[p] * ~moves
         for k in streams:
-            arrived = _receipts(shop, k, lots[p], 0)
-            for i, amount in fed[k]:
-                need[i] -= amount * arrived
+            fed_parts, amounts = zip(*fed[k], strict=True)
+            need[list(fed_parts)] -= np.outer(amounts, _receipts(shop, k, lots[p], 0))
         for i, amount in shop.inputs.get(p, {}).items():
             need[i] += amount * np.cumsum(lots[p])
     return lots

@@ -34,10 +34,11 @@ def own_parts(shop: Shop, sourcing: Sourcing = OWN_WORK_FIRST) -> list[list[tupl
     purchase.
     """
     table, ranks = shop.decisions, {BUY: 4 if sourcing.buys else 2, USE_AS: 1, None: 0}
+    prices = table.unit_cost.mean(axis=1).tolist()
 
     def merit(source: tuple[int, float]) -> tuple[float, ...]:
         d, amount = shop.streams[source[0]].decision, source[1]
-        kind, price = kind_of(shop, d), table.unit_cost[d].mean() / amount
+        kind, price = kind_of(shop, d), prices[d] / amount
         if kind == BUY:
             return ranks[kind], -table.smallest[d] * amount, -price
         breadth = len(shop.streams[source[0]].yields) * shop.has_processes

@@ -74,7 +74,9 @@ class _Turns:
         self.task, self.best, self.helper = state.task, state.best, helper
         task, start = state.task, state.best.lots if state.swept is None else state.swept
         self.tuning, self.has_trades = tuning.lagrangian, bool(task.shop.trades)
-        self.prices = state.prices or decomposition(task.cost, task.ranges, start, task.run.raise_if_stopped, tuning)
+        self.prices = state.prices or decomposition(
+            task.priced_cost, task.ranges, start, task.run.raise_if_stopped, tuning
+        )
         if state.prices is None:
             self.prices.time_price[:] = state.time_price
         self._work = self.prices.work
@@ -112,9 +114,7 @@ class _Turns:
             room = prices.estimate - best.cutoff(self.task.gap)
             share = max(1 / prices.rounds, tuning.least_spare)
             spare = 0.9 * room if room > 0 else share * max(best.value - prices.estimate, 0)
-            times: float = 8 if prices.rounds >= tuning.settled_rounds else 3 if room > 0 else 2
-            if self.has_trades and room <= 0:
-                times = tuning.trading_times
+            times = 8 if prices.rounds >= tuning.early_rounds else 3 if room > 0 else 2
             if (prices.bound > -math.inf and prices.work > times * before) or not prices.tighten(spare):
                 return False
             best.prove(prices.bound)

@@ -75,8 +75,9 @@ class LagrangianTuning:
     """Each turn of better prices has so many times the rounds of the last."""
     trading_rounds: int = 8
     """With purchases or scrap a round takes far longer, so turns only double, from so many rounds on."""
-    trading_times: float = 2.5
-    """Bounds that cannot end the proof then get only this multiple of the work so far."""
+    early_rounds: int = 16
+    """Before so many rounds, bounds get only as much work again as has been done, or twice that if they may end the
+    proof."""
     mix_rounds: int = 6
     """The mix that sweeps start from is found in so many rounds."""
     rough_rounds: int = 11
@@ -103,6 +104,9 @@ class LagrangianTuning:
     """This scales how far a step moves the mix."""
     time_price_step: float = 0.6
     """Over a round, the price of time moves this share of the way to its price at the mix's load."""
+    stock_stiffness: float = 0.1
+    """Where sure stock lacks one mean lot, its price for that lot rises by this share of a product's cost in a
+    period."""
     smoothing: float = 3.0
     """The mix answers prices that follow the latest ones at this pace for each round."""
     recent: int = 5

@@ -4,11 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from unbuild.api import shop_of
 from unbuild.problem.arrays import Floats
 from unbuild.problem.later import Course, moved_on, wanted_of
 from unbuild.problem.model import Problem
 from unbuild.problem.series import Series, with_series
+from unbuild.problem.shop import Shop
 from unbuild.weekly.onward import has_end_penalty, onward, without_end_penalty
+
+MOST_KEPT = 1_000_000
+"""Of parts × periods, over all the shops that are kept."""
+_last_sent: list["Future"] = []
 
 
 def _lived(course: Course, count: int) -> Floats:
@@ -28,13 +34,33 @@ def _lived(course: Course, count: int) -> Floats:
 
 
 class Future:
-    """Up to so many `periods` on."""
+    """Up to so many `periods` on. All the years that are lived share one, and what it has worked out."""
 
     def __init__(self, problem: Problem, periods: int) -> None:
         self.problem, self.horizon, self._periods = problem, len(problem.labels), periods
         self._wanted = wanted_of(problem)
         self._demand = {name: _lived(a, periods) + _lived(b, periods) for name, (a, b) in self._wanted.items()}
         self._long: dict[tuple[Any, ...], list[Any]] = {}
+        self._shops: dict[int, Shop] = {}
+        self._keeps = periods * self.horizon * len(problem.parts) <= MOST_KEPT
+        self.first = shop_of(problem)
+        self.draws: dict[tuple[int, ...], Floats] = {}
+        """By year and period, what every policy meets."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _sent, (self.problem, self._periods)
+
+    def empty_shop(self, k: int) -> Shop:
+        """So many periods on, with no stock and no cores, and nothing on its way."""
+        if (shop := self._shops.get(k)) is None:
+            data: dict[str, Any] = self.window(k) | {"open_orders": [], "later_receipts": []}
+            for part in data["parts"]:
+                part["initial_stock"] = 0
+            for product in data["products"]:
+                product |= {"initial_supply": 0} if "initial_supply" in product else {}
+            shop = shop_of(Problem.from_dict(data))
+            self._shops |= {k: shop} if self._keeps else {}
+        return shop
 
     def window(self, k: int) -> dict[str, Any]:
         """The problem as data, so many periods on. Its stock and open orders are still those of the start."""
@@ -57,3 +83,10 @@ class Future:
             self._long[key] = [*without_end_penalty(series), *onward(self.problem, series, self._periods)]
         found = self._long[key][k : k + self.horizon]
         return [*found[:-1], values[-1]] if has_end_penalty(series) else found
+
+
+def _sent(problem: Problem, periods: int) -> Future:
+    """A worker keeps the last one that it was sent."""
+    if not (_last_sent and (_last_sent[0].problem, _last_sent[0]._periods) == (problem, periods)):
+        _last_sent[:] = [Future(problem, periods)]
+    return _last_sent[0]

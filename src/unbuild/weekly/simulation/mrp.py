@@ -10,6 +10,7 @@ from unbuild.problem.arrays import Floats, least_from_here
 from unbuild.problem.processes import BUY
 from unbuild.problem.rules.supply import most_totals
 from unbuild.problem.shop import Shop
+from unbuild.problem.streams import Stream
 from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.local.sourcing import Sourcing, alike
 
@@ -22,6 +23,7 @@ CHOICES: Choices = {
     "cheapest_route": (False, True),
 }
 _NO_NEED = -1e15
+_SHARES = np.linspace(1, 0, 41)[:, None]
 
 
 def choices_for(shop: Shop) -> Choices:
@@ -100,38 +102,41 @@ def _take_price_breaks(shop: Shop, lots: Floats) -> None:
 def _fit(shop: Shop, lots: Floats) -> None:
     """Cuts each period's lots to the supply and, all in proportion, to the time. What is cut waits a period."""
     table, centres, count = shop.decisions, shop.centres, len(shop.products)
-    supply, waiting = most_totals(shop), np.zeros(len(lots))
-    for t in range(shop.periods):
-        is_free, wish = np.isnan(table.fixed[:, t]), lots[:, t] + waiting
-        most = np.minimum(np.minimum(wish, table.max_lot[:, t]), supply[:, t] - lots[:, :t].sum(axis=1))
-        for share in np.linspace(1, 0, 41):
-            cut = np.floor(share * most / table.multiple + 1e-9) * table.multiple
-            cut = np.where(is_free, np.where(cut >= table.smallest, cut, 0), table.fixed[:, t])
-            if (centres.time_per_unit @ cut + centres.setup_time @ (cut > 0) <= centres.available[:, t]).all():
-                break
-        lots[:count, t], waiting = cut[:count], np.maximum(wish - cut, 0)
+    supply, waiting, started = most_totals(shop)[:count], np.zeros(count), np.zeros(count)
+    multiple, smallest, available = table.multiple[:count], table.smallest[:count], centres.available.T
+    per_unit, setup_time = centres.time_per_unit[:, :count].T, centres.setup_time[:, :count].T
+    for t, fixed in enumerate(table.fixed[:count].T):
+        wish = lots[:count, t] + waiting
+        most = np.minimum(np.minimum(wish, table.max_lot[:count, t]), supply[:, t] - started)
+        cuts = np.floor(_SHARES * most / multiple + 1e-9) * multiple
+        cuts = np.where(np.isnan(fixed), cuts * (cuts >= smallest), fixed)
+        fits = (cuts @ per_unit + (cuts > 0) @ setup_time <= available[t]).all(axis=1)
+        lots[:count, t] = cut = cuts[fits.argmax() if fits.any() else -1]
+        waiting, started = np.maximum(wish - cut, 0), started + cut
 
 
 def _trade(shop: Shop, lots: Floats, safety: Floats) -> None:
     """Buys what the lots will leave short, and scraps what is on hand and will not be needed. Only for this period."""
+    arrived = [_arrived(stream, lots) if stream.decision not in shop.trades else None for stream in shop.streams]
     for d, trade in shop.trades.items():
-        spare = _expected(shop, lots, trade.part) - safety[trade.part]
+        spare = -shop.net_cumulative_demand[trade.part] - safety[trade.part]
+        for k, amount in shop.flows[trade.part]:
+            stream, own = shop.streams[k], arrived[k]
+            spare += amount * shop.recovery(k, trade.part) * (_arrived(stream, lots) if own is None else own)
         if trade.sign > 0:
             wish = np.ceil(-spare[trade.lead_time] - 1e-9) if trade.lead_time < shop.periods else 0
         else:
             on_hand = -shop.net_cumulative_demand[trade.part, 0] - safety[trade.part, 0]
             pays = shop.decisions.unit_cost[d, 0] < shop.holding_cost[trade.part].sum()
             wish = np.floor(min(least_from_here(spare)[0], on_hand)) * pays
-        lots[d, 0] = np.floor(np.clip(wish, 0, shop.decisions.max_lot[d, 0]))
+        lots[d, 0] = min(max(wish, 0), shop.decisions.max_lot[d, 0]) // 1
 
 
-def _expected(shop: Shop, lots: Floats, part: int) -> Floats:
-    position: Floats = -shop.net_cumulative_demand[part]
-    for k, amount in shop.flows[part]:
-        stream = shop.streams[k]
-        arrived = np.array([stream.arrival.by(t) @ lots[stream.decision] for t in range(shop.periods)])
-        for quantity, started in stream.orders:
-            for t, chance in stream.arrival.remaining(started):
-                arrived[t:] += quantity * chance
-        position = position + amount * shop.recovery(k, part) * arrived
-    return position
+def _arrived(stream: Stream, lots: Floats) -> Floats:
+    """By period, on average, of its lots and open orders."""
+    own = lots[stream.decision]
+    arrived = stream.arrival.mean_arrived(own) if own.any() else np.zeros(len(own))
+    for quantity, started in stream.orders:
+        for t, chance in stream.arrival.remaining(started):
+            arrived[t:] += quantity * chance
+    return arrived

@@ -14,6 +14,7 @@ from unbuild.weekly.simulation.world import Year, lateness
 
 TUNING_YEARS, MOST_TUNING_ROUNDS = 3, 12
 STARTS = (*(Mrp(stock, lead) for stock in (0.0, 0.5, 2.0) for lead in range(3)), Mrp(lot_periods=3))
+FAR_BEHIND = 0.15
 MARGIN = 0.8
 """Of the lateness that a target allows, what these years may use. The years that count have other luck."""
 PRICE_ROUNDS, LOWEST = 6, 0.03
@@ -51,18 +52,21 @@ def tuned_prices(shop: Shop, lived: Callable[[Prices], list[Year]]) -> Prices:
     return tried[steps.nearest(lates, costs)]
 
 
-def tuned_mrp(lived: Callable[[Sequence[Mrp]], list[Year]], choices: Choices) -> Mrp:
+def tuned_mrp(lived: Callable[[Sequence[Mrp], range], list[Year]], choices: Choices) -> Mrp:
     """From the best of a coarse grid, steps to the cheapest neighbouring setting until none is cheaper.
 
-    `lived` goes year by year, with each setting in turn.
+    `lived` goes through some of the tuning years, with each setting in turn. All meet the same luck, so a setting that
+    is far behind after the first year is dropped.
     """
-    new, costs = (
-        [replace(mrp, buys=buys) for buys in choices.get("buys", [False]) for mrp in STARTS],
-        dict[Mrp, float](),
-    )
+    new = [replace(mrp, buys=buys) for buys in choices.get("buys", [False]) for mrp in STARTS]
+    first, costs = dict[Mrp, float](), dict[Mrp, float]()
     for _ in range(MOST_TUNING_ROUNDS):
-        costs |= zip(new, np.reshape([year.cost for year in lived(new)], (TUNING_YEARS, -1)).sum(axis=0), strict=True)
+        first |= zip(new, (year.cost for year in lived(new, range(1))), strict=True)
+        least = min(first.values())
+        near = [mrp for mrp in new if first[mrp] <= least + FAR_BEHIND * abs(least)]
+        later = np.reshape([year.cost for year in lived(near, range(1, TUNING_YEARS))], (TUNING_YEARS - 1, len(near)))
+        costs |= {mrp: first[mrp] + cost for mrp, cost in zip(near, later.sum(axis=0), strict=True)}
         best = min(costs, key=costs.__getitem__)
-        if not (new := [mrp for mrp in best.neighbours(choices) if mrp not in costs]):
+        if not (new := [mrp for mrp in best.neighbours(choices) if mrp not in first]):
             break
     return best

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unbuild.api import shop_of
 from unbuild.problem.arrays import Floats
 from unbuild.problem.laws import Law
 from unbuild.problem.lead_times import Outcomes
-from unbuild.problem.model import Problem
+from unbuild.problem.model import OpenOrder, Problem
 from unbuild.problem.processes import BUY
 from unbuild.problem.shop import Shop
 from unbuild.problem.streams import Stream
@@ -19,7 +18,8 @@ from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.targets.steps import Lateness
 from unbuild.weekly.carrying_out import possible_lot
 from unbuild.weekly.onward import open_orders
-from unbuild.weekly.simulation.future import Future
+from unbuild.weekly.simulation.future import MOST_KEPT, Future
+from unbuild.weekly.simulation.state import in_state
 
 Policy = Callable[[Shop, Floats | None], Floats]
 """Plans a shop, given the last plan moved on by one period."""
@@ -69,8 +69,9 @@ class Flight(NamedTuple):
 class World:
     """Each draw has a seed of its own, from what it is for. So all policies meet the same luck, whatever they do."""
 
-    def __init__(self, problem: Problem, periods: int, seed: tuple[int, ...]) -> None:
-        self.future, self.periods, self.seed = Future(problem, periods), periods, seed
+    def __init__(self, problem: Problem | Future, periods: int, seed: tuple[int, ...]) -> None:
+        self.future = problem if isinstance(problem, Future) else Future(problem, periods)
+        self.periods, self.seed, problem = periods, seed, self.future.problem
         self.position = np.array([part.initial_stock for part in problem.parts], dtype=float)
         self.cores = np.array([product.initial_supply or 0 for product in problem.products], dtype=float)
         self.flights: list[Flight] = []
@@ -78,7 +79,7 @@ class World:
         self.bought: defaultdict[int, Floats] = defaultdict(lambda: np.zeros(len(problem.parts)))
         self.costs = dict.fromkeys(KINDS, 0.0)
         self.due, self.late, self.waited = np.zeros((3, len(problem.parts)))
-        first = shop_of(problem)
+        first = self.future.first
         for row in problem.later_receipts:
             self.bought[first.horizon + row.after - 1][first.parts.index(row.part)] += row.quantity
         for stream in first.streams:
@@ -91,7 +92,7 @@ class World:
     def live(self, policy: Policy) -> Year:
         last, altered, planned = None, 0.0, 0.0
         for k in range(self.periods):
-            shop = shop_of(self._problem(k))
+            shop = self._shop(k)
             lots = policy(shop, last)
             if last is not None:
                 old, new = (plan[: len(shop.products), : min(NEAR, shop.horizon - 1)] for plan in (last, lots))
@@ -111,7 +112,7 @@ class World:
         What is owed waits once more, at the last period's price, and takes the lots that MRP would start for it beyond
         what is on its way. What is left is worth the unit costs that it spares MRP over one more horizon.
         """
-        shop = shop_of(self._problem(self.periods))
+        shop = self._shop(self.periods)
         coming = self.position + sum(self.bought.values())
         for flight in self.flights:
             coming[flight.part] += flight.usable
@@ -132,23 +133,12 @@ class World:
     def _rng(self, *key: int) -> np.random.Generator:
         return np.random.default_rng([*self.seed, *(number % 2**32 for number in key)])
 
-    def _problem(self, k: int) -> Problem:
+    def _shop(self, k: int) -> Shop:
         """As the planner knows it when period k opens."""
-        data, problem = self.future.window(k), self.future.problem
-        end = k + data["periods"]
-        coming = np.array([self.bought[t] for t in range(k, end)])
-        for i, part in enumerate(data["parts"]):
-            part["initial_stock"] = round(float(self.position[i]), 9)
-            if coming[:, i].any():
-                part["receipts"] = (coming[:, i] + part.get("receipts", 0)).tolist()
-        data["later_receipts"] = [
-            {"part": problem.parts[i].name, "after": t - end + 1, "quantity": float(each[i])}
-            for t, each in self.bought.items()
-            for i in np.flatnonzero(each * (t >= end)).tolist()
-        ]
-        for product, cores in zip(data["products"], self.cores.tolist(), strict=True):
-            if not product.keys().isdisjoint(("supply", "initial_supply", "uncertain_supply")):
-                product["initial_supply"] = round(cores, 9)
+        problem, empty = self.future.problem, self.future.empty_shop(k)
+        coming = np.zeros((len(problem.parts), max([k + empty.periods, *(t + 1 for t in self.bought)]) - k))
+        for t, each in self.bought.items():
+            coming[:, t - k] = each
         parts: dict[tuple[int, ...], list[str]] = defaultdict(list)
         for flight in self.flights:
             parts[flight.lot].append(problem.parts[flight.part].name)
@@ -158,7 +148,8 @@ class World:
             yielded = sum(amount > 0 and product.recovery.get(name) != 0 for name, amount in product.yields.items())
             stood = sum(t > started for t in self.closed) * (product.kind != BUY)
             orders += open_orders(product.name, quantity, started + 1 - k + stood, names, yielded)
-        return Problem.from_dict(data | {"open_orders": orders})
+        under_way = tuple(OpenOrder(**order) for order in orders)
+        return in_state(empty, self.position.round(9), coming, self.cores.round(9), under_way)
 
     def _launch(self, shop: Shop, stream: Stream, lot: tuple[int, int, int, int], when: Outcomes) -> None:
         d, started, quantity, n = lot
@@ -178,13 +169,20 @@ class World:
             self.position[flight.part] += flight.usable
         self.flights = [flight for flight in self.flights if flight.arrives > k]
 
+    def _drawn(self, shop: Shop, k: int) -> Floats:
+        """By part, the period's uncertain demand, and then its returns."""
+        if (found := self.future.draws.get(key := (*self.seed, k))) is None:
+            found = np.zeros((2, len(shop.parts)))
+            for row, purpose, laws in zip(found, (_DEMAND, _RETURNS), (shop.laws, shop.returns), strict=True):
+                row[list(laws)] = [law.draw(1, self._rng(purpose, i, k))[0, 0] for i, law in laws.items()]
+            self.future.draws |= {key: found} if len(self.future.draws) * found.size <= MOST_KEPT else {}
+        return found
+
     def _carry_out(self, shop: Shop, lots: Floats, k: int) -> None:
-        demand = shop.sure_demand[:, 0].copy()
-        for i, law in shop.laws.items():
-            demand[i] += law.draw(1, self._rng(_DEMAND, i, k))[0, 0]
+        uncertain, returned = self._drawn(shop, k)
+        demand = shop.sure_demand[:, 0] + uncertain
         self.position += shop.receipts[:, 0] - demand
-        for i, law in shop.returns.items():
-            self.position[i] += law.draw(1, self._rng(_RETURNS, i, k))[0, 0]
+        self.position += returned
         self.closed += [k] * bool(shop.problem.closed and shop.problem.closed[0])
         self.bought.pop(k, None)
         for d, trade in shop.trades.items():

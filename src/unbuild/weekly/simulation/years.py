@@ -23,6 +23,7 @@ from unbuild.run import Run
 from unbuild.solvers.methods import checked, whole
 from unbuild.solvers.saa.statistics import Mean, student
 from unbuild.solvers.steadiness import MIN_SAVING
+from unbuild.weekly.simulation.future import Future
 from unbuild.weekly.simulation.mrp import Mrp, choices_for
 from unbuild.weekly.simulation.planner import Planner
 from unbuild.weekly.simulation.tuning import TUNING_YEARS, tuned_mrp, tuned_prices
@@ -167,9 +168,9 @@ def simulate(
             )
         )
 
-    def lived(stage: str, at: Problem, policies: Sequence[Policy], purpose: int, count: int) -> Iterator[Year]:
+    def lived(stage: str, at: Future, policies: Sequence[Policy], purpose: int, numbers: range) -> Iterator[Year]:
         """Year by year, each policy in turn."""
-        jobs = [partial(_live, at, periods, one, (limits.seed, purpose, n)) for n in range(count) for one in policies]
+        jobs = [partial(_live, at, periods, one, (limits.seed, purpose, n)) for n in numbers for one in policies]
         with closing(in_order(jobs, executor)) as finished:
             for done, year in enumerate(finished, 1):
                 yield year
@@ -178,18 +179,26 @@ def simulate(
 
     def priced(prices: Prices) -> list[Year]:
         quick = replace(own, proves=False)
-        return list(lived("finding backlog prices", at_prices(problem, prices), [quick], _TUNING, TUNING_YEARS))
+        return list(
+            lived(
+                "finding backlog prices",
+                Future(at_prices(problem, prices), periods),
+                [quick],
+                _TUNING,
+                range(TUNING_YEARS),
+            )
+        )
 
-    def set_to(settings: Sequence[Mrp]) -> list[Year]:
-        return list(lived("tuning MRP", costed, settings, _TUNING, TUNING_YEARS))
+    def set_to(settings: Sequence[Mrp], numbers: range) -> list[Year]:
+        return list(lived("tuning MRP", costed, settings, _TUNING, numbers))
 
     own, both = Planner(limits, gap is not None, min_saving), list[Year]()
     with catching():
         prices = tuned_prices(shop, priced) if shop.targets else {}
-        costed = at_prices(problem, prices)
+        costed = Future(at_prices(problem, prices), periods)
         mrp = tuned_mrp(set_to, choices_for(shop))
         with suppress(KeyboardInterrupt):
-            both.extend(lived("living", costed, (own, mrp), _MEASURING, years))
+            both.extend(lived("living", costed, (own, mrp), _MEASURING, range(years)))
     if not (done := len(both) // 2):
         raise KeyboardInterrupt
     each = {"unbuild": both[: 2 * done : 2], "mrp": both[1::2]}
@@ -247,7 +256,7 @@ def _figures(years: list[Year]) -> dict[str, Estimate]:
     }
 
 
-def _live(problem: Problem, periods: int, policy: Policy, seed: tuple[int, ...]) -> Year:
+def _live(future: Future, periods: int, policy: Policy, seed: tuple[int, ...]) -> Year:
     run = Run()
 
     def unless_stopped(shop: Shop, last: Floats | None) -> Floats:
@@ -257,4 +266,4 @@ def _live(problem: Problem, periods: int, policy: Policy, seed: tuple[int, ...])
             raise KeyboardInterrupt
         return lots
 
-    return World(problem, periods, seed).live(unless_stopped)
+    return World(future, periods, seed).live(unless_stopped)
