@@ -12,8 +12,7 @@ from unbuild.costing.groups import Groups
 from unbuild.costing.jit import Records
 from unbuild.costing.kinks import PartKinks
 from unbuild.costing.pools import Pool
-from unbuild.costing.sketches import sketch
-from unbuild.problem.arrays import Flags, Floats, Ints
+from unbuild.problem.arrays import Flags, Ints
 from unbuild.problem.shop import Shop
 
 BATCH_TERMS = 500
@@ -42,13 +41,9 @@ def exact_curves(more: PartKinks, pools: dict[int, Pool]) -> Curves:
 
 
 def sketched_curves(
-    shop: Shop, groups: Groups, pools: dict[int, Pool], chances: Floats, spacing: float, some: range
+    shop: Shop, groups: Groups, pools: dict[int, Pool], kinks: Callable[[int], Records], some: range
 ) -> Curves:
-    """For the terms of `some` groups, if each part's pieces are usable with its chance."""
-
-    def kinks(part: int) -> Records:
-        return sketch(shop, part, float(chances[part]), float(groups.worth[part]), spacing)
-
+    """For the terms of `some` groups, from each noisy part's `kinks`. A sketch is not shared between whole numbers."""
     is_noisy = np.bincount(groups.of_part, groups.is_noisy, len(groups)) > 0
     return _curves(shop, groups, pools, kinks, groups.whole & ~is_noisy, some)
 

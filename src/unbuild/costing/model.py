@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -60,6 +61,17 @@ class CostModel(TermModel):
                 model = parts.stand_in(model)
             self._steering.append(model.thinned(STEERING_SHARE))
         return self._steering[0]
+
+    def sketch(self, raise_if_stopped: Callable[[], None]) -> None:
+        """Draws the curves and the steering model now, so that it can be stopped.
+
+        They are otherwise drawn when needed.
+        """
+        usual, self._check = self._check, raise_if_stopped
+        try:
+            _ = self.steering.curves
+        finally:
+            self._check = usual
 
     def put_true_costs(self, point: Floats, by_term: Floats) -> Floats:
         """Shares each `PartCost` of a plan out over its terms, in place of what `by_term` has there."""

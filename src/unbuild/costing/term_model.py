@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from unbuild.costing.curve_kernels import SEGMENT, thin_curves
 from unbuild.costing.curves import Curves, exact_curves, joined, sketched_curves
 from unbuild.costing.groups import Groups
+from unbuild.costing.jit import Records
 from unbuild.costing.kinks import PartKinks
 from unbuild.costing.lost_chain import LostPart
 from unbuild.costing.piece_kernels import PieceRoom
@@ -18,7 +19,7 @@ from unbuild.costing.pieces import piece_room
 from unbuild.costing.pools import pools_of
 from unbuild.costing.scenarios import draw_sample
 from unbuild.costing.scratch_kernels import Scratch, outcomes_needed, scratch_for
-from unbuild.costing.sketches import SPACING
+from unbuild.costing.sketches import SPACING, sketch
 from unbuild.costing.term_kernels import Terms, exact_costs, sampled_costs
 from unbuild.costing.terms import build_terms
 from unbuild.problem.arrays import Floats, Ints
@@ -29,6 +30,10 @@ FEW_SEGMENTS = 24
 QUICK_CELLS = float(1 << 13)
 MOST_KINKS = 3e7
 """Curves that would have more kinks than this in all stay sketches."""
+
+
+def _go_on() -> None:
+    pass
 
 
 def with_backlog_for_lost_sales(shop: Shop) -> Shop:
@@ -62,6 +67,7 @@ class TermModel:
         """The terms without their curves, which a plan's figures do not need."""
         self._curves: Curves | None = None
         self._terms: Terms | None = None
+        self._check: Callable[[], None] = _go_on
         self.is_exact = not (shop.laws or shop.returns or (self.groups.chance < 1).any())
         self.sample: NDArray[np.float32] | None = None
         self.term_count = len(self.bare.whole)
@@ -83,9 +89,13 @@ class TermModel:
         return self._terms
 
     def _sketches(self, shop: Shop, chances: Floats, spacing: float, groups: range) -> Curves:
-        return sketched_curves(shop, self.groups, self.pools, chances, spacing, groups)
+        def kinks(part: int) -> Records:
+            self._check()
+            return sketch(shop, part, float(chances[part]), float(self.groups.worth[part]), spacing)
 
-    def sharpen(self, raise_if_stopped: Callable[[], None] = lambda: None) -> Self:
+        return sketched_curves(shop, self.groups, self.pools, kinks, groups)
+
+    def sharpen(self, raise_if_stopped: Callable[[], None] = _go_on) -> Self:
         """Makes the curves exact, unless they would be too large. Earlier variants keep their sketches."""
         if not self.is_exact and (kinks := PartKinks(self.priced, self.groups, raise_if_stopped)).count() <= MOST_KINKS:
             self._curves, self._terms, self.is_exact = exact_curves(kinks, self.pools), None, True
@@ -95,7 +105,7 @@ class TermModel:
         other = copy.copy(self)
         for name in ("_scratch_size", *stale):
             vars(other).pop(name, None)
-        vars(other).update(changes, _terms=None, _curves=changes.get("_curves") or self.curves)
+        vars(other).update(changes, _check=_go_on, _terms=None, _curves=changes.get("_curves") or self.curves)
         return other
 
     def coarsened(self, max_lattice_cells: float) -> Self:
@@ -109,7 +119,7 @@ class TermModel:
             return self.sharpen()._varied("chances", "term_of", sample=sample)
         bare, kinks = (
             build_terms(self.priced, self.groups, None).terms,
-            PartKinks(self.priced, self.groups, lambda: None),
+            PartKinks(self.priced, self.groups, _go_on),
         )
         changes = {"sample": sample, "bare": bare, "pools": {}, "_curves": exact_curves(kinks, {}), "is_exact": True}
         return self._varied("chances", "term_of", "pooling_error", **changes)
@@ -196,7 +206,7 @@ class TermModel:
     @property
     def curve_error(self) -> float:
         """The same, with that of normal laws on a coarse lattice. It comes off every bound."""
-        return self.pooling_error + self.curves.error
+        return self.pooling_error + (self._curves.error if self._curves else 0.0)
 
     def least_by_term(self) -> Floats:
         """No plan makes a term cheaper than the lowest point of its curve."""

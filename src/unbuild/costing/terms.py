@@ -12,7 +12,7 @@ from unbuild.costing.term_kernels import ENTRY, Terms
 from unbuild.problem import limits
 from unbuild.problem.arrays import Floats, Ints
 from unbuild.problem.faults import refusal
-from unbuild.problem.lead_times import cumulative
+from unbuild.problem.lead_times import Arrival, cumulative
 from unbuild.problem.shop import Shop
 from unbuild.problem.streams import Stream
 
@@ -43,11 +43,19 @@ def build_terms(shop: Shop, groups: Groups, pools: dict[int, Pool] | None) -> Bu
     _refuse_too_many(shop, groups, loose)
     draws = first_draws(shop).tolist()
     known: dict[tuple[int, bool], Entries] = {}
+    first: dict[Arrival, Entries] = {}
     pieces, usable = [], [np.zeros(0)]
     for g, feed in enumerate(groups.feeds):
         for k, weight in feed.weights:
             if (k, loose[g]) not in known:
-                known[k, loose[g]] = _moved(shop, shop.streams[k], draws[k], loose[g])
+                stream = shop.streams[k]
+                if stream.arrival not in first:
+                    first[stream.arrival] = _lots_moved(shop, stream.arrival)
+                own = first[stream.arrival]
+                own = own._replace(column=own.column + stream.decision * shop.periods, draw=own.draw + draws[k])
+                known[k, loose[g]] = (
+                    _joined([own, *_ordered(shop, stream, draws[k], loose[g])]) if stream.orders else own
+                )
             piece = known[k, loose[g]]
             pieces.append(piece._replace(period=piece.period + g * shop.periods, weight=piece.weight * weight))
             if shop.recovered:
@@ -94,17 +102,18 @@ def _joined(pieces: list[Entries]) -> Entries:
     return Entries(*map(np.concatenate, zip(nothing, *pieces, strict=True)))
 
 
-def _moved(shop: Shop, stream: Stream, first_draw: int, loose: bool) -> Entries:
-    """A stream's lots that are surely in (as one running total), those under way, and its open orders."""
-    periods, layout, arrival = shop.periods, shop.layout, stream.arrival
-    column = stream.decision * periods
-    sure = np.arange(arrival.longest, periods)
+def _lots_moved(shop: Shop, arrival: Arrival) -> Entries:
+    """The first decision's lots that are surely in (as one running total), and those under way."""
+    sure = np.arange(arrival.longest, shop.periods)
     start, lag = np.nonzero(arrival.arrived[:, : arrival.longest])
-    start, lag = start[start + lag < periods], lag[start + lag < periods]
-    pieces = [
-        _entries(sure, layout.first_total + column + sure - arrival.longest, 1.0, 1.0, 0),
-        _entries(start + lag, column + start, 1.0, arrival.arrived[start, lag], first_draw + start),
-    ]
+    start, lag = start[start + lag < shop.periods], lag[start + lag < shop.periods]
+    totals = _entries(sure, shop.layout.first_total + sure - arrival.longest, 1.0, 1.0, 0)
+    return _joined([totals, _entries(start + lag, start, 1.0, arrival.arrived[start, lag], start)])
+
+
+def _ordered(shop: Shop, stream: Stream, first_draw: int, loose: bool) -> list[Entries]:
+    """A stream's open orders."""
+    periods, layout, arrival, pieces = shop.periods, shop.layout, stream.arrival, []
     quantities, starts = np.array(stream.orders, dtype=float).reshape(-1, 2).T
     landed = np.zeros(periods)
     for started, total in stream.ordered.items():
@@ -114,4 +123,4 @@ def _moved(shop: Shop, stream: Stream, first_draw: int, loose: bool) -> Entries:
             t, orders = np.flatnonzero((chances > 0) & (chances < 1)), np.flatnonzero(starts == started)[:, None]
             pieces.append(_entries(t, layout.one, quantities[orders], chances[t], first_draw + periods + orders))
     pieces.append(_entries(np.flatnonzero(landed), layout.one, landed[landed > 0], 1.0, 0))
-    return _joined(pieces)
+    return pieces

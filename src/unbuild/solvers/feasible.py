@@ -13,8 +13,10 @@ from unbuild.problem.rules import Violation, violations
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.shop import Shop
 from unbuild.run import Run
+from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.milp.lines import LineModel
 from unbuild.solvers.open_lots import ranges_of
+from unbuild.solvers.rules_of_thumb import RULES
 from unbuild.solvers.task import Task
 
 LEAST_SECONDS = 10.0
@@ -28,7 +30,9 @@ def first_plan(task: Task, start: Floats | None) -> tuple[Floats, list[Notice]]:
     broken = [] if start is None else violations(task.shop, start)
     plan = task.local.repaired(start) if start is not None and broken else start
     if plan is None or (broken and violations(task.shop, plan)):
-        plan = least_plan(task)
+        # Each plan of a large yard takes a while to cost, so none is spent on doing nothing.
+        plan = task.local.repaired(lot_for_lot(task.shop, *RULES[-1])) if task.cost.is_large else None
+        plan = least_plan(task) if plan is None or violations(task.shop, plan) else plan
     task.narrow(plan)
     text = "The starting plan breaks a rule, so it was only a hint"
     return plan, [Notice("start_breaks_rule", f"{text}: {violation}.") for violation in broken[:1]]

@@ -1,12 +1,12 @@
 """The exact method: which stages a problem gets, and in what order. See docs/development.md."""
 
 import logging
+import math
 
 from unbuild.problem.arrays import Floats
 from unbuild.solvers.fields import YARD
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.mrp import lot_for_lot
-from unbuild.solvers.rules_of_thumb import first_guess
 from unbuild.solvers.stages.branch_and_cut import FirstNodes, FixAndOptimise, Probing, Root, Tree
 from unbuild.solvers.stages.branch_and_price import BranchAndPrice
 from unbuild.solvers.stages.dynamic_programming import DynamicProgramming
@@ -82,13 +82,17 @@ def _is_large_line(task: Task) -> bool:
 
 
 def solve_exactly(task: Task, first: Floats) -> Outcome:
-    best = Incumbent(task.cost, first_guess(task, first), task.show)
-    best.prove(task.floor)
+    best = Incumbent(task.cost, first, task.show)
+    with task.run.until_stopped():
+        task.cost.sketch(task.run.raise_if_stopped if task.cost.is_large else lambda: None)
+        best.prove(task.floor)
+    if best.bound == -math.inf:
+        return Outcome(best.lots)
     records = run_stages(task, best, portfolio(task))
     return Outcome(without_ties(task, best), best.bound - task.cost.curve_error, stages=records)
 
 
 def quick_plan(task: Task, first: Floats, is_near: bool) -> Floats:
-    best = Incumbent(task.cost, first_guess(task, first))
+    best = Incumbent(task.cost, first)
     run_stages(task, best, quick_portfolio(task, is_near), logging.DEBUG)
     return best.lots

@@ -4,14 +4,12 @@ from collections.abc import Iterator
 
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
-from unbuild.problem.rules import violations
 from unbuild.solvers.incumbent import Incumbent
 from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.task import Task
 
 RULES = ((0, 1.0), (1, 1.0), (0, 0.6), (1, 0.6))
 """Each is a safety lead time, and the quantile of its parts' needs that a product covers."""
-CLEARLY = 0.5
 
 
 def offer_reverse_mrp(task: Task, best: Incumbent) -> None:
@@ -21,16 +19,6 @@ def offer_reverse_mrp(task: Task, best: Incumbent) -> None:
             task.run.raise_if_stopped()
 
     best.offer_each(plans())
-
-
-def first_guess(task: Task, first: Floats) -> Floats:
-    """Each plan of a large yard takes a while to cost, so none is spent on a first one that MRP clearly beats."""
-    if not task.cost.is_large or violations(
-        task.shop, usual := task.local.repaired(lot_for_lot(task.shop, *RULES[-1]))
-    ):
-        return first
-    steered = task.cost.steering.convex_total
-    return usual if steered(usual) < steered(first) - CLEARLY * abs(steered(usual)) else first
 
 
 def rules_of_thumb(task: Task, cost: CostModel, first: Floats) -> Incumbent:

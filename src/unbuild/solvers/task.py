@@ -76,9 +76,9 @@ class Task:
                 flow = mean_flow(shop, self.ranges, self.run.raise_if_stopped)
         if flow is not None:
             plans = [lots]
-            if shop.has_processes and not violations(shop, usual := self.local.repaired(lot_for_lot(shop))):
-                plans.append(usual)
-            known = self.cost.total(min(plans, key=self.cost.convex_total))
+            if not self.cost.is_large and not violations(shop, usual := self.local.repaired(lot_for_lot(shop))):
+                plans += [usual] * shop.has_processes
+            known = min(map(self.cost.total, plans))
             room = max(known - flow.bound, 1e-9 * abs(known), 1e-30) * (1 + 1e-9)
             most = np.minimum(
                 self.ranges.lower + room / np.maximum(flow.reduced, room / limits.QUANTITY), self.ranges.upper

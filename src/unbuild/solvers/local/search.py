@@ -26,11 +26,15 @@ class LocalSearch:
     """
 
     def __init__(self, cost: CostModel, ranges: LotRanges, raise_if_stopped: Callable[[], None]) -> None:
-        self.cost, self.ranges, self.raise_if_stopped = cost.steering.coarsened(SEARCH_CELLS), ranges, raise_if_stopped
+        self._true_cost, self.ranges, self.raise_if_stopped = cost, ranges, raise_if_stopped
         self.shop = cost.shop
         self.rules = packed_rules(cost, ranges)
         self.lots = ranges.lower
         self.work = 0.0
+
+    @cached_property
+    def cost(self) -> CostModel:
+        return self._true_cost.steering.coarsened(SEARCH_CELLS)
 
     @cached_property
     def _free(self) -> Ints:

@@ -88,7 +88,12 @@ class _Turns:
             if self.improve(rounds := max(rounds, self.prices.rounds + 1)) or self.bound():
                 return True
             is_stalled = best.bound - bound <= tuning.stalled * (best.value - best.bound)
-            if rounds >= tuning.settled_rounds * (1 if is_stalled else tuning.longest_turn):
+            if rounds >= tuning.settled_rounds and self.helper is not None:
+                self.helper.pace, self.helper.is_held_back = self.task.tuning.helper.pace, False
+            # A large yard's tree would take much memory for nothing, while its plans can still get better.
+            if rounds >= tuning.settled_rounds * (
+                1 if is_stalled and not self.task.cost.is_large else tuning.longest_turn
+            ):
                 return False
             rounds = max(2 * rounds, tuning.trading_rounds) if self.has_trades else rounds * tuning.turn_growth
 

@@ -20,7 +20,7 @@ class ReverseMrp(Stage):
     name, fields = "reverse_mrp", LOOP
 
     def suits(self, task: Task) -> bool:
-        """A large yard has such a plan as its `first_guess`."""
+        """A large yard starts from such a plan."""
         return not task.cost.is_large
 
     def run(self, state: State) -> bool:
