@@ -3,7 +3,21 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import ablation, classic, loading, loops, methods, page, peers, proofs, shops, start, weekly, yards
+from benchmarks import (
+    ablation,
+    classic,
+    large,
+    loading,
+    loops,
+    methods,
+    page,
+    peers,
+    proofs,
+    shops,
+    start,
+    weekly,
+    yards,
+)
 from benchmarks.common import machine, markdown
 
 SECTIONS = {
@@ -16,6 +30,9 @@ SECTIONS = {
     "yard_cases": yards.yard_cases,
     "yards": yards.yards,
     "loops": loops.loops,
+    "large": large.large,
+    "large_growth": large.large_growth,
+    "simulating": large.simulating,
     "targets": weekly.targets,
     "savings": weekly.savings,
     "classic": classic.classic,
@@ -37,7 +54,12 @@ def main() -> None:
     parser.add_argument(
         "--also", nargs="+", type=Path, default=[], metavar="PROBLEM", help="more for hard, yards and classic"
     )
-    parser.add_argument("--longer", type=float, default=0, help="seconds for a second run of each shop (default: none)")
+    parser.add_argument(
+        "--longer", type=float, default=0, help="seconds for a second run in shops and large (default: none)"
+    )
+    parser.add_argument(
+        "--only", nargs="+", metavar="WORD", help="the rows of large that have one of these in their name"
+    )
     parser.add_argument("--plot", type=Path, metavar="PICTURE", help="where the shops section draws cost and bound")
     parser.add_argument(
         "--pieces", nargs="+", metavar="NAME", help="the stages and shortcuts for ablation (default: all)"

@@ -132,14 +132,60 @@ def rebuilder(products: int, parts: int, periods: int, seed: int) -> unbuild.Pro
     return replace(yard, products=processes, parts=kept)
 
 
-def counter(products: int, parts: int, periods: int, seed: int) -> unbuild.Problem:
-    """A `remanufacturer` at a fifth of the volume, with lumpy demand. For two parts in three, customers do not wait."""
+def spares(products: int, parts: int, periods: int, seed: int) -> unbuild.Problem:
+    """A `remanufacturer` at a fifth of the volume. All its demand is lumpy, and none is firm."""
     yard, kept = remanufacturer(products, parts, periods, seed), []
-    for i, (part, mean) in enumerate(zip(yard.parts, np.maximum(Shop(yard).demand.mean(axis=1) / 5, 0.2), strict=True)):
+    for part, mean in zip(yard.parts, np.maximum(Shop(yard).demand.mean(axis=1) / 5, 0.2), strict=True):
         law = {"law": "negative_binomial", "mean": mean, "sd": (3 * mean) ** 0.5}
-        lost = {"backlog_cost": None, "lost_sale_cost": 2 * part.backlog_cost} if i % 3 else {}
-        kept.append(replace(part, demand=0, initial_stock=int(4 * mean), uncertain_demand=law, **lost))
-    return replace(yard, products=[replace(core, setup_cost=core.setup_cost / 5) for core in yard.products], parts=kept)
+        kept.append(replace(part, demand=0, initial_stock=int(4 * mean), uncertain_demand=law))
+    return replace(
+        yard,
+        products=[replace(core, setup_cost=core.setup_cost / 5) for core in yard.products],
+        parts=kept,
+        capacity=0.3 * yard.capacity,
+        max_overtime=0.3 * yard.max_overtime,
+        work_centres=[replace(centre, capacity=0.3 * centre.capacity) for centre in yard.work_centres],
+    )
+
+
+def counter(products: int, parts: int, periods: int, seed: int) -> unbuild.Problem:
+    """`spares`, where the customers of two parts in three do not wait."""
+    yard = spares(products, parts, periods, seed)
+    lost = (replace(part, backlog_cost=None, lost_sale_cost=2 * part.backlog_cost) for part in yard.parts)
+    return replace(yard, parts=[other if i % 3 else yard.parts[i] for i, other in enumerate(lost)])
+
+
+def _drawn_lead_time(rng: np.random.Generator, first: int, lengths: int) -> dict[int, float]:
+    percents = 5 + rng.multinomial(100 - 5 * lengths, rng.dirichlet([2] * lengths))
+    return dict(enumerate((percents / 100).tolist(), first))
+
+
+def shop_with(feature: str, products: int, parts: int, periods: int, seed: int) -> unbuild.Problem:
+    """A `shop` with one of the `FEATURES`."""
+    plain, rng = shop(products, parts, periods, seed), np.random.default_rng([seed, 3])
+    cores, kept = list(plain.products), list(plain.parts)
+    for p, core in enumerate(plain.products):
+        changes = {
+            "wide": {"lead_time": _drawn_lead_time(rng, 1, 8)},
+            "part_leads": {"part_lead_times": {name: _drawn_lead_time(rng, 2, 3) for name in list(core.yields)[::3]}},
+            "min_lots": {"min_lot": 100, "lot_multiple": 5},
+            "pinned": {"fixed_lots": [*rng.integers(10, 30, 2).tolist(), *[None] * (periods - 2)]},
+            "levels": {"lead_time": {1: 1}, "unit_cost": 5} if p % 2 else {},
+        }
+        cores[p] = replace(core, **changes[feature])
+        if feature == "levels" and p % 2:
+            cores[p - 1] = replace(cores[p - 1], yields={**cores[p - 1].yields, core.name: 1})
+            kept.append(unbuild.Part(core.name, holding_cost=1, backlog_cost=20, initial_stock=120))
+    return replace(plain, products=cores, parts=kept)
+
+
+FEATURES = {
+    "wide": "lead times of eight lengths",
+    "part_leads": "parts with lead times of their own",
+    "min_lots": "least lots of three periods' need",
+    "pinned": "two periods decided",
+    "levels": "sub-assemblies",
+}
 
 
 def with_returns(periods: int, seed: int) -> unbuild.Problem:

@@ -1,4 +1,4 @@
-"""The whole loop: the reference cases, the example, and large rebuilders and counters."""
+"""The whole loop: the reference cases, the example, and small rebuilders and counters."""
 
 from argparse import Namespace
 from statistics import median
@@ -26,8 +26,6 @@ def loops(args: Namespace) -> Rows:
         ("Rebuilder, 1 × 10 × 13, to 1 %", [rebuilder(1, 10, 13, seed) for seed in seeds], 0.01, 10),
         ("Counter, 1 × 10 × 13, to 1 %", [counter(1, 10, 13, seed) for seed in seeds], 0.01, 10),
         ("Lot sizing with returns, 52 periods", [with_returns(52, seed) for seed in seeds], 1e-4, 10),
-        ("Rebuilder, 10 × 100 × 26", [rebuilder(10, 100, 26, seed) for seed in seeds], 0.01, 10),
-        ("Counter, 10 × 100 × 26", [counter(10, 100, 26, seed) for seed in seeds], 0.01, 10),
     ):
         seconds, gaps, megabytes = zip(*apart(_solved, problems, gap, limit), strict=True)
         yield {

@@ -10,7 +10,7 @@ from unbuild.analysis.variation import at_means
 
 SEEDS = 5
 CASE_SECONDS, MEGABYTES = 5, 1000
-GOALS = {(1, 30, 26): (0.005, 15), (10, 100, 26): (0.05, 60)}
+GOALS = {(1, 30, 26): (0.005, 15), (10, 100, 26): (0.1, 15)}
 """By size, the gap and the seconds."""
 MEAN_SECONDS = 15
 

@@ -47,9 +47,9 @@ def using(count: int | None) -> Iterator[None]:
 
 
 @cache
-def _pool(_process: int) -> ThreadPoolExecutor:
+def _pool(count: int, _process: int) -> ThreadPoolExecutor:
     """Its threads last, as each has the kernels' working memory. A forked process needs its own."""
-    return ThreadPoolExecutor(MOST_THREADS, "unbuild-team", _count.set, (1,))
+    return ThreadPoolExecutor(count, "unbuild-team", _count.set, (1,))
 
 
 def each(work: Callable[[A], B], items: Sequence[A]) -> list[B]:
@@ -66,7 +66,7 @@ def each(work: Callable[[A], B], items: Sequence[A]) -> list[B]:
         except BaseException as error:
             failed.append(error)
 
-    others = [_pool(os.getpid()).submit(take_turns) for _ in range(count - 1)]
+    others = [_pool(threads() - 1, os.getpid()).submit(take_turns) for _ in range(count - 1)]
     with using(1):
         take_turns()
     wait([other for other in others if not other.cancel()])

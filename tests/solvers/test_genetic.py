@@ -7,7 +7,7 @@ from tests.support.cases import ANSWERS, CASES
 from tests.support.random_problems import mixed_rules, small_problem
 from unbuild.costing.scenarios import draw_sample, scenario_costs
 from unbuild.problem.shop import Shop
-from unbuild.solvers.genetic import fitness, operators
+from unbuild.solvers.genetic import operators
 from unbuild.solvers.genetic.first_population import first_population
 
 
@@ -47,11 +47,8 @@ def test_fitness_is_the_mean_on_one_sample_and_never_worsens(paper):
     assert (result.status, result.lower_bound) == ("finished", None)
 
 
-def test_the_number_of_cores_changes_nothing(paper, monkeypatch):
-    found = []
-    for cores in (1, 3):
-        monkeypatch.setattr(fitness, "cores", lambda cores=cores: cores)
-        found.append(unbuild.solve(paper, method=unbuild.Ga(generations=20)).details)
+def test_the_number_of_cores_changes_nothing(paper):
+    found = [unbuild.solve(paper, method=unbuild.Ga(generations=20), threads=count).details for count in (1, 3)]
     assert found[0] == found[1]
 
 

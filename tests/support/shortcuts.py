@@ -12,8 +12,10 @@ import pytest
 import unbuild
 from tests.support import brute
 from tests.support.random_problems import small_problem
-from unbuild.costing import kinks, pools, terms
+from unbuild.costing import curves, figures, kinks, model, pools, terms
+from unbuild.solvers import mean_flow
 from unbuild.solvers.chain.planner import Planner
+from unbuild.solvers.lagrangian import shared
 from unbuild.solvers.methods import METHODS, Exact
 from unbuild.solvers.relaxation.cutting_planes import Relaxation
 from unbuild.solvers.tuning import TUNED
@@ -45,6 +47,17 @@ SHORTCUTS = {
     ),
     "newton": ((), [("newton", "least_spread", 0)]),
     "by_products": (("shared_parts",), [("lagrangian", "large_line", 0), ("lagrangian", "settled_rounds", 1)]),
+    "large_yard": (
+        ("shared_parts",),
+        [
+            (model, "MANY_NOISY_TERMS", -1),
+            (mean_flow, "MOST_ROWS", 1),
+            *((module, "BATCH_TERMS", 1) for module in (curves, figures, shared)),
+            *(("lagrangian", name, 0) for name in ("large_line", "large_loop")),
+            *(("lagrangian", name, 1) for name in ("settled_rounds", "longest_turn", "mix_rounds")),
+            *(("lagrangian", name, 2) for name in ("rough_rounds", "later_rounds")),
+        ],
+    ),
     "chain": ((), [("chain", "least_periods", 0)]),
     "coarse_chain": ((), [("chain", "least_periods", 0), ("chain", "first_arcs", 10)]),
     "twins": (("shared_parts",), [("off", "probing", True), ("off", "first_nodes", True), ("tree", "twin_work", 1)]),

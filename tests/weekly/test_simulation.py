@@ -265,3 +265,19 @@ def test_a_target_out_of_reach_is_still_served_all_year():
     problem = one_pump(0, 0.95, look_ahead="auto")
     problem = replace(problem, products=[replace(problem.products[0], supply=10, unit_cost=20)])
     assert unbuild.simulate(problem, years=2, year_length=10).policies["unbuild"]["end_owed"].mean == 10
+
+
+@pytest.mark.parametrize("name", ["yard", "rebuilder", "engines"])
+def test_each_periods_shop_is_that_of_its_problem(name):
+    def policy(shop, last):
+        read = Shop(unbuild.Problem.from_dict(shop.problem.to_dict()))
+        for key in ("initial_stock", "receipts", "net_sure_demand", "net_cumulative_demand"):
+            assert getattr(shop, key) == pytest.approx(getattr(read, key))
+        assert shop.decisions.supplied == pytest.approx(read.decisions.supplied)
+        assert list(map(vars_of, shop.streams)) == list(map(vars_of, read.streams))
+        return Mrp(buys=True)(shop, last)
+
+    def vars_of(stream):
+        return stream.decision, stream.yields, stream.arrival, stream.orders
+
+    assert World(unbuild.example(name), 12, (0,)).live(policy).cost > 0

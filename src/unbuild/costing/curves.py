@@ -35,8 +35,8 @@ def joined(pieces: Sequence[Curves]) -> Curves:
     return Curves(np.cumsum(counts), np.concatenate([np.empty(0, SEGMENT), *(piece.segments for piece in pieces)]))
 
 
-def exact_curves(more: PartKinks, pools: dict[int, Pool]) -> Curves:
-    curves = _curves(more.shop, more.groups, pools, more.of, more.groups.whole, range(len(more.groups)))
+def exact_curves(more: PartKinks, pools: dict[int, Pool], some: range) -> Curves:
+    curves = _curves(more.shop, more.groups, pools, more.of, more.groups.whole, some)
     return curves._replace(error=float(more.errors.sum()))
 
 

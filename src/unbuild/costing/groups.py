@@ -52,6 +52,12 @@ class Groups:
             )
         self.worth: Floats = self.scale * self.chance
         """By part, the mean of the usable pieces in one unit of its group."""
+        self.shared_chance = self.chance.copy()
+        """By part, the chance whose spread its curve holds.
+
+        Each piece of an uneven part has at least that of its best.
+        """
+        self.shared_chance[self.uneven] = [max(chances[i]) for i in self.uneven]
         self.feeds = list(found)
         self.whole: Flags = np.array([feed.whole for feed in self.feeds], dtype=bool)
         self.parts: Ints = np.argsort(self.of_part, kind="stable")

@@ -25,9 +25,10 @@ MOST_TRIALS_WORK = 1e5
 
 
 class PartKinks:
-    """An uneven part has the curve of its mean usable pieces."""
+    """Each part's pieces are usable with one of the `chances`."""
 
-    def __init__(self, shop: Shop, groups: Groups, raise_if_stopped: Callable[[], None]) -> None:
+    def __init__(self, shop: Shop, groups: Groups, chances: Floats, raise_if_stopped: Callable[[], None]) -> None:
+        self.chances = chances
         self.shop, self.groups, self.raise_if_stopped = shop, groups, raise_if_stopped
         count = sum(np.count_nonzero(law.normal_sd) for law in shop.laws.values() if law.is_normal)
         self._cells = min(max(ALL_NORMAL_CELLS // max(int(count), 1), limits.LEAST_NORMAL_VALUES), MOST_NORMAL_CELLS)
@@ -38,7 +39,7 @@ class PartKinks:
         """About how many kinks all the noisy parts have."""
         shop, total = self.shop, 0.0
         for part in np.flatnonzero(self.groups.is_noisy).tolist():
-            laws, chance = [each[part] for each in (shop.laws, shop.returns) if part in each], self.groups.chance[part]
+            laws, chance = [each[part] for each in (shop.laws, shop.returns) if part in each], self.chances[part]
             widths = np.sum([np.minimum(law.widths, self._cells if law.is_normal else np.inf) for law in laws], axis=0)
             lost = 2 * NORMAL_REACH * np.sqrt(shop.net_cumulative_demand[part].clip(0) * (1 - chance))
             total += np.hypot(widths, lost).sum() / chance
@@ -56,12 +57,12 @@ class PartKinks:
             for at, holding, backlog in thresholds:
                 demand = demands[t] if demands else NOTHING
                 needed = self._with_normal(part, t, demand._replace(first=demand.first + at), holding + backlog)
-                needed, chance = less(needed, returns[t]) if returns else needed, float(self.groups.chance[part])
+                needed, chance = less(needed, returns[t]) if returns else needed, float(self.chances[part])
                 values, odds = (
                     _trials(_on_whole_numbers(needed), chance) if chance < 1 else (needed.values, needed.odds)
                 )
                 kinks = np.empty(len(odds), KINK)
-                kinks["at"] = snapped(values / self.groups.scale[part])
+                kinks["at"] = snapped(values * chance / worth)
                 kinks["holding"], kinks["backlog"] = holding * worth * odds, backlog * worth * odds
                 pieces.append(kinks[odds > 0])
             found.append(np.concatenate(pieces) if safety else pieces[0])

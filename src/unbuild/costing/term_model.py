@@ -67,8 +67,9 @@ class TermModel:
         """The terms without their curves, which a plan's figures do not need."""
         self._curves: Curves | None = None
         self._terms: Terms | None = None
+        self._plain: Curves | None = None
         self._check: Callable[[], None] = _go_on
-        self.is_exact = not (shop.laws or shop.returns or (self.groups.chance < 1).any())
+        self.is_exact = not (shop.laws or shop.returns or (self.groups.shared_chance < 1).any())
         self.sample: NDArray[np.float32] | None = None
         self.term_count = len(self.bare.whole)
         self.first_replaced = self.groups.even_count * shop.periods
@@ -79,7 +80,7 @@ class TermModel:
     @property
     def curves(self) -> Curves:
         if self._curves is None:
-            self._curves = self._sketches(self.priced, self.groups.chance, SPACING, range(len(self.groups)))
+            self._curves = self._sketches(self.priced, self.groups.shared_chance, SPACING, range(len(self.groups)))
         return self._curves
 
     @property
@@ -97,9 +98,30 @@ class TermModel:
 
     def sharpen(self, raise_if_stopped: Callable[[], None] = _go_on) -> Self:
         """Makes the curves exact, unless they would be too large. Earlier variants keep their sketches."""
-        if not self.is_exact and (kinks := PartKinks(self.priced, self.groups, raise_if_stopped)).count() <= MOST_KINKS:
-            self._curves, self._terms, self.is_exact = exact_curves(kinks, self.pools), None, True
+        if not self.is_exact and self._kinks(self.groups.shared_chance).count() <= MOST_KINKS:
+            self._make_exact(raise_if_stopped)
         return self
+
+    def _kinks(self, chances: Floats, raise_if_stopped: Callable[[], None] = _go_on) -> PartKinks:
+        return PartKinks(self.priced, self.groups, chances, raise_if_stopped)
+
+    def _make_exact(self, raise_if_stopped: Callable[[], None]) -> None:
+        groups, first = self.groups, len(self.groups) - len(self.groups.uneven)
+        plain = curves = exact_curves(
+            self._kinks(groups.shared_chance, raise_if_stopped), self.pools, range(len(groups))
+        )
+        if (groups.shared_chance != groups.chance).any():
+            own = exact_curves(self._kinks(groups.chance, raise_if_stopped), self.pools, range(first, len(groups)))
+            plain = joined([curves.between(0, first * self.shop.periods), own])
+        self._curves, self._plain, self._terms, self.is_exact = curves, plain, None, True
+
+    @property
+    def plain_terms(self) -> Terms:
+        """In these, an uneven part's curve is in its usable pieces, with none of their spread."""
+        if self._plain is None:
+            uneven = range(len(self.groups) - len(self.groups.uneven), len(self.groups))
+            self._plain = self.with_curves(uneven, self.priced, self.groups.chance).curves
+        return self.bare._replace(segment_start=self._plain.segment_start, segments=self._plain.segments)
 
     def _varied(self, *stale: str, **changes: object) -> Self:
         other = copy.copy(self)
@@ -117,12 +139,10 @@ class TermModel:
         sample = draw_sample(self.shop, scenarios, rng)
         if not self.pools:
             return self.sharpen()._varied("chances", "term_of", sample=sample)
-        bare, kinks = (
-            build_terms(self.priced, self.groups, None).terms,
-            PartKinks(self.priced, self.groups, _go_on),
-        )
-        changes = {"sample": sample, "bare": bare, "pools": {}, "_curves": exact_curves(kinks, {}), "is_exact": True}
-        return self._varied("chances", "term_of", "pooling_error", **changes)
+        bare = build_terms(self.priced, self.groups, None).terms
+        other = self._varied("chances", "term_of", "pooling_error", sample=sample, bare=bare, pools={})
+        other._make_exact(_go_on)
+        return other
 
     def sketched(self, spacing: float) -> Self:
         """With tangents so many standard deviations apart."""
@@ -130,7 +150,7 @@ class TermModel:
         return (
             self
             if self.is_exact
-            else self._varied(_curves=self._sketches(self.priced, self.groups.chance, spacing, every))
+            else self._varied(_curves=self._sketches(self.priced, self.groups.shared_chance, spacing, every))
         )
 
     def with_curves(self, groups: range, shop: Shop, chances: Floats) -> Self:

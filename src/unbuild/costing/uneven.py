@@ -10,7 +10,7 @@ from unbuild.problem.arrays import Floats
 
 
 class UnevenParts(PartCost):
-    """Their terms count each piece at its recovery chance, which by Jensen's inequality is never too high."""
+    """Their terms hold only the spread that all their pieces have, which by Jensen's inequality is never too high."""
 
     def __init__(self, model: TermModel) -> None:
         shop, groups = model.shop, model.groups
@@ -32,7 +32,7 @@ class UnevenParts(PartCost):
 
     def _worked_out(self, model: TermModel, point: Floats, slopes: Floats, noise: Floats) -> Floats:
         costs, room = np.empty(model.term_count), model.piece_room
-        model.work += uneven_costs(model.terms, model.usable, self._scales, point, room, costs, slopes, noise)
+        model.work += uneven_costs(model.plain_terms, model.usable, self._scales, point, room, costs, slopes, noise)
         return costs[self._first :]
 
     def costs(self, model: TermModel, point: Floats) -> Floats:

@@ -20,7 +20,7 @@ from unbuild.solvers.methods import Exact, Ga, Hybrid, Method, Milp, Saa
 from unbuild.solvers.milp.method import solve_milp
 from unbuild.solvers.portfolio import solve_exactly
 from unbuild.solvers.saa.method import solve_saa
-from unbuild.solvers.task import Outcome, StageRecord, Task, worth_showing
+from unbuild.solvers.task import Outcome, StageRecord, Task
 from unbuild.solvers.tuning import TUNED
 
 
@@ -60,7 +60,9 @@ class Solver:
         bound, doubts = _checked_bound(task, outcome.bound, found.expected_cost - held.paid)
         found.warnings[:0] = notes + outcome.warnings + doubts
         bound = (
-            None if bound is None else worth_showing(min(bound + held.paid, found.expected_cost), found.expected_cost)
+            None
+            if bound is None
+            else task.worth_showing(min(bound + held.paid, found.expected_cost), found.expected_cost)
         )
         details = outcome.details | _stages(outcome.stages, held.paid, found.expected_cost, bound)
         return Attempt(shop, lots, found, bound, details)

@@ -20,13 +20,9 @@ from unbuild.solvers.local.mrp import lot_for_lot
 from unbuild.solvers.local.search import LocalSearch
 from unbuild.solvers.mean_flow import mean_flow
 from unbuild.solvers.open_lots import ranges_of
+from unbuild.solvers.surplus import surplus_plane
 from unbuild.solvers.tuning import TUNED, Tuning
 from unbuild.solvers.worth import with_deterrents
-
-
-def worth_showing(bound: float, cost: float) -> float | None:
-    """A bound that leaves a gap of over 100 % says nothing that a planner could use."""
-    return bound if bound >= cost - abs(cost) else None
 
 
 class Task:
@@ -89,18 +85,30 @@ class Task:
             for name in ("local", "is_free", "floor"):
                 vars(self).pop(name, None)
 
+    def worth_showing(self, bound: float, cost: float) -> float | None:
+        """A bound that leaves a gap of over 100 % says nothing, unless income and costs nearly cancel."""
+        near = 0 if abs(cost) > self.shop.price_scale else 10 * self.shop.price_scale
+        return bound if bound >= cost - abs(cost) - near else None
+
     def show(self, best: Incumbent) -> None:
         """Passes an incumbent on to the progress reports."""
         self._reserve()
         self.run.cost = best.value
         self.least_seen = min(self.least_seen, best.value)
-        self.run.bound = worth_showing(min(best.bound - self.cost.curve_error, best.value), best.value)
+        self.run.bound = self.worth_showing(min(best.bound - self.cost.curve_error, best.value), best.value)
 
     @cached_property
     def floor(self) -> float:
         """A bound that takes no search: each cost at its least."""
-        least_sure = self.shop.least_sure_cost(self.ranges.lower, self.ranges.upper)
-        return max(float(self.cost.least_by_term().sum()) + least_sure, self._flow_bound)
+        shop, (lower, upper), made = self.shop, (self.ranges.lower, self.ranges.upper), len(self.shop.products)
+        bounds = [float(self.cost.least_by_term().sum()) + shop.least_sure_cost(lower, upper), self._flow_bound]
+        if any(trade.sign < 0 for trade in shop.trades.values()) and not self.cost.is_large:
+            # Otherwise every scrap would count at its limit, as if the parts were there.
+            prices, height = surplus_plane(self.cost, self.ranges, np.ones(len(self.cost.groups), bool))
+            unit = np.pad(shop.decisions.unit_cost[:made] + prices, ((0, len(shop.trades)), (0, 0)))
+            sums = height, shop.varied(decisions=replace(shop.decisions, unit_cost=unit)).least_sure_cost(lower, upper)
+            bounds.append(sum(sums) - 1e-11 * sum(map(abs, sums)))
+        return max(bounds)
 
 
 class StageRecord(NamedTuple):

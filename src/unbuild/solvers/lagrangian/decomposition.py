@@ -22,7 +22,7 @@ from unbuild.solvers.lagrangian.pool import Pool
 from unbuild.solvers.lagrangian.ranks import BANDS
 from unbuild.solvers.lagrangian.shared import SHARED, SharedParts, owners
 from unbuild.solvers.lagrangian.sure_stock import StockPrices
-from unbuild.solvers.lagrangian.surplus import surplus_plane
+from unbuild.solvers.surplus import surplus_plane
 from unbuild.solvers.tuning import Tuning
 
 SAFE_SHARES = (0.0, *np.geomspace(0.002, 1, 25).tolist())
