@@ -102,11 +102,19 @@ def is_convex(part, periods):
     return "lost_sale_cost" not in part or ("safety_stock" not in part and (np.diff(price) <= holding[:-1]).all())
 
 
+def is_free_of_charge(product, data):
+    """Whether a lot of any size costs nothing to start or keep, and its parts can be sold. Nothing then caps it."""
+    parts = [part for part in data["parts"] if part["name"] in product["yields"]]
+    is_free = np.min(product["unit_cost"]) == 0 and not any(np.ravel(part["holding_cost"])[-1] for part in parts)
+    return is_free and "max_lot" not in product and any("scrap_value" in part for part in parts)
+
+
 def check_loop(seed, fields, *shortcuts, time_limit=None):
     """Where a lot or a trade has no limit, the engine may beat the brute force, which tries only the smaller ones."""
     data, most = small_loop(seed, fields)
     problem, best = unbuild.Problem.from_dict(data), brute_loop.optimum(data, most, MOST_TRADED - (data["periods"] > 2))
     may_stop = "shared_cost_columns" in shortcuts or not all(is_convex(part, data["periods"]) for part in data["parts"])
+    may_stop |= any(is_free_of_charge(product, data) for product in data["products"])
     try:
         with forced(*shortcuts), stopping_after(FEW_BOXES if may_stop else math.inf) as stop:
             result = unbuild.solve(problem, gap=0, time_limit=time_limit, stop=stop)
@@ -118,9 +126,10 @@ def check_loop(seed, fields, *shortcuts, time_limit=None):
         return
     true, noise = brute_loop.cost_of(data, vars(result)), 1e-9 * (1 + abs(result.expected_cost))
     assert result.expected_cost - result.cost_error - noise <= true <= result.expected_cost + noise
-    assert result.lower_bound <= best + noise
     if may_stop and result.status == "interrupted":
+        assert result.lower_bound is None or result.lower_bound <= best + noise
         return
+    assert result.lower_bound <= best + noise
     assert result.status != "time_limit", "only the long run gives a time limit, to catch a search that never ends"
     if "coarse_costs" not in shortcuts:
         assert result.gap == pytest.approx(0, abs=1e-6)

@@ -92,7 +92,8 @@ def _checked_bound(task: Task, bound: float | None, cost: float) -> tuple[float 
                 "This is a fault in unbuild. The plan and its cost are right.",
             )
         ]
-    bound, rounding = max(bound, task.floor - task.cost.curve_error), NO_COST * task.shop.price_scale
+    least_sure = task.shop.least_sure_cost(task.ranges.lower, task.ranges.upper)
+    bound, rounding = max(bound, task.floor - task.cost.curve_error, least_sure), NO_COST * task.shop.price_scale
     # No share of a cost of about 0 covers even rounding error.
     is_closed = NO_GAP * abs(least_seen) < least_seen - bound <= rounding
     return least_seen if is_closed else min(bound, least_seen), []

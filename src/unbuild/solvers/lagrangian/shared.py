@@ -27,7 +27,7 @@ THINNING = (0.01, 0.01, 0.04, 0.08)
 """By the count of products that feed a group, which its plane's work grows with: see `CostModel.thinned`."""
 MERGING = (1, 1, 1, 2)
 """By that count too, how many bands are taken as one."""
-FEW_SEGMENTS, LOTS_IN_DOUBT = 6, 6
+FEW_SEGMENTS, LOTS_IN_DOUBT = 6, 4
 BATCH_TERMS, MOST_BATCHES = 700, 32
 _MERGED_BANDS = np.array([np.resize(BANDS.reshape(-1, n).sum(axis=1), len(BANDS)) for n in (1, 2, 3)])
 
