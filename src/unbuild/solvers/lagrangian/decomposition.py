@@ -208,7 +208,7 @@ class Decomposition:
         costs, share = (self._cheapest * self.prices).sum(axis=1), margin / len(self.blocks)
         unproven = costs - self._bounds - 1.001 * share
         worth = np.where(self._efforts <= self._most_effort, unproven / 4.0**self._efforts, 0)
-        loosest = np.argsort(-worth, kind="stable")[: self.tuning.bounds_at_once]
+        loosest = np.argsort(-worth, kind="stable")[: min(max(len(worth) // 3, 2), self.tuning.bounds_at_once)]
         loosest = loosest[(worth[loosest] > 0) & (worth[loosest] >= worth.max() / self.tuning.bounds_at_once)].tolist()
 
         def bound(d: int) -> tuple[float, Floats]:

@@ -87,6 +87,7 @@ class _Turns:
             bound = best.bound
             if self.improve(rounds := max(rounds, self.prices.rounds + 1)) or self.bound():
                 return True
+            rounds = self.prices.rounds
             is_stalled = best.bound - bound <= tuning.stalled * (best.value - best.bound)
             if rounds >= tuning.settled_rounds and self.helper is not None:
                 self.helper.pace, self.helper.is_held_back = self.task.tuning.helper.pace, False
@@ -98,9 +99,12 @@ class _Turns:
             rounds = max(2 * rounds, tuning.trading_rounds) if self.has_trades else rounds * tuning.turn_growth
 
     def improve(self, rounds: int) -> bool:
-        """Up to so many rounds in all. Returns whether a new plan ended the proof."""
-        while self.prices.rounds < rounds:
-            self.prices.improve_prices()
+        """Up to so many rounds in all, or fewer once the prices may end the proof. Returns whether a new plan did."""
+        prices, best, soonest = self.prices, self.best, max(2 * self.prices.rounds, self.tuning.mix_rounds)
+        while prices.rounds < rounds:
+            if prices.rounds >= soonest and prices.estimate >= best.cutoff(self.tuning.hopeful * self.task.gap):
+                break
+            prices.improve_prices()
             if self._is_proven():
                 return True
         return False

@@ -86,6 +86,8 @@ class LagrangianTuning:
     """The first turn after it has so many."""
     ray_margin: float = 0.02
     """With ranks, purchases or scrap, a bound is slow unless each ray is this share of its cost from paying."""
+    hopeful: float = 0.8
+    """A turn ends early once its prices may prove this share of the gap that is asked for."""
     settled_rounds: int = 60
     """Prices count as settled after so many rounds."""
     stalled: float = 0.02
@@ -95,7 +97,7 @@ class LagrangianTuning:
     least_spare: float = 0.02
     """Where prices cannot prove the gap that is asked for, their bound may leave this share more than it must."""
     bounds_at_once: int = 12
-    """So many products may be bounded side by side."""
+    """A third of the products are bounded side by side, but no more than so many."""
     steps: tuple[int, int] = (10, 30)
     """A round has from so few to so many Frank-Wolfe steps, whatever the problem."""
     lots_in_steps: int = 10_000

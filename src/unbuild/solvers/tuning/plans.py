@@ -63,7 +63,7 @@ class HelperTuning:
     """The longest runs take these heats in turn. Less heat keeps more of the best plan."""
     kicks: int = 40
     """Local search follows each run, until so many kicks in a row find nothing."""
-    pace: float = 0.7
+    pace: float = 0.5
     """The proof takes in the plans that were found within this share of its own work, so it seldom waits."""
     slow_pace: float = 0.1
     """That share for a large yard, whose plans are far nearer the optimum than its bounds."""
