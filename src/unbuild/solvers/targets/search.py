@@ -134,6 +134,17 @@ class TargetSearch:
     def has_met(self) -> bool:
         return any(self.steps.meets(plan.late) for plan in self.known)
 
+    @property
+    def has_many_lots(self) -> bool:
+        """With one product or few lots, a proof costs little more than a quick plan, and says more."""
+        return len(self.shop.products) > 1 and len(self.shop.products) * self.shop.periods > FEW_LOTS
+
+    def ends_loose(self) -> bool:
+        """Whether the answer is proven and meets every target as it was asked, each with room to spare."""
+        plan, proof = self._best_pair()
+        is_met = self._is_proven(plan, proof) and not self.steps.misses_as_asked(plan.late).any()
+        return is_met and bool(plan.late.share.any()) and not self.steps.tight(plan.late, self.steps.most).any()
+
     def find_prices(self) -> None:
         steps, distinct = self.steps, list[int]()
         for _ in range(MOST_QUICK_ROUNDS):
@@ -295,15 +306,19 @@ class TargetSearch:
     def _gap(self, plan: Known, proof: Attempt) -> float:
         return np.inf if proof.bound is None else gap_between(plan.cost_in(proof.shop), proof.bound)
 
-    def answer(self) -> Attempt:
+    def _best_pair(self) -> tuple[Known, Attempt]:
         """Of the plans that meet the targets and are proven, the cheapest; or else the one that comes nearest."""
         enough = max(self.solver.gap, NO_GAP)
         self.known += [] if self.has_met else self.reserve
+        self.reserve = []
         plans = [plan for plan in self.known if self.steps.meets(plan.late)] or [self._nearest()]
         if (start := self.in_hand) is not None:
             plans = [plan for plan in plans if not self.steps.serves_worse(plan.late, start.late)] or [start]
         pairs = ((plan, proof) for plan in plans for proof in self.proofs[::-1])
-        plan, proof = min(pairs, key=lambda pair: (max(self._gap(*pair), enough), pair[0].cost_in(self.shop)))
+        return min(pairs, key=lambda pair: (max(self._gap(*pair), enough), pair[0].cost_in(self.shop)))
+
+    def answer(self) -> Attempt:
+        plan, proof = self._best_pair()
         if not np.array_equal(plan.lots, proof.lots):
             proof = proof._replace(lots=plan.lots, found=evaluation(CostModel(proof.shop), plan.lots))
         self._explain(proof)
@@ -331,12 +346,11 @@ class TargetSearch:
             )
 
 
-def meet_targets(solver: Solver, shop: Shop, start: Floats | None, fixed: Floats | None, levels: Levels) -> Attempt:
+def _searched(solver: Solver, shop: Shop, start: Floats | None, fixed: Floats | None, levels: Levels) -> TargetSearch:
     search = TargetSearch(solver, shop, start, fixed, levels)
     with solver.run.share(QUICK_SHARE):
         search.find_prices()
-        # With one product or few lots, a proof costs little more than a quick plan, and says more.
-        if len(shop.products) > 1 and len(shop.products) * shop.periods > FEW_LOTS:
+        if search.has_many_lots:
             search.lower_prices()
     if not search.has_met:
         # A plan that meets the targets is worth more than the proof of one that does not.
@@ -344,4 +358,15 @@ def meet_targets(solver: Solver, shop: Shop, start: Floats | None, fixed: Floats
             search.find_prices()
     search.recall_the_start()
     search.prove()
+    return search
+
+
+def meet_targets(solver: Solver, shop: Shop, start: Floats | None, fixed: Floats | None, levels: Levels) -> Attempt:
+    """Where service jumps, the path that prices take decides where they end. So a loose end gets a second path."""
+    search = _searched(solver, shop, start, fixed, levels)
+    if search.has_many_lots and search.ends_loose() and not solver.run.is_over:
+        with solver.run.share(PROOF_SHARE):
+            second = _searched(replace(solver, seed=solver.seed + 1), shop, start, fixed, levels)
+        search.known += second.known
+        search.proofs += second.proofs
     return search.answer()
