@@ -6,6 +6,7 @@ from pathlib import Path
 from benchmarks import (
     ablation,
     classic,
+    forecasts,
     large,
     loading,
     loops,
@@ -35,6 +36,9 @@ SECTIONS = {
     "simulating": large.simulating,
     "targets": weekly.targets,
     "savings": weekly.savings,
+    "accuracy": forecasts.accuracy,
+    "service": forecasts.service,
+    "forecasting": forecasts.forecasting,
     "classic": classic.classic,
     "ablation": ablation.ablation,
     "growth": proofs.growth,
@@ -60,6 +64,7 @@ def main() -> None:
     parser.add_argument(
         "--only", nargs="+", metavar="WORD", help="the rows of large that have one of these in their name"
     )
+    parser.add_argument("--sales", nargs="+", type=Path, default=[], metavar="CSV", help="monthly sales, for accuracy")
     parser.add_argument("--plot", type=Path, metavar="PICTURE", help="where the shops section draws cost and bound")
     parser.add_argument(
         "--pieces", nargs="+", metavar="NAME", help="the stages and shortcuts for ablation (default: all)"

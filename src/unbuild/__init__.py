@@ -16,6 +16,7 @@ from unbuild.version import VERSION
 
 __version__ = VERSION
 __all__ = [
+    "Backtest",
     "CentreLoad",
     "Change",
     "Comparison",
@@ -24,6 +25,7 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "Fault",
+    "Forecast",
     "Ga",
     "History",
     "Hybrid",
@@ -37,6 +39,7 @@ __all__ = [
     "Order",
     "OrderOutlook",
     "Part",
+    "PartForecast",
     "PartOutlook",
     "Problem",
     "Product",
@@ -58,6 +61,7 @@ __all__ = [
     "estimate_lead_times",
     "evaluate",
     "example",
+    "forecast",
     "generate",
     "promise",
     "read",
@@ -80,11 +84,13 @@ _HOMES = {
     "unbuild.api": ("evaluate", "solve"),
     "unbuild.batches.running": ("batch",),
     "unbuild.examples": ("example",),
+    "unbuild.files.forecasting": ("forecast",),
     "unbuild.files.options": ("TableOptions",),
     "unbuild.files.reading": ("estimate_lead_times", "read", "read_plan", "read_result"),
     "unbuild.files.tables.history": ("History", "LeadTimeEstimate"),
     "unbuild.paper.study": ("study",),
     "unbuild.problem.faults": ("Fault", "InputError"),
+    "unbuild.problem.forecasts": ("Backtest", "Forecast", "PartForecast"),
     "unbuild.problem.margins": ("Margin",),
     "unbuild.problem.model": (
         "LaterDemand",
@@ -124,11 +130,13 @@ if _TYPE_CHECKING:
     from unbuild.api import evaluate, solve
     from unbuild.batches.running import batch
     from unbuild.examples import example
+    from unbuild.files.forecasting import forecast
     from unbuild.files.options import TableOptions
     from unbuild.files.reading import estimate_lead_times, read, read_plan, read_result
     from unbuild.files.tables.history import History, LeadTimeEstimate
     from unbuild.paper.study import study
     from unbuild.problem.faults import Fault, InputError
+    from unbuild.problem.forecasts import Backtest, Forecast, PartForecast
     from unbuild.problem.margins import Margin
     from unbuild.problem.model import LaterDemand, LaterReceipt, OpenOrder, Order, Part, Problem, Product, WorkCentre
     from unbuild.problem.results import (

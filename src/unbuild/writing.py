@@ -15,8 +15,10 @@ from unbuild.files.settings import is_settings
 from unbuild.files.sheets.csv_out import csv_bytes, rows_of, write_csv
 from unbuild.files.sheets.xlsx_out import MONEY, PERCENT, PLAIN, Page, workbook_bytes
 from unbuild.files.tables.about import HINTS, about_page
+from unbuild.files.tables.laws_out import forecast_tables
 from unbuild.files.tables.problem_out import tables_of
 from unbuild.problem.faults import quoted, refusal
+from unbuild.problem.forecasts import Forecast
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Costs, Evaluation
 from unbuild.problem.rules import refuse_broken_fixed_lots
@@ -61,18 +63,22 @@ def is_folder(path: Path) -> bool:
     return path.is_dir() or not path.suffix
 
 
-def write(item: Savable, path: AnyPath) -> None:
+def write(item: Savable | Forecast, path: AnyPath) -> None:
     """Saves a problem, a result, a comparison or a sweep, whole or not at all.
 
     A problem goes to .json, .xlsx, or (with no extension) a new folder of CSV files. A result goes to .json,
     .xlsx, .html, or .csv for the plan alone. A comparison or a sweep goes to those, or as a plot to .png, .svg
-    or .pdf. What `diff`, `promise` and `simulate` give goes to .json, .xlsx or .csv.
+    or .pdf. What `diff`, `promise` and `simulate` give goes to .json, .xlsx or .csv. A forecast goes to .json or
+    .html, as a picture to .png, .svg or .pdf, or to .csv or .xlsx as a table that can be edited and given back.
 
     Args:
         item: What to save.
         path: Where to. Its extension picks the format, and a file that is there is replaced.
     """
     target = Path(path)
+    if isinstance(item, Forecast):
+        write_forecast(item, target)
+        return
     if not isinstance(item, Savable):
         raise refusal(
             "item",
@@ -114,6 +120,32 @@ def content(item: Savable, kind: str) -> bytes:
     from unbuild.report.charts.pictures import what_if_picture
 
     return what_if_picture(item, kind[1:])
+
+
+def write_forecast(found: Forecast, path: Path, names: Sequence[str] = ()) -> None:
+    """`names` picks the parts for a page or a picture."""
+    check_target(path, WHAT_IF_FORMATS)
+    with naming(path):
+        write_bytes(path, _forecast_content(found, path, names))
+
+
+def _forecast_content(found: Forecast, path: Path, names: Sequence[str]) -> bytes:
+    kind = path.suffix.lower()
+    if kind == ".json":
+        return json_text.encoded(found.to_dict())
+    if kind in TABLE_FORMATS:
+        tables = forecast_tables(found)
+        if kind == ".xlsx":
+            return workbook_bytes([Page(name, rows, hints=HINTS, exact=True) for name, rows in tables.items()])
+        # A CSV file holds one table: that of demand, unless it is named for the other.
+        return csv_bytes(tables[path.stem if path.stem in tables else next(iter(tables))])
+    from unbuild.report.charts.pictures import forecast_plots, picture
+    from unbuild.report.html import forecast_document
+
+    if kind == ".html":
+        return forecast_document(found, names).encode()
+    plots = forecast_plots(found, names)
+    return picture(plots, 2.2, 2, kind[1:]) if len(plots) > 1 else picture(plots, 3.5, 1, kind[1:])
 
 
 def _table(name: str, records: Sequence[Mapping[str, Any]], kind: str) -> bytes:

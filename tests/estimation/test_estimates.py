@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from unbuild.estimation.demand import estimate_demand
+from unbuild.estimation.demand import DemandEstimate, estimate_demand
 from unbuild.estimation.dispersion import chance_of_more
 from unbuild.estimation.recovery import estimate_recovery
 
@@ -38,12 +38,8 @@ def test_poisson_sales_are_called_poisson_19_times_in_20(mean):
 
 def test_lumpy_sales_give_their_mean_and_spread():
     found = estimate_demand(np.random.default_rng(0).negative_binomial(2, 0.25, 5000))
-    assert found.law == {
-        "law": "negative_binomial",
-        "mean": pytest.approx(6, rel=0.05),
-        "sd": pytest.approx(24**0.5, rel=0.05),
-    }
+    assert found == DemandEstimate("negative_binomial", pytest.approx(6, rel=0.05), pytest.approx(24**0.5, rel=0.05))
 
 
 def test_fractions_are_normal():
-    assert estimate_demand(np.array([1.5, 2.5, 3.5])).law == {"law": "normal", "mean": 2.5, "sd": 1}
+    assert estimate_demand(np.array([1.5, 2.5, 3.5])) == DemandEstimate("normal", 2.5, 1)

@@ -1,4 +1,4 @@
-"""Recovery from teardowns and demand from sales. The records are invented."""
+"""Recovery from teardowns, and how sales are counted, which the flat law shows. The records are invented."""
 
 from datetime import date, timedelta
 
@@ -16,7 +16,7 @@ YIELDS = "product,part,quantity,recovery\ncore,00123,1,\ncore,Écrou,2,\n"
 def read(tmp_path):
     def reader(options=None, **tables):
         path = folder(tmp_path / "p", **{"yields": YIELDS, "demand": "part,1\n"} | tables)
-        return unbuild.read(path, TableOptions(**options or {}))
+        return unbuild.read(path, TableOptions(**{"learn": "flat"} | (options or {}) if "sales" in tables else {}))
 
     return reader
 
@@ -152,5 +152,5 @@ def test_check_says_what_was_chosen_and_from_how_much(cli, tmp_path):
     folder(tmp_path / "p", yields=YIELDS, teardowns=teardowns((20, 15), (60, 49)), sales=weekly(4, 6, 5))
     lines = [" ".join(line.split()) for line in cli("check", "p").out.splitlines()]
     assert "core 00123 80.0 % 70.0 % to 87.3 % 2 80" in lines
-    assert "Demand a period, from the sales of 2027-01-18 to 2027-02-07" in lines
-    assert "00123 poisson 5 1 3 15" in lines
+    assert "Forecast of 3 periods from 2027-02-08" in lines
+    assert "00123 plain negative binomial 3 15 15 7 to 25 - - -" in lines

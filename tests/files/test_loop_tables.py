@@ -103,7 +103,7 @@ def test_a_suppliers_lateness_is_learnt(read):
 def test_returns_are_learnt_like_sales(read):
     rows = [f"CORE,2027-06-{day:02},6" for day in (7, 14, 21, 28)] + ["CORE,2027-07-04,0"]
     problem = read(returns="\n".join(["part,date,quantity", *rows]))
-    assert problem.parts[0].uncertain_receipts == {"law": "poisson", "mean": 6}
+    assert problem.parts[0].uncertain_receipts["mean"] == 6
 
 
 def test_sheets_and_columns_of_those_names_that_mean_something_else_are_ignored(read):

@@ -1,6 +1,7 @@
 """What only large yards get, forced on small ones: its bounds, its threads and its stops."""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,6 +17,8 @@ from unbuild.problem.rules import violations
 from unbuild.problem.shop import Shop
 from unbuild.run import Run
 from unbuild.solvers import portfolio
+from unbuild.solvers.chain.sweeps import Sweeps
+from unbuild.solvers.chain.time_ramps import TimeRamps
 from unbuild.solvers.feasible import first_plan
 from unbuild.solvers.lagrangian import decomposition as turns
 from unbuild.solvers.lagrangian import shared
@@ -135,3 +138,16 @@ def test_curves_that_stay_sketches_still_give_true_costs_and_valid_bounds(monkey
         result = unbuild.solve(problem, gap=0, stop=stop)
     assert result.expected_cost == pytest.approx(unbuild.evaluate(problem, result).expected_cost, rel=1e-12)
     assert 0.9 * best.lower_bound <= result.lower_bound <= best.expected_cost
+
+
+def test_a_first_sweep_that_overloads_an_idle_centre_leaves_a_sane_price():
+    task, lots = started(remanufacturer(6, 18, 8, 1))
+    sweeps, centres = Sweeps(task.cost, task.ranges, lambda: None), task.shop.centres
+    nothing = np.zeros((1, *centres.capacity.shape))
+    sweeps._sweep(0 * lots, TimeRamps(nothing - 1, nothing + 1, nothing + 1e15), 0.0, task.rng)
+    assert 0 < sweeps.price.max() <= centres.overtime_cost.max()
+
+
+def test_a_large_yard_is_bounded_by_prices_however_loose_the_gap():
+    task = Task(Shop(remanufacturer(50, 500, 26, 1)), Run(), 0.6, 0)
+    assert "rough_bound" in [stage.name for stage in portfolio.portfolio(task)]

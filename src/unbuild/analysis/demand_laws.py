@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from unbuild.problem.arrays import Floats
-from unbuild.problem.laws import Law
+from unbuild.problem.laws import LATER, Law
 from unbuild.problem.lead_times import Distribution, distributions, rescaled
 from unbuild.problem.model import ByPeriod, Part
+from unbuild.problem.moments import BARELY_ABOVE, Moments
 
-# A negative binomial's variance must be above its mean. By this ratio it is a Poisson law in all but name.
-BARELY_ABOVE = 1 + 1e-6
 CLOSE = 1e-10
 
 
@@ -35,8 +34,12 @@ def larger(law: Mapping[str, Any], factor: float) -> dict[str, Any]:
         tables = [_arrays(table) for table in distributions(law["chances"])]
         return _table_law([_as_table(*_whole(values * factor, odds)) for values, odds in tables])
     sd_factor = factor if law["law"] == "normal" else factor**0.5
-    sd = {"sd": np.multiply(law["sd"], sd_factor)} if "sd" in law else {}
-    return {**law, "mean": np.multiply(law["mean"], factor), **sd}
+    return _scaled(law, {"mean": factor, "sd": sd_factor})
+
+
+def _scaled(law: Mapping[str, Any], factors: Mapping[str, float]) -> dict[str, Any]:
+    found = {**law, **{key: np.multiply(law[key], factor) for key, factor in factors.items() if key in law}}
+    return found | ({LATER: _scaled(law[LATER], factors)} if LATER in law else {})
 
 
 def with_spread(part: Part, factor: float, periods: int) -> Part:
@@ -51,18 +54,17 @@ def with_spread(part: Part, factor: float, periods: int) -> Part:
     if factor == 0 or not law.variance.any():
         return replace(part, demand=plus(part.demand, law.mean), uncertain_demand=None)
     if law.is_normal:
-        return replace(part, uncertain_demand={**given, "sd": np.multiply(given["sd"], factor)})
+        return replace(part, uncertain_demand=_scaled(given, {"sd": factor}))
     if law.name == "table":
         sure, tables = zip(*(_stretched(table, factor) for table in distributions(given["chances"])), strict=True)
         return replace(part, demand=plus(part.demand, np.array(sure)), uncertain_demand=_table_law(list(tables)))
-    variance = law.variance * factor**2
-    if (variance <= law.mean * BARELY_ABOVE).all():
-        mean = np.minimum(law.mean, variance)
-        changed = {"law": "poisson", "mean": _one_or_each(mean)}
-    else:
-        mean = np.minimum(law.mean, variance / BARELY_ABOVE)
-        changed = {"law": "negative_binomial", "mean": _one_or_each(mean), "sd": _one_or_each(np.sqrt(variance))}
-    return replace(part, demand=plus(part.demand, law.mean - mean), uncertain_demand=changed)
+    whole = Moments.of(given, periods)
+    variance = whole.variance * factor**2
+    mean = np.minimum(whole.mean, variance / (1 if (variance <= whole.mean * BARELY_ABOVE).all() else BARELY_ABOVE))
+    sure = law.mean - mean[:periods]
+    if (variance <= whole.mean * BARELY_ABOVE).all():
+        variance = mean
+    return replace(part, demand=plus(part.demand, sure), uncertain_demand=Moments(mean, variance, True).law(periods))
 
 
 def _stretched(table: Distribution, factor: float) -> tuple[float, Distribution]:

@@ -7,9 +7,9 @@ from typing import Any
 
 from unbuild.api import evaluate
 from unbuild.files.embedded import embedded_in
-from unbuild.files.options import DATE_ORDERS, NUMBERINGS, TableOptions
+from unbuild.files.options import DATE_ORDERS, FORECASTS, LEARNING, NUMBERINGS, TableOptions
 from unbuild.files.reading import book_at, read, read_plan, read_result
-from unbuild.files.settings import FILE_NAME, usual_place
+from unbuild.files.settings import FILE_NAME, SINGLE, usual_place
 from unbuild.files.sheets.sources import WORKBOOKS, is_tables, sheets_of
 from unbuild.files.tables.choice import input_sheets
 from unbuild.files.unused import OF_THE_HORIZON, given, only
@@ -53,6 +53,10 @@ def add_table_options(parser: ArgumentParser, horizon: bool = True) -> None:
         "--ignore", metavar="TABLE.HEADER", action="append", default=[], help="a column that changes nothing"
     )
     group.add_argument("--numbering", choices=NUMBERINGS, help="what numbers of weeks and months count")
+    group.add_argument("--forecast", choices=FORECASTS, help="whether orders use it up (total) or add to it (extra)")
+    group.add_argument("--learn", choices=LEARNING, help="from sales: level, trend and season (default), or one law")
+    group.add_argument("--spread", metavar="SHARE", help="the sd of a forecast without a law, such as 30%%")
+    group.add_argument("--since", metavar="DATE", help="learn recovery and lead times from this day on")
     group.add_argument(
         "--settings", type=Path, metavar="FILE", help=f"saved options (default: {FILE_NAME} beside the tables)"
     )
@@ -77,18 +81,7 @@ def add_problem(parser: ArgumentParser, several: bool = True) -> None:
 
 
 def options_of(args: Namespace) -> TableOptions:
-    names = (
-        "start",
-        "period",
-        "periods",
-        "decimal",
-        "date_order",
-        "encoding",
-        "as_of",
-        "ignore",
-        "numbering",
-        "settings",
-    )
+    names = (*SINGLE, "ignore", "settings")
     return TableOptions(
         **{name: getattr(args, name) for name in names if name != "periods" or args.is_horizon},
         columns=dict(args.column),

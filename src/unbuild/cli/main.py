@@ -25,6 +25,7 @@ COMMANDS = (
     "template",
     "check",
     "convert",
+    "forecast",
     "lead-times",
     "export",
     "generate",

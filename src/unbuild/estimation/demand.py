@@ -1,8 +1,7 @@
-"""A law of demand, from what was sold in past periods."""
+"""One flat law of demand, from what was sold in past periods."""
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -16,22 +15,12 @@ SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True)
 class DemandEstimate:
-    """A law of demand in one period, and what it rests on."""
+    """A law of demand in one period."""
 
     name: str
     mean: float
     sd: float
     """That of the sales, which a Poisson law does not use."""
-    periods: int
-    sold: float
-
-    @property
-    def law(self) -> dict[str, Any]:
-        return {"law": self.name, "mean": self.mean} | ({} if self.name == "poisson" else {"sd": self.sd})
-
-    @property
-    def is_rough(self) -> bool:
-        return self.periods < FEW_PERIODS or self.sold < FEW_SOLD
 
 
 def estimate_demand(sales: Floats) -> DemandEstimate:
@@ -46,4 +35,4 @@ def estimate_demand(sales: Floats) -> DemandEstimate:
         free = periods - 1
         if chance_of_more(free * variance / mean, free, 2 * free * (1 - 1 / sold)) < SIGNIFICANCE:
             name = "negative_binomial"
-    return DemandEstimate(name, mean, math.sqrt(variance), periods, sold)
+    return DemandEstimate(name, mean, math.sqrt(variance))

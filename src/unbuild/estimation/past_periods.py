@@ -7,7 +7,7 @@ from datetime import date
 from unbuild.problem.calendar import Calendar, step
 
 
-def _edges(calendar: Calendar, first: int) -> list[int]:
+def edges_back_to(calendar: Calendar, first: int) -> list[int]:
     """The calendar continued backwards until it holds the day `first`: the starts, then the end of the last."""
     edges, start = [calendar.starts[0]], date.fromordinal(calendar.starts[0])
     skips_days = calendar.unit == "day" and calendar.starts[-1] - calendar.starts[0] >= max(len(calendar.starts), 6)
@@ -42,5 +42,5 @@ def whole_periods(calendar: Calendar, days: Collection[int], end: int | None, to
         missed = itertools.chain(range(start, first), range(end, stop))
         return start < end and (totals or all(day % 7 not in weekdays for day in missed))
 
-    covered = [period for period in itertools.pairwise(_edges(calendar, first)) if is_covered(*period)]
+    covered = [period for period in itertools.pairwise(edges_back_to(calendar, first)) if is_covered(*period)]
     return [*(start for start, _ in covered), covered[-1][1]] if covered else []

@@ -15,6 +15,15 @@ from unbuild.solvers.methods import checked, whole
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 NUMBERINGS = ("calendar", "periods")
+FORECASTS, LEARNING = ("total", "extra"), ("smooth", "flat")
+NEEDS = {
+    "forecast": "a part that has both a forecast, or sales, and demand or orders",
+    "learn": "a table of sales or returns",
+    "spread": "a forecast that has neither a law nor an sd",
+    "since": "a history, or teardowns with dates",
+}
+"""The options that only some problems have a use for."""
+MOST_SPREAD = 5
 STATUSES = tuple(words.section("statuses", "words"))
 
 
@@ -26,6 +35,17 @@ def _size(name: str, given: float | str) -> float:
     if not 0 < size <= limits.QUANTITY:
         raise refusal("unit", f"must be a number above 0, such as box=12, but {quoted(name)} is {quoted(given)}")
     return size
+
+
+def _share(given: float | str) -> float:
+    text = str(given).strip().replace(",", ".")
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = -1
+    if not 0 <= share <= MOST_SPREAD:
+        raise refusal("spread", f"must be a share from 0 to {MOST_SPREAD}, such as 0.3 or 30%, but is {quoted(given)}")
+    return share
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +68,12 @@ class TableOptions:
         ignore: Columns that change nothing, each as "table.header".
         numbering: Whether numbers of weeks and months are those of the "calendar", or count the "periods".
         settings: A file of saved options, for whatever is not given here.
+        forecast: "total" if a forecast, given or learnt, is of all demand, so that demand and orders use it up; or
+            "extra" if it comes on top of them. Left out, it is extra, with a warning.
+        learn: "smooth" learns level, trend and season from sales and returns, and is the default. "flat" learns one
+            law for all periods.
+        spread: For a forecast without a law: the sd in a period as a share of its quantity, such as 0.3 or "30%".
+        since: Recovery and lead times are learnt from the records of this day and later, where an item has any.
     """
 
     start: date | str | None = None
@@ -64,9 +90,15 @@ class TableOptions:
     ignore: Sequence[str] = ()
     numbering: Literal["calendar", "periods"] | None = None
     settings: str | os.PathLike[str] | None = None
+    forecast: Literal["total", "extra"] | None = None
+    learn: Literal["smooth", "flat"] | None = None
+    spread: float | str | None = None
+    since: date | str | None = None
 
     def __post_init__(self) -> None:
         choices = {"period": tuple(DAYS), "decimal": (".", ","), "date_order": DATE_ORDERS, "numbering": NUMBERINGS}
+        choices |= {"forecast": FORECASTS, "learn": LEARNING}
+        vars(self)["spread"] = None if self.spread is None else _share(self.spread)
         for meaning in self.statuses.values():
             one_of(meaning, STATUSES, "status")
         vars(self)["units"] = {name: _size(name, size) for name, size in self.units.items()}
@@ -78,6 +110,7 @@ class TableOptions:
             vars(self).update(checked(vars(self), whole("periods", 1, limits.PERIODS)))
         self.day("start")
         self.day("as_of")
+        self.day("since")
         try:
             b"x".decode(codecs.lookup(self.encoding or "ascii").name, "ignore")
         except (LookupError, ValueError):
@@ -85,7 +118,7 @@ class TableOptions:
                 "encoding", f"must name an encoding, such as cp1250, but is {quoted(self.encoding)}"
             ) from None
 
-    def day(self, name: Literal["start", "as_of"]) -> date | None:
+    def day(self, name: Literal["start", "as_of", "since"]) -> date | None:
         """The option called `name` as a date, or None if it was not given."""
         value = getattr(self, name)
         try:

@@ -187,7 +187,9 @@ def estimate_lead_times(path: AnyPath, options: TableOptions = NO_OPTIONS) -> Hi
         path: A table of orders with their product, start and end.
         options: Settles what is ambiguous in tables. Lead times count in its `period`, or else in weeks.
     """
-    idle = without_effect(only(options, ["periods"]), "lead times", "The length of a period is --period.")
+    idle = without_effect(
+        only(options, ["periods", "forecast", "learn", "spread"]), "lead times", "The length of a period is --period."
+    )
     book = book_at([Path(path)], options)
     table = book.table(layouts.HISTORY, required=True, only_sheet=True)
     book.log.finish()

@@ -4,7 +4,7 @@ from typing import Any
 
 from unbuild.problem import fields, limits
 from unbuild.problem.fields import Field
-from unbuild.problem.laws import PARAMETERS
+from unbuild.problem.laws import LATER, PARAMETERS
 from unbuild.problem.model import FIELDS
 
 _NAME = {"type": "string", "pattern": r"\S", "maxLength": limits.NAME_LENGTH}
@@ -62,7 +62,10 @@ def _forms(field: Field) -> list[dict[str, Any]]:
 def _law(name: str) -> dict[str, Any]:
     forms = {key: _CHANCES if key == "chances" else {"anyOf": _forms(fields.LAW_PARAMETER)} for key in PARAMETERS[name]}
     properties = {"law": {"const": name}, **forms}
-    return {"type": "object", "properties": properties, "required": list(properties), "additionalProperties": False}
+    closed = {"type": "object", "additionalProperties": False}
+    lists = dict.fromkeys(forms, _list(_number(fields.LAW_PARAMETER)))
+    later = {} if name == "table" else {LATER: closed | {"properties": lists, "required": list(lists)}}
+    return closed | {"properties": properties | later, "required": list(properties)}
 
 
 def _field(field: Field) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from unbuild.files.cells.text import key_of, text_of
 from unbuild.files.disk import naming
-from unbuild.files.options import TableOptions
+from unbuild.files.options import NEEDS, TableOptions
 from unbuild.files.sheets.csv_out import write_csv
 from unbuild.files.sheets.sheet import Row, Sheet
 from unbuild.files.sheets.sources import sheets_of
@@ -16,7 +16,8 @@ from unbuild.problem.notices import Notice
 
 FILE_NAME = "unbuild-settings.csv"
 HEADER = ("setting", "name", "value")
-_SINGLE = ("start", "period", "periods", "decimal", "date_order", "encoding", "as_of", "numbering")
+SINGLE = ("start", "period", "periods", "decimal", "date_order", "encoding", "as_of", "numbering", *NEEDS)
+"""The options that have one value."""
 _BY_NAME = {"table": "tables", "column": "columns", "status": "statuses", "unit": "units"}
 
 
@@ -30,7 +31,7 @@ def usual_place(path: Path) -> Path:
 
 
 def _rows(options: TableOptions) -> Iterator[tuple[str, str, Any]]:
-    yield from ((name, "", str(value)) for name in _SINGLE if (value := getattr(options, name)) is not None)
+    yield from ((name, "", str(value)) for name in SINGLE if (value := getattr(options, name)) is not None)
     for setting, field in _BY_NAME.items():
         yield from ((setting, name, value) for name, value in getattr(options, field).items())
     yield from (("ignore", name, "") for name in options.ignore)
@@ -56,7 +57,7 @@ def read_settings(sheet: Sheet) -> TableOptions:
             setting, name, value = (text_of(row[c]) if c < len(row) else "" for c in columns)
             if not (setting or name or value):
                 continue
-            setting = one_of(key_of(setting), (*_SINGLE, *_BY_NAME, "ignore"), f"{sheet.place} row {r}".strip())
+            setting = one_of(key_of(setting), (*SINGLE, *_BY_NAME, "ignore"), f"{sheet.place} row {r}".strip())
             if setting in _BY_NAME:
                 found[_BY_NAME[setting]][name] = value
             elif setting == "ignore":
@@ -74,13 +75,13 @@ def with_saved(options: TableOptions, sheets: list[Sheet], notes: list[Notice]) 
         *(s for s in sheets if is_settings(s.name)),
     ]:
         saved = read_settings(sheet)
-        taken = {name: getattr(saved, name) for name in _SINGLE if getattr(options, name) is None}
+        taken = {name: getattr(saved, name) for name in SINGLE if getattr(options, name) is None}
         merged: dict[str, Any] = {
             field: {**getattr(saved, field), **getattr(options, field)} for field in _BY_NAME.values()
         }
         options = replace(options, **taken, **merged, ignore=tuple(dict.fromkeys([*saved.ignore, *options.ignore])))
         # Dates go stale, so they are shown every time.
-        dates = [f"--{name.replace('_', '-')} {taken[name]}" for name in ("start", "as_of") if taken.get(name)]
+        dates = [f"--{name.replace('_', '-')} {taken[name]}" for name in ("start", "as_of", "since") if taken.get(name)]
         notes.append(
             Notice(
                 "source_used",

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 from dataclasses import fields, replace
 
-from unbuild.files.options import TableOptions
+from unbuild.files.options import NEEDS, TableOptions
 from unbuild.problem.notices import Notice
 
-OF_THE_HORIZON = ("start", "period", "periods", "as_of")
+OF_THE_HORIZON = ("start", "period", "periods", "as_of", *NEEDS)
 """Only a problem's tables have a use for these. The others serve a plan or a count too."""
 _FLAGS = {"columns": "column", "tables": "table", "statuses": "status", "units": "unit"}
 

@@ -7,7 +7,7 @@ from unbuild.problem import fields, limits
 from unbuild.problem.arrays import by_period
 from unbuild.problem.faults import quoted, suggestion
 from unbuild.problem.fields import Field
-from unbuild.problem.laws import PARAMETERS, Law
+from unbuild.problem.laws import LATER, PARAMETERS, Law
 from unbuild.problem.values import Checker, Path, Table, plain
 
 CHANCES = Table("quantity", "", limits.QUANTITY, '{"0": 0.7, "10": 0.3}')
@@ -25,14 +25,32 @@ def clean_law(check: Checker, value: Any, path: Path, field: Field) -> dict[str,
         check.fault((*path, "law"), f"must be one of {', '.join(known)}, but {found}{hint}")
         return None
     for key in given:
-        if key not in ("law", *PARAMETERS[name]):
+        if key not in ("law", *PARAMETERS[name]) and (key != LATER or name == "table"):
             check.fault(path, f"a {name} law takes {' and '.join(PARAMETERS[name])}, not {quoted(key)}")
     law = {"law": name} | {key: _parameter(check, given, path, key) for key in PARAMETERS[name]}
     if len(check.faults) == before and check.periods and name == "negative_binomial":
         _check_spread(check, law, path, check.periods)
     if len(check.faults) == before and check.periods:
         _check_width(check, Law(law, check.periods), path)
+    if len(check.faults) == before and given.get(LATER) is not None:
+        law[LATER] = _later(check, given[LATER], (*path, LATER), name)
     return law
+
+
+def _later(check: Checker, value: Any, path: Path, name: str) -> dict[str, Any]:
+    keys, before = PARAMETERS[name], len(check.faults)
+    given = {key: plain(each) for key, each in value.items()} if isinstance(value, Mapping) else {}
+    lengths = {len(each) if isinstance(each, list) else 0 for each in given.values()}
+    if set(given) != set(keys) or len(lengths) > 1 or not 0 < max(lengths) <= limits.LEAD_TIME:
+        cause = f"must give {' and '.join(keys)} as {'a list' if len(keys) == 1 else 'lists of one length'}"
+        check.fault(path, f"{cause}, of 1 to {limits.LEAD_TIME:,} periods")
+        return {}
+    periods, check.periods = check.periods, max(lengths)
+    later = {key: check.series(given[key], (*path, key), fields.LAW_PARAMETER) for key in keys}
+    check.periods = periods
+    if len(check.faults) == before and name == "negative_binomial":
+        _check_spread(check, later, path, max(lengths))
+    return later
 
 
 def _parameter(check: Checker, given: Mapping[str, Any], path: Path, key: str) -> Any:
@@ -47,14 +65,13 @@ def _parameter(check: Checker, given: Mapping[str, Any], path: Path, key: str) -
 
 def _check_spread(check: Checker, law: dict[str, Any], path: Path, periods: int) -> None:
     varies = isinstance(law["mean"], tuple) or isinstance(law["sd"], tuple)
-    for t, (mean, sd) in enumerate(by_period([law["mean"], law["sd"]], periods).T.tolist()):
-        if mean > 0 and sd * sd <= mean:
-            cause = (
-                f"a negative binomial law needs sd² above its mean, but sd is {sd:.6g} and the mean is {mean:.6g}. "
-                f"Give an sd above {mean**0.5:.6g}, or use a poisson law"
-            )
-            check.fault((*path, "sd", t) if varies else (*path, "sd"), cause)
-            return
+    means, sds = by_period([law["mean"], law["sd"]], periods)
+    for t in ((means > 0) & (sds * sds <= means)).nonzero()[0][:1].tolist():
+        cause = (
+            f"a negative binomial law needs sd² above its mean, but sd is {sds[t]:.6g} and the mean is {means[t]:.6g}. "
+            f"Give an sd above {means[t] ** 0.5:.6g}, or use a poisson law"
+        )
+        check.fault((*path, "sd", t) if varies else (*path, "sd"), cause)
 
 
 def _check_width(check: Checker, law: Law, path: Path) -> None:

@@ -16,6 +16,8 @@ PARAMETERS = {
     "negative_binomial": ("mean", "sd"),
     "table": ("chances",),
 }
+LATER = "later"
+"""The key of a law's parameters for the periods after the last, which then repeat."""
 NEGLIGIBLE = 1e-19
 """Tails with less chance than this are left out. That is far under the rounding error of any cost."""
 NORMAL_REACH = 9.0

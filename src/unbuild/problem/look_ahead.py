@@ -66,6 +66,8 @@ def _extended(problem: Problem, count: int) -> Problem:
 
     def longer(series: Series) -> list[Any]:
         values = series.values
+        if series.later:
+            return values + series.stated_after(count)
         if series.field in _SCHEDULES and 0 in values and (length := cycle_of(values)):
             return values + in_cycle(values, length, count)
         if series.field == "closed":
@@ -75,7 +77,7 @@ def _extended(problem: Problem, count: int) -> Problem:
         # What was decided for the last period does not happen again.
         return values + [None if series.field == "fixed_lots" else values[-1]] * count
 
-    data, wanted, received = with_series(problem, longer), wanted_of(problem), by_part(problem.later_receipts)
+    data, wanted, received = with_series(problem, longer, count), wanted_of(problem), by_part(problem.later_receipts)
     for part, record in zip(problem.parts, data["parts"], strict=True):
         demand = [a + b for a, b in zip(*(course.after(count) for course in wanted[part.name]), strict=True)]
         receipts = [

@@ -8,7 +8,7 @@ _CODES: dict[Level, str] = {
     "info": "converted no_effect rolled source_used",
     "caution": "assumed beyond_horizon counted_twice end_of_horizon few_records ignored inexact_cost "
     "input_not_there left_out "
-    "no_proof not_settled overdue rule_broken scrap_not_there start_breaks_rule start_not_kept stopped_early "
+    "no_proof not_settled overdue rule_broken scrap_not_there shifted start_breaks_rule start_not_kept stopped_early "
     "suspect_input target_missed totals_differ unreachable_demand unpriced_backlog",
 }
 LEVELS = {code: level for level, codes in _CODES.items() for code in codes.split()}

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from unbuild.problem.forecasts import Forecast
+
 
 class Account(NamedTuple):
     """What became of one table's rows."""
@@ -28,3 +30,5 @@ class Provenance(NamedTuple):
     units: Mapping[str, str] = {}
     """By part or product."""
     accounts: tuple[Account, ...] = ()
+    forecast: Forecast | None = None
+    """What was learnt from sales and returns."""

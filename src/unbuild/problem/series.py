@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 from unbuild.problem.fields import Field
+from unbuild.problem.laws import LATER
 from unbuild.problem.lead_times import rescaled
 from unbuild.problem.model import LINE, LISTS, Problem, Product
 from unbuild.problem.processes import TAKE_APART
@@ -22,16 +23,34 @@ class Series(NamedTuple):
     key: str | None
     """Within a law, the parameter; within `part_lead_times`, the part."""
     values: list[Any]
+    later: Sequence[float] = ()
+    """What a law says of the periods after the last."""
+
+    def stated_after(self, count: int) -> list[Any]:
+        """So many of those, which repeat; or none."""
+        return list(itertools.islice(itertools.cycle(self.later), count))
 
 
-def with_series(problem: Problem, change: Callable[[Series], Any]) -> dict[str, Any]:
-    """The problem as data, with each list by period replaced. It is not checked."""
-    data = problem.to_dict()
+def with_series(problem: Problem, change: Callable[[Series], Any], added: int = 0) -> dict[str, Any]:
+    """The problem as data, with each list by period replaced. It is not checked.
+
+    Its last period is then so many `added` periods later.
+    """
+    data, periods = problem.to_dict(), len(problem.labels)
+
+    def rewrite_law(law: dict[str, Any], owner: str, field: str) -> None:
+        later = law[LATER]
+        for key, more in later.items():
+            own = law[key] if isinstance(law[key], list) else [law[key]] * periods
+            law[key], turn = change(Series(owner, field, key, own, more)), added % len(more)
+            later[key] = more[turn:] + more[:turn]
 
     def rewrite(record: dict[str, Any], known: tuple[Field, ...]) -> None:
         for field in (field for field in known if field.name in record):
             value, owner = record[field.name], record.get("name")
-            if field.kind in ("law", "part_lead_times"):
+            if field.kind == "law" and LATER in value:
+                rewrite_law(value, record["name"], field.name)
+            elif field.kind in ("law", "part_lead_times"):
                 lists = {key: item for key, item in value.items() if isinstance(item, list)}
                 value |= {key: change(Series(owner, field.name, key, item)) for key, item in lists.items()}
             elif field.varies and isinstance(value, list):

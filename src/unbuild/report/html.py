@@ -1,6 +1,6 @@
 """Reports as self-contained HTML, from views that the local page shares."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -12,17 +12,19 @@ from matplotlib.axes import Axes
 from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
 from unbuild.problem.faults import counted, printable
+from unbuild.problem.forecasts import Forecast
 from unbuild.problem.results import Evaluation, Result
-from unbuild.report import desk, palette, reconciliation, reliance, tables, wording
+from unbuild.report import desk, forecasts, palette, reconciliation, reliance, tables, wording
 from unbuild.report.charts import results as plots
 from unbuild.report.charts import risks
-from unbuild.report.charts.pictures import inline, picture, what_if_picture
+from unbuild.report.charts.pictures import forecast_plots, inline, picture, what_if_picture
 from unbuild.report.plan_grid import PlanGrid, risk_style
 from unbuild.report.what_if import comparison_summary, sweep_summary
 
 MOST_BANDS = 12
 MOST_LOADS = 12
 MOST_LEAD_TIMES = 12
+MOST_FORECASTS = 200
 COLUMNS = 3
 
 
@@ -43,6 +45,7 @@ def templates() -> Environment:
     found.globals.update(
         reconciliation=reconciliation,
         desk=desk,
+        forecasts=forecasts,
         reliance=reliance,
         words=wording,
         tables=tables,
@@ -61,9 +64,9 @@ def view(name: str, *args: Any, file: str = "views.html") -> str:
     return str(getattr(templates().get_template(file).module, name)(*args))
 
 
-def _rows_of(each: list[Callable[[Axes], object]], height: float) -> list[Markup]:
+def _rows_of(each: list[Callable[[Axes], object]], height: float, columns: int = COLUMNS) -> list[Markup]:
     """A picture for each row, so that a printed page can break between them."""
-    return [Markup(inline(picture(each[n : n + COLUMNS], height, COLUMNS))) for n in range(0, len(each), COLUMNS)]
+    return [Markup(inline(picture(each[n : n + columns], height, columns))) for n in range(0, len(each), columns)]
 
 
 def charts(result: Evaluation, check: Callable[[], None] = lambda: None) -> dict[str, Any]:
@@ -101,9 +104,23 @@ def lead_time_charts(result: Evaluation) -> dict[str, Any]:
     return {"rows": rows, "left_out": len(which) + len(own) - len(shown)}
 
 
+def forecast_view(found: Forecast | None, names: Sequence[str] = ()) -> Markup:
+    if found is None:
+        return Markup()
+    lines, pictures = forecasts.lines(found, names), _rows_of(forecast_plots(found, names), 2.0, 2)
+    rows = list(map(forecasts.row, lines[:MOST_FORECASTS]))
+    return Markup(view("forecast", found, rows, len(lines) - len(rows), pictures))
+
+
+def forecast_document(found: Forecast, names: Sequence[str]) -> str:
+    given = {"result": None, "summary": None, "warnings": found.warnings, "forecast": forecast_view(found, names)}
+    return templates().get_template("report.html").render(given)
+
+
 def document(item: Evaluation | Comparison | Sweep) -> str:
     result = item if isinstance(item, Evaluation) else item.best if isinstance(item, Comparison) else None
     given: dict[str, Any] = {"result": result, "summary": None, "warnings": item.warnings}
+    given["forecast"] = forecast_view(result.problem.provenance.forecast if result else None)
     results = [step.result for step in item.steps] if isinstance(item, Sweep) else [result]
     given["other_chances"] = any(wording.has_other_chances(one.problem) for one in results if one)
     if not isinstance(item, Evaluation):

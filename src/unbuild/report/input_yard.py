@@ -14,6 +14,7 @@ from unbuild.problem.processes import BUY, TAKE_APART
 from unbuild.problem.series import has_an_end
 from unbuild.problem.shop import Shop
 from unbuild.report.console import say, table
+from unbuild.report.forecasts import show_forecast
 from unbuild.report.input_summary import MOST_LINES, show_history
 from unbuild.report.wording import amount, percent
 
@@ -145,18 +146,5 @@ def show_learnt(out: Console, assembly: Assembly) -> None:
     ]
     header = "Product", "Part", "Recovery", "95 % interval", "Lots", "Pieces"
     _brief(out, "Recovery, from the teardowns", header, chances, names=2)
-    for subject, source, sales in (("Demand", "sales", assembly.sales), ("Returns", "returns", assembly.returns)):
-        if sales is None:
-            continue
-        laws = [
-            (name, e.name.replace("_", " "), _span(e.mean), _span(e.sd), f"{e.periods:,}", amount(e.sold))
-            for name, e in sales.parts.items()
-        ]
-        title = f"{subject} a period, from the {source} of {sales.first} to {sales.last}"
-        _brief(
-            out,
-            title,
-            ("Part", "Law chosen", "Mean", f"Sd of {source}", "Periods", "Sold" if source == "sales" else "In all"),
-            laws,
-            names=2,
-        )
+    if (forecast := assembly.uncertain.forecast) is not None:
+        show_forecast(out, forecast)

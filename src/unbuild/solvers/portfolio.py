@@ -74,7 +74,7 @@ def _is_large_line(task: Task) -> bool:
     shop, products = task.shop, len(task.shop.products)
     if products == 1 or task.is_free[:products].sum() <= task.tuning.lagrangian.large_line:
         return False
-    if task.cost.entry_count > task.tuning.root.most_entries:
+    if task.cost.entry_count > task.tuning.root.most_entries or (task.cost.is_large and shop.trades):
         return True
     lots = lot_for_lot(shop, safety=1).clip(task.ranges.lower, task.ranges.upper)
     setups = shop.decisions.setup_cost + shop.centres.setup_time.T @ shop.centres.overtime_cost

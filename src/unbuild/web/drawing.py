@@ -20,6 +20,7 @@ def _charts(result: Evaluation, is_whole: bool, check: Callable[[], None] = lamb
     found = {"outlook": html.view("outlook", result, html.charts(result, check))}
     found |= {"part-grids": html.view("part_grids", result), "open-orders": html.view("open_orders", result)}
     if is_whole:
+        found["forecast"] = html.forecast_view(result.problem.provenance.forecast)
         found["lead-times"] = html.view("lead_times", html.lead_time_charts(result))
     return found
 

@@ -4,14 +4,14 @@ import re
 from typing import Any
 
 from unbuild.api import Limits, checked_limits
-from unbuild.files.options import TableOptions
+from unbuild.files.options import NEEDS, TableOptions
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.model import Problem
 from unbuild.problem.plans import FullPlan
 from unbuild.problem.trades import trades_of
 from unbuild.web.jobs import MOST_SECONDS
 
-OPTIONS = ("start", "period", "decimal", "date_order", "as_of", "numbering")
+OPTIONS = ("start", "period", "decimal", "date_order", "as_of", "numbering", *NEEDS)
 
 
 def table_options(query: dict[str, str]) -> TableOptions:

@@ -65,7 +65,7 @@ class Opening:
         data = asked.json()
         old = self.desks.desk(asked.path["id"], data).shown()[0]
         rolled, known = roll(old, data.get("periods", 1)), old.problem.provenance
-        problem = as_read(rolled, (), known._replace(source="the last period's plan", accounts=()))
+        problem = as_read(rolled, (), known._replace(source="the last period's plan", accounts=(), forecast=None))
         opened = self.desks.open(f"From {problem.labels[0]}", problem)
         opened["html"]["assumed"] = view("assumed", rolled.warnings)
         is_spent = data.get("periods", 1) >= len(old.periods)

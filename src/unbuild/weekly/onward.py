@@ -31,6 +31,8 @@ def as_typed(course: Course) -> float:
 def onward(problem: Problem, series: Series, count: int) -> list[Any]:
     """A pattern goes on, a law takes its mean, and any other value is the usual one."""
     values = without_end_penalty(series)
+    if series.later:
+        return series.stated_after(count)
     if series.field == "fixed_lots":
         return [None] * count
     if series.field == "receipts":

@@ -95,7 +95,7 @@ class Roll:
         self.faults: list[Fault] = []
         self.under_way = UnderWay(self.shop, self.lots, periods)
         self.filled_in = min(self.old.filled_in, len(self.labels))
-        self.data = with_series(self.old, self._shifted)
+        self.data = with_series(self.old, self._shifted, self.added)
         self._carry_demand()
         self._note_receipts()
         self._leave_the_first_period()

@@ -49,6 +49,8 @@ class Sheet:
     """For a workbook among several files, its sheets."""
     given: bool = False
     """The user named this very file, so it is not to be passed over."""
+    is_turned: bool = False
+    """The grid's rows are the file's columns."""
 
     @property
     def place(self) -> str:

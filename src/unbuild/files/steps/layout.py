@@ -14,7 +14,20 @@ from unbuild.files.tables.table import Table
 from unbuild.problem.faults import counted, some
 from unbuild.problem.notices import Notice
 
-DATES = ("period", "date", "start", "end", "started", "start_date", "valid_from", "valid_to")
+DATES = (
+    "period",
+    "date",
+    "start",
+    "end",
+    "started",
+    "start_date",
+    "valid_from",
+    "valid_to",
+    "until",
+    "launched",
+    "discontinued",
+    "inspected_on",
+)
 STRUCK = "struck"
 _DAYS_TO_1904 = 1462
 _PAGE = re.compile(r"(page|seite|p[aá]gina):? \d+ ?(of|von|sur|de|/) ?\d+", re.IGNORECASE)

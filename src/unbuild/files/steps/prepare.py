@@ -3,6 +3,7 @@
 from unbuild.files.steps import (
     bills,
     calendars,
+    ledgers,
     order_lines,
     outstanding,
     row_kinds,
@@ -42,6 +43,7 @@ def prepare(table: Table, frame: Frame) -> None:
     row_kinds.keep_own(table)
     statuses.keep_live(table, frame)
     settle_struck_rows(table)
+    ledgers.turn_signs(table)
     if table.layout.like in ("yields", "uses"):
         bills.keep_one_version(table, frame)
     calendars.settle(table, frame)

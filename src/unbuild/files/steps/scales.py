@@ -41,7 +41,7 @@ def _refuse_money(table: Table) -> None:
     columns = table.quantity_columns()
     if not columns or table.is_ignored(MONEY):
         return
-    titles = (text_of(cell) for row in table.grid_rows[: table.header_row] for cell in row[:20])
+    titles = (text_of(cell) for row in table.grid.rows[: table.header_row] for cell in row[:20])
     title = None if "quantity" in table else next((text for text in titles if stated_in(text).money), None)
     filled = {c for c in columns if any(table.cells(c))} if table.looks.money_columns else set()
     if title or (filled and filled <= table.looks.money_columns):

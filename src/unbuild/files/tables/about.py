@@ -58,6 +58,7 @@ def _hints() -> dict[str, str]:
         "id": "The order's name or number. An order may have several rows.",
         "law": "poisson, normal or negative_binomial, whose mean is the quantity; or table, with a row a quantity.",
         "sd": "The standard deviation of a normal or negative_binomial law.",
+        "consumed": "What orders have used up of the forecast. With this column, the rest comes on top of them.",
         "status": "done, open or cancelled. An order that is open is taken to be under way.",
         "date": "The day on which it is due, or was sold.",
         "pieces": "How many pieces of the part were inspected in this lot.",

@@ -12,7 +12,6 @@ from unbuild.files.tables.book import Book
 from unbuild.files.tables.by_period import override
 from unbuild.files.tables.closures import read_closures
 from unbuild.files.tables.dated import Dated
-from unbuild.files.tables.forecast import Forecast
 from unbuild.files.tables.history import History
 from unbuild.files.tables.horizon import Horizon, from_demand, from_periods_table
 from unbuild.files.tables.leftovers import note_leftovers
@@ -22,11 +21,11 @@ from unbuild.files.tables.origins import in_its_cell
 from unbuild.files.tables.problem_out import BASIC
 from unbuild.files.tables.processes import add_substitutes, read_inputs, read_routes, read_waiting, split_changing_bills
 from unbuild.files.tables.records import Listed
-from unbuild.files.tables.sales import Sales, learn_demand
 from unbuild.files.tables.stock import read_stock, restore_what_was_issued
 from unbuild.files.tables.suppliers import add_suppliers, learn_lateness
 from unbuild.files.tables.table import Table
 from unbuild.files.tables.teardowns import Pair, learn_recovery
+from unbuild.files.tables.uncertain import Uncertain
 from unbuild.files.tables.under_way import history_in_problem
 from unbuild.files.tables.uses import read_uses
 from unbuild.problem import fields, limits
@@ -43,8 +42,6 @@ class Assembly:
         self.line: dict[str, Any] = {}
         self.history: History | None = None
         self.recovery: dict[Pair, RecoveryEstimate] = {}
-        self.sales: Sales | None = None
-        self.returns: Sales | None = None
         self.lists: dict[str, Listed] = {}
         self.orders: list[dict[str, Any]] = []
         self._with_yields: set[str] = set()
@@ -71,6 +68,7 @@ class Assembly:
             self._by_period(horizon)
             self._demand(horizon, wanted)
             self._supply(horizon)
+            add_substitutes(self.products, self.parts, {order["part"] for order in self.orders})
             self._lead_times(horizon)
             self._calendar(horizon, bills)
         elif not self.log.faults:
@@ -91,7 +89,8 @@ class Assembly:
             raise in_file(InputError(faults), book.source) from None
         for table in book.tables.values():
             note_leftovers(table, problem)
-        return as_read(problem, dict.fromkeys(self.log.notes), provenance.of_tables(book))
+        origin = provenance.of_tables(book)._replace(forecast=self.uncertain.forecast)
+        return as_read(problem, dict.fromkeys(self.log.notes), origin)
 
     def _list(self, name: str, real: set[str]) -> Listed:
         layout = layouts.LISTS[name]
@@ -112,7 +111,7 @@ class Assembly:
             record["yields"], record["recovery"] = found.get(name, {}), recovery.get(name, {})
 
     def _processes(self, horizon: Horizon) -> dict[int, yields.Line]:
-        """What the planner gives as bills, routes, suppliers and successors.
+        """What the planner gives as bills, routes and suppliers.
 
         Returns the lines of the assembly bills.
         """
@@ -123,7 +122,6 @@ class Assembly:
             add_suppliers(table, products, parts.items, horizon)
         if table := book.if_meant(layouts.DELIVERIES):
             learn_lateness(table, products, horizon)
-        add_substitutes(products, parts)
         for name, record in products.records.items() if book.unusable.isdisjoint(("yields", "inputs")) else ():
             if not record.get("yields") and name not in self._with_yields:
                 products.fault(name, "yields nothing; add its parts to the yields table")
@@ -234,24 +232,18 @@ class Assembly:
             parts.require("backlog_cost", "service_target", "lost_sale_cost", "no_backlog")
 
     def _demand(self, horizon: Horizon, tables: dict[str, Table]) -> None:
-        parts, dated = self.parts, Dated(self.lists, horizon, bool(self.line.get("look_ahead")))
+        looks_ahead = bool(self.line.get("look_ahead"))
+        dated = Dated(self.lists, horizon, looks_ahead)
         dated.read_demand(tables.get("orders"), tables.get("demand"))
         self.orders = dated.orders
-        if "forecast" in tables:
-            Forecast(tables["forecast"], horizon, parts, "uncertain_demand").read()
-        if "sales" in tables:
-            self.sales = learn_demand(tables["sales"], horizon, parts, {order["part"] for order in self.orders})
+        self.uncertain = Uncertain(self.book, horizon, self.products, self.parts, looks_ahead)
+        self.uncertain.read_demand(tables.get("forecast"), tables.get("sales"), dated)
         dated.read_receipts(self.book.filled(layouts.RECEIPTS))
 
     def _supply(self, horizon: Horizon) -> None:
         """What is on hand or comes in, and what taking it apart needs and gives."""
         book, products, parts = self.book, self.products, self.parts
-        if table := book.filled(layouts.SUPPLY_FORECAST):
-            Forecast(table, horizon, products, "uncertain_supply").read()
-        if table := book.if_meant(layouts.RETURNS_FORECAST):
-            Forecast(table, horizon, parts, "uncertain_receipts").read()
-        if table := book.if_meant(layouts.RETURNS):
-            self.returns = learn_demand(table, horizon, parts, set(), "uncertain_receipts")
+        self.uncertain.read_supply()
         if table := book.filled(layouts.STOCK):
             self._counted = read_stock(table, products, parts)
         if table := book.filled(layouts.USES):

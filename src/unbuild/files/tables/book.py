@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from unbuild.files.cells.periods import is_period
 from unbuild.files.cells.text import key_of, text_of
-from unbuild.files.options import TableOptions
+from unbuild.files.options import NEEDS, TableOptions
 from unbuild.files.settings import is_settings
 from unbuild.files.sheets.sheet import Grid, Judge, Sheet
+from unbuild.files.sheets.turned import turned
 from unbuild.files.steps import prepare
 from unbuild.files.steps.accounting import refuse_doubtful_columns
 from unbuild.files.steps.frame import Frame
@@ -46,6 +47,11 @@ class Book:
         self.unusable: set[str] = set()
         """The tables that are there, but too broken to read on in."""
         self._claimed = {sheet for sheet in self.sheets if sheet.name == layouts.ABOUT}
+        self.used_options: set[str] = set()
+        """Of those in `NEEDS`, the ones that had something to work on."""
+
+    def has(self, layout: Layout) -> bool:
+        return bool(self._sheets_for(layout))
 
     def _sheets_for(self, layout: Layout) -> list[Sheet]:
         """The first is the table. Any others go on with it, or else are its rivals."""
@@ -97,7 +103,10 @@ class Book:
 
     def _loaded(self, sheet: Sheet, layout: Layout, log: Log) -> Table:
         table = Table(sheet, layout, self.options, log)
-        apply_looks(table, table.grid_rows)
+        if layout.name in layouts.WIDE and layout.key not in table and layout.key not in table.given:
+            other = turned(sheet, table.grid, layout.key, self.frame.names)
+            table = table if other is None else Table(other, layout, self.options, log)
+        apply_looks(table, table.grid.rows)
         if layout in layouts.PROBLEM:
             prepare.choose_columns(table, self.frame)
         return table
@@ -195,6 +204,9 @@ class Book:
                 self.log.notes.append(
                     Notice("ignored", f"Columns of {name} that were ignored: {some(list(map(quoted, ignored)), 12)}.")
                 )
+        used = self.used_options.union(*(table.used_options for table in self.tables.values()))
+        for name in (name for name in NEEDS if getattr(self.options, name) is not None and name not in used):
+            self.log.notes.append(Notice("no_effect", f"--{name} has no effect without {NEEDS[name]}."))
         spare = [sheet for sheet in self.sheets if sheet not in self._claimed]
         for sheet in (s for s in spare if not (s.hidden or choice.is_some_table(s.name))):
             if sheet.given:

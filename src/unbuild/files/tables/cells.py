@@ -106,8 +106,9 @@ class Cells:
 
     def note_rows(self, code: str, text: str, rows: Sequence[int], after: str = "") -> None:
         """One warning for many rows, with the first few places."""
-        numbers = [str(self.row_number(i)) for i in rows[:3]] + [""] * (len(rows) - 3)
-        self.log.notes.append(Notice(code, f"{text} (row{'s' * (len(rows) > 1)} {some(numbers)}).{after}"))
+        noun, first = "column" if self.sheet.is_turned else "row", map(self.row_number, rows[:3])
+        names = [cell_name(0, n - 1)[:-1] if self.sheet.is_turned else str(n) for n in first] + [""] * (len(rows) - 3)
+        self.log.notes.append(Notice(code, f"{text} ({noun}{'s' * (len(rows) > 1)} {some(names)}).{after}"))
 
     def row_number(self, i: int) -> int:
         """As a spreadsheet shows it."""
@@ -141,5 +142,7 @@ def _shown(cell: Any) -> str:
 
 
 def _place(sheet: Sheet, r: int, c: int, title: str) -> str:
-    cell = f"cell {cell_name(r, c)}" + (f" ({quoted(title)[1:-1]})" if title else "")
+    cell = f"cell {cell_name(c, r) if sheet.is_turned else cell_name(r, c)}" + (
+        f" ({quoted(title)[1:-1]})" if title else ""
+    )
     return ", ".join(filter(None, (sheet.place, cell)))

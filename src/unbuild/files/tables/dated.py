@@ -1,7 +1,7 @@
 """Demand, orders and receipts, each put in its place: before the periods, within them, or after them."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 from unbuild.files.tables.demand import Amounts
@@ -18,6 +18,7 @@ class Dated:
         self.parts, self.horizon, self.looks_ahead = lists["parts"], horizon, looks_ahead
         self.later_demand, self.later_receipts = lists["later_demand"].all, lists["later_receipts"].all
         self.orders: list[dict[str, Any]] = []
+        self._arrears: Counter[str] = Counter()
         self._returned: list[tuple[tuple[str, int], float]] = []
 
     def _amounts(self, table: Table, required: bool = False) -> Amounts:
@@ -36,6 +37,7 @@ class Dated:
             listed += take_orders(amounts, listed)
             sums = self._fill("demand", amounts)
             for name, owed in amounts.overdue().items():
+                self._arrears[name] += owed  # type: ignore[assignment]
                 self._note_usual(name, "usual_demand", math.fsum(sums[name]) - owed)
             self.later_demand += amounts.later()
         self._place_orders(listed)
@@ -51,9 +53,26 @@ class Dated:
                 continue
             self.orders.append(order | {"period": max(period, 1)})
             totals[order["part"]] += quantity * (period >= 1)
+            self._arrears[order["part"]] += quantity * (period < 1)
             in_arrears |= {order["part"]} if period < 1 and quantity else set()
         for name in in_arrears:
             self._note_usual(name, "usual_orders", totals[name])
+
+    def known(self) -> dict[str, dict[int, float]]:
+        """By part that has any, its demand and orders by period from 0, later ones too. Arrears are left out."""
+        found: defaultdict[str, defaultdict[int, float]] = defaultdict(lambda: defaultdict(float))
+        count = self.horizon.count
+        for name, record in self.parts.records.items():
+            demand = record.get("demand") or 0
+            if any(each := demand if isinstance(demand, list) else [demand] * count):
+                found[name].update(enumerate(value or 0 for value in each))
+        for row in (row for row in (*self.orders, *self.later_demand) if row.get("quantity") and row.get("part")):
+            found[row["part"]][row["period"] - 1 if "period" in row else count + row.get("after", 1) - 1] += row[
+                "quantity"
+            ]
+        for name in found.keys() & self._arrears:
+            found[name][0] -= self._arrears[name]
+        return dict(found)
 
     def _note_usual(self, name: str, field: str, total: float) -> None:
         self.parts.records.get(name, {}).setdefault(field, max(round(total / self.horizon.count, 12), 0))

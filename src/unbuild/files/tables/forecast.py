@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from unbuild.files.cells.numbers import EMPTY, Unreadable
 from unbuild.files.cells.text import key_of, text_of
 from unbuild.files.cells.units import stated_in
 from unbuild.files.steps.quantities import convert
 from unbuild.files.tables.chances import PROBABILITY, distribution, in_per_cent
-from unbuild.files.tables.demand import QUANTITY, wide_columns
+from unbuild.files.tables.demand import QUANTITY
+from unbuild.files.tables.forecast_entries import Entry, is_net, long_entries, wide_entries
 from unbuild.files.tables.horizon import Horizon, period_columns
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
+from unbuild.problem import limits
 from unbuild.problem.faults import counted, suggestion
-from unbuild.problem.laws import PARAMETERS
+from unbuild.problem.laws import LATER, PARAMETERS
+from unbuild.problem.moments import Moments
 from unbuild.problem.notices import Notice
 
 _OTHER_NAMES = {
@@ -26,14 +29,6 @@ _LAWS = {word: law for law in PARAMETERS for word in (law.replace("_", ""), *_OT
 _ONE_OF = f"one of {', '.join(PARAMETERS)}"
 
 
-class Entry(NamedTuple):
-    row: int
-    period: int | None
-    """None for every period."""
-    quantity: float | None
-    sd: float | None
-
-
 def _law_of(cell: Any) -> str | None:
     if text_of(cell) in EMPTY:
         return None
@@ -42,23 +37,29 @@ def _law_of(cell: Any) -> str | None:
     return law
 
 
-class Forecast:
+class GivenForecast:
     """Fills in the law called `field` of each record that the table names."""
 
-    def __init__(self, table: Table, horizon: Horizon, listed: Listed, field: str) -> None:
+    def __init__(self, table: Table, horizon: Horizon, listed: Listed, field: str, looks_ahead: bool) -> None:
         self.table, self.horizon, self.listed, self.field = table, horizon, listed, field
-        self.key = listed.layout.field.noun
+        self.key, self.looks_ahead, self.is_net = listed.layout.field.noun, looks_ahead, is_net(table)
+        self.says_what_is_used = self.is_net or "consumed" in table
+        self.names: set[str] = set()
+        self.without_spread: list[str] = []
+        """Those with neither a law nor an sd. They have a Poisson law for now."""
+        self.used: dict[str, dict[int, float]] = {}
+        """By name and period, what the table says that orders have used up."""
+        self.spans: dict[str, list[tuple[int, ...]]] = {}
+        """By name, the periods that share one cell."""
 
     def read(self) -> None:
         table, items, before = self.table, self.listed.items, len(self.table.log.faults)
         table.drop_totals(self.key, items)
-        if "law" not in table:
-            table.complain(f"needs a law column, with {_ONE_OF}; or leave it out with --table {table.layout.name}=")
-            return
         names = table.names(self.key, resolve=items.resolve)
-        self.is_wide = "period" not in table and bool(period_columns(table, self.horizon))
-        convert(table, items, names, ["quantity", "sd", *(period_columns(table, self.horizon) if self.is_wide else ())])
-        entries = self._wide_entries() if self.is_wide else self._long_entries()
+        wide = [] if "period" in table else period_columns(table, self.horizon)
+        self.is_wide = bool(wide)
+        convert(table, items, names, ["quantity", "sd", "consumed", *wide])
+        entries = (wide_entries if wide else long_entries)(table, self.horizon)
         self.laws, self.chances = table.read("law", _law_of), table.numbers("probability", PROBABILITY, percent=True)
         self._check_headers(entries)
         if len(table.log.faults) > before:
@@ -66,31 +67,20 @@ class Forecast:
         by_name: dict[str, list[Entry]] = {}
         for entry in entries:
             by_name.setdefault(names[entry.row] or "", []).append(entry)
+        self._afters, self._kept = table.cells("after"), set[Entry]()
         for name, own in by_name.items():
             if name in self.listed.records and (law := self._law(name, own)):
                 self.listed.records[name][self.field] = law
-        self._note_outside(entries)
+                self._note_use(name, own)
+        self._note_outside([entry for entry in entries if entry not in self._kept])
 
-    def _long_entries(self) -> list[Entry]:
-        table = self.table
-        table.require("quantity")
-        periods = self.horizon.indices(table, "period", required=False, inside=False)
-        self.quantities = table.numbers("quantity", QUANTITY)
-        return list(map(Entry, range(len(table)), periods, self.quantities, table.numbers("sd", QUANTITY)))
-
-    def _wide_entries(self) -> list[Entry]:
-        table, found = self.table, []
-        columns = [(t, table.numbers(c, QUANTITY)) for c, t in list(wide_columns(table, self.horizon))]
-        for i, (usual, sd) in enumerate(zip(*(table.numbers(c, QUANTITY) for c in ("quantity", "sd")), strict=True)):
-            if usual is None:
-                found += [Entry(i, t, cells[i] or 0, sd) for t, cells in columns]
-            elif any(cells[i] is not None for _, cells in columns):
-                table.fault(
-                    i, "quantity", "is for every period, but single periods have one too; keep one or the other"
-                )
-            else:
-                found.append(Entry(i, None, usual, sd))
-        return found
+    def _note_use(self, name: str, entries: list[Entry]) -> None:
+        self.names.add(name)
+        self.spans[name] = sorted({entry.span for entry in entries if entry.span})
+        used = self.used[name] = {}
+        for entry in (entry for entry in entries if entry.used):
+            for t in range(self.horizon.count) if entry.period is None else [entry.period]:
+                used[t] = used.get(t, 0) + entry.used
 
     def _check_headers(self, entries: list[Entry]) -> None:
         table, period = self.table, self.horizon.unit
@@ -103,7 +93,10 @@ class Forecast:
 
     def _note_outside(self, entries: list[Entry]) -> None:
         """What was forecast for the past is not owed, so unlike demand it does not move to period 1."""
-        dated = [entry.period for entry in entries if entry.period is not None and entry.quantity]
+        entries = [entry for entry in entries if not any(0 <= t < self.horizon.count for t in entry.span)]
+        dated = [
+            t for t, *_ in {(e.span[0] if e.span else e.period, e.row) for e in entries if e.quantity} if t is not None
+        ]
         counts = sum(t < 0 for t in dated), sum(t >= self.horizon.count for t in dated)
         for count, side in zip(counts, ("before the first", "after the last"), strict=True):
             if count:
@@ -113,10 +106,7 @@ class Forecast:
     def _law(self, name: str, entries: list[Entry]) -> dict[str, Any] | None:
         table, rows = self.table, list(dict.fromkeys(entry.row for entry in entries))
         first = next((i for i in rows if self.laws[i]), rows[0])
-        law, before = self.laws[first], len(table.log.faults)
-        if law is None:
-            table.fault(first, "law", f"must be {_ONE_OF}")
-            return None
+        law, before = self.laws[first] or self._fitting_law(name, entries), len(table.log.faults)
         for i in rows:
             if self.laws[i] not in (None, law):
                 table.fault(i, "law", f"is not the {law} of row {table.row_number(first)}; a {self.key} has one law")
@@ -128,17 +118,53 @@ class Forecast:
         if len(table.log.faults) > before:
             return None
         path = self.listed.layout.field.name, name, self.field
-        table.mark(path, first, "law")
+        table.mark(path, first, "law" if "law" in table else self.key)
         if law == "table":
             return {"law": law, "chances": self._chances(entries)}
         if all(entry.period is None and entry.quantity is None for entry in entries):
             table.fault(first, "quantity", "must hold a number: the mean in every period")
-        found = {"law": law, "mean": self._values(entries, "quantity", math.fsum)}
+        later = self._later(entries, law)
+        entries = [entry for entry in entries if not text_of(self._afters[entry.row])]
+        found = {"law": law, "mean": self._values(entries, "quantity", math.fsum)} | later
         if "sd" in PARAMETERS[law] and table.require("sd"):
             found["sd"] = self._sd(entries, law, found["mean"])
             for entry in (entry for entry in entries if entry.sd is not None and law == "negative_binomial"):
                 table.mark((*path, "sd", *([] if entry.period is None else [entry.period])), entry.row, "sd")
+        if law == "negative_binomial" and not self.laws[first] and len(table.log.faults) == before:
+            return Moments.of(found, self.horizon.count).law(self.horizon.count)
         return found
+
+    def _fitting_law(self, name: str, entries: list[Entry]) -> str:
+        """For rows that name none. Where some sd is too small for a negative binomial, it is a Poisson law's."""
+        if any(self.chances[entry.row] is not None for entry in entries):
+            return "table"
+        spreads = [entry.sd**2 > (entry.quantity or 0) for entry in entries if entry.sd is not None]
+        if not spreads:
+            self.without_spread.append(name)
+            return "poisson"
+        return "negative_binomial" if any(spreads) or self.field != "uncertain_demand" else "normal"
+
+    def _later(self, entries: list[Entry], law: str) -> dict[str, Any]:
+        """From rows that count periods `after` the last, and from dated ones if the problem looks ahead."""
+        count = self.horizon.count
+        own = [
+            entry
+            for entry in entries
+            if count <= (entry.period or 0) < count + limits.PERIODS
+            and (self.looks_ahead or text_of(self._afters[entry.row]))
+        ]
+        if not own:
+            return {}
+        self._kept.update(own)
+        usual = next((entry.sd for entry in entries if entry.period is None and entry.sd), None)
+        means, variances = ([0.0] * (max(entry.period or 0 for entry in own) + 1 - count) for _ in range(2))
+        for i, t, quantity, sd, *_ in own:
+            if quantity and "sd" in PARAMETERS[law] and "sd" in self.table and sd is None and usual is None:
+                self.table.fault(i, "sd", f"must hold a number: a {law} law needs an sd")
+            means[(t or 0) - count] += quantity or 0
+            variances[(t or 0) - count] += ((usual or 0) if sd is None else sd) ** 2
+        values = {"mean": means, "sd": list(map(math.sqrt, variances))}
+        return {LATER: {key: values[key] for key in PARAMETERS[law]}}
 
     def _values(self, entries: list[Entry], column: str, add: Callable[[list[float]], float]) -> Any:
         """One value if a row without a period gives it, or else one for each period."""
@@ -179,8 +205,12 @@ class Forecast:
             table.fault(entries[0].row, "law", "needs a row for each quantity, with its probability and any period")
             return None
         rows: dict[int | None, list[int]] = {}
-        for i, t, quantity, _ in entries:
-            if quantity is None or quantity != int(quantity):
+        for i, t, quantity, _, used, span in entries:
+            if span or used or text_of(self._afters[i]):
+                table.fault(
+                    i, "quantity", "is in a table law, which takes only rows of one period each, with nothing consumed"
+                )
+            elif quantity is None or quantity != int(quantity):
                 table.fault(i, "quantity", "must be a whole number in a table law")
             elif self.chances[i] is None:
                 table.fault(i, "probability", "must hold a number in a table law")
@@ -188,8 +218,7 @@ class Forecast:
                 rows.setdefault(t, []).append(i)
         if len(table.log.faults) > before:
             return None
-        each = {
-            t: distribution(table, own, "quantity", self.quantities, self.chances, self.key) for t, own in rows.items()
-        }
+        quantities = table.numbers("quantity", QUANTITY)
+        each = {t: distribution(table, own, "quantity", quantities, self.chances, self.key) for t, own in rows.items()}
         usual = each.get(None, {0: 1})
         return usual if list(each) == [None] else [each.get(t, usual) for t in range(self.horizon.count)]

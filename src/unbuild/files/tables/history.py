@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unbuild.estimation.shifts import Shift, find_shift, shift_note
 from unbuild.estimation.survival import kaplan_meier
 from unbuild.estimation.working_days import WorkingDays
 from unbuild.files.cells.dates import Moment
@@ -17,10 +18,13 @@ from unbuild.files.steps.statuses import read_statuses, status_columns
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.left_out import left_out_note
 from unbuild.files.tables.table import Table
+from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import counted, quoted, some
 from unbuild.problem.notices import Notice
 
 FEW = 20
+LEAST_SHIFT = 0.25
+"""In periods."""
 _PRECEDENCE = ("cancelled", "blocked", "draft", "done", "planned", "open", "firm", "")
 
 
@@ -135,17 +139,17 @@ def read_history(
     happened += [m.day for m, word in zip(ends, words, strict=True) if m and word in ("", "done")]
     now = as_of or max(happened, default=1) + 1e-6
     left_out: Counter[str] = Counter()
-    durations: dict[str, list[tuple[float, bool]]] = {}
+    durations: dict[str, list[tuple[float, bool, float]]] = {}
     unfinished, just_finished = [], list[int]()
     for i, (name, start, end, word, cell) in enumerate(
         zip(names, starts, ends, words, table.cells("end"), strict=True)
     ):
         state = _state(word, start, end, end is None and text_of(cell) in EMPTY, now) if name else "no known product"
         if name and start and end and state == "finished":
-            durations.setdefault(name, []).append((_days(start, end, working) / days, True))
+            durations.setdefault(name, []).append((_days(start, end, working) / days, True, start.day))
             just_finished += [i] * (first_period is not None and first_period[0] <= end.day and first_period[0] < now)
         elif name and start and state == "unfinished":
-            durations.setdefault(name, []).append((_age(start.day, now, working) / days, False))
+            durations.setdefault(name, []).append((_age(start.day, now, working) / days, False, start.day))
             unfinished.append(UnderWay(i, name, start.day))
         elif name and start and first_period and state == "not started" and _began_in(start, end, word, first_period):
             unfinished.append(UnderWay(i, name, start.day))
@@ -156,14 +160,28 @@ def read_history(
         text = f"The parts of {orders} finished in the first period are taken to be in stock"
         table.note_rows("assumed", text, just_finished, " If the stock was counted before that, add them as receipts.")
     table.left_out += left_out
-    estimates = {}
+    estimates, shifts, since = {}, {}, table.options.day("since")
+    table.used_options.add("since")
     for name, rows in durations.items():
-        lengths, finished = (np.array(column) for column in zip(*rows, strict=True))
+        recent = [row for row in rows if since and row[2] >= since.toordinal()]
+        rows = recent if any(is_finished for _, is_finished, _ in recent) else rows
+        lengths, finished, begun = (np.array(column) for column in zip(*rows, strict=True))
+        if shift := _shift(lengths, begun, (now - begun) / days, len(durations)):
+            shifts[quoted(name)] = shift
         estimates[name] = LeadTimeEstimate(
             kaplan_meier(lengths, finished) if finished.any() else {}, int(finished.sum()), int((~finished).sum())
         )
     reasons = dict(left_out.most_common())
-    return History(estimates, reasons, date.fromordinal(int(now)), _warnings(estimates, reasons)), unfinished
+    warnings = _warnings(estimates, reasons) + shift_note("Lead times have", shifts, "{:.1f} periods".format)
+    return History(estimates, reasons, date.fromordinal(int(now)), warnings), unfinished
+
+
+def _shift(lengths: Floats, begun: Floats, ages: Floats, products: int) -> Shift | None:
+    """Of the latest orders only the quick ones have ended. So all are cut at one length, and younger ones left out."""
+    longest = np.quantile(lengths, 0.9)
+    is_old = ages >= longest
+    found = find_shift(begun[is_old], lengths[is_old].clip(max=longest), np.ones(is_old.sum()), 1e-6, products)
+    return found if found and abs(found.since - found.before) >= max(LEAST_SHIFT, found.before / 10) else None
 
 
 def _warnings(estimates: dict[str, LeadTimeEstimate], left_out: dict[str, int]) -> list[Notice]:

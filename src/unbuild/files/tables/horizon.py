@@ -1,6 +1,7 @@
 """Works out the periods, and which period a cell names."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
@@ -13,6 +14,7 @@ from unbuild.files.cells.periods import period_number
 from unbuild.files.cells.text import Label, is_broken, is_total, key_of, name_of, text_of
 from unbuild.files.options import TableOptions
 from unbuild.files.steps.gaps import with_skipped
+from unbuild.files.tables.spans import row_spans, whole_spans
 from unbuild.files.tables.table import Table
 from unbuild.problem import limits
 from unbuild.problem.calendar import Calendar, dates_of
@@ -34,6 +36,7 @@ class Horizon:
         self.unit = self.calendar.unit if self.calendar else unit
         self.working_days = WorkingDays.of(self.calendar.starts) if self.calendar and self.unit == "day" else None
         self._by_label = {key_of(label): t for t, label in enumerate(self.labels)}
+        self._shares: dict[range, dict[int, float]] = {}
         self._exact = {label: t for t, label in enumerate(self.labels)}
         numbers = [period_number(label) for label in self.labels]
         self._by_number = None if None in numbers else {number: t for t, number in enumerate(numbers)}
@@ -65,6 +68,28 @@ class Horizon:
         if self.working_days is None or day >= self.calendar.starts[0]:
             return self._holding(day)
         return min(math.floor(self.working_days.clock(day) - self.working_days.clock(self.calendar.starts[0])), -1)
+
+    def shares(self, days: range) -> dict[int, float]:
+        """Of these days, or of the working days among them, the share in each period. All before the first are -1."""
+        if days not in self._shares:
+            working = [day for day in days if self.working_days and day % 7 in self.working_days.weekdays] or days
+            counts = Counter(max(self.period_of(day), -1) for day in working)
+            self._shares[days] = {t: count / len(working) for t, count in counts.items()}
+        return self._shares[days]
+
+    @property
+    def periods_a_year(self) -> int:
+        """A year of days is 52 whole weeks, so that weekdays keep their places."""
+        assert self.calendar is not None
+        if self.unit == "day":
+            return 52 * (len(self.working_days.weekdays) if self.working_days else 7)
+        return max(round(365.25 / self.calendar.days), 1)
+
+    def starts_for(self, count: int) -> list[int]:
+        """The first days of so many periods, which may run past the last."""
+        assert self.calendar is not None
+        starts, days = (self._longer or self.calendar).starts[:count], self.calendar.days
+        return [*starts, *(starts[-1] + round(days * (k + 1)) for k in range(count - len(starts)))]
 
     def _holding(self, day: float) -> int:
         assert self.calendar is not None
@@ -212,6 +237,9 @@ def from_demand(tables: list[Table], options: TableOptions) -> Horizon | None:
             horizon.unit = horizon.unit or table.period_unit
             return horizon
         dated += filter(None, moments)
+        if table.layout.like == "forecast":
+            spans = whole_spans(table, cells, options.period).values() if wide else row_spans(table, options.period)
+            dated += (Moment(days[-1]) for days in spans if days)
         numbers += [n for n in map(period_number, cells) if n is not None]
     table = next((table for table in tables if any(table.cells("period"))), tables[0])
     if dated:

@@ -172,5 +172,5 @@ MEASURES = {
     if field.kind == "number"
 }
 """By field: "time", "periods", "money", "rate" (money a period), "parts", "products" or "share"."""
-MEASURES |= dict.fromkeys(("quantity", "done", "stock_quantity", "sd", "pieces"), "parts")
+MEASURES |= dict.fromkeys(("quantity", "done", "stock_quantity", "sd", "pieces", "consumed"), "parts")
 MEASURES |= {"lead_time": "periods", "unit_value": "money", "usable": "share", "scrap": "share"}

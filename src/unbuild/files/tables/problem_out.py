@@ -170,6 +170,8 @@ def _used_columns(rows: Rows, always: list[Any]) -> Rows:
 def _all_tables(problem: Problem) -> dict[str, Rows]:
     periods, lists = period_cells(problem), layouts.LISTS.values()
     demand = {part.name: part.uncertain_demand for part in problem.parts if part.uncertain_demand}
+    wanted = {order.part for order in (*problem.orders, *problem.later_demand)}  # type: ignore[attr-defined]
+    wanted |= {part.name for part in problem.parts if part.demand}
     supply = {product.name: product.uncertain_supply for product in problem.products if product.uncertain_supply}
     returns = {part.name: part.uncertain_receipts for part in problem.parts if part.uncertain_receipts}
     return {
@@ -182,7 +184,7 @@ def _all_tables(problem: Problem) -> dict[str, Rows]:
         **{layout.main.name: _records(problem, layout, periods) for layout in lists if not layout.field.required},
         **{layout.periods.name: list(_exceptions(problem, layout, periods)) for layout in lists if layout.periods},
         "uses": [["product", "work_centre", *_names(USE)], *_uses(problem)],
-        "forecast": forecast_rows(demand, layouts.FORECAST, periods),
+        "forecast": forecast_rows(demand, layouts.FORECAST, periods, not wanted.isdisjoint(demand)),
         "supply_forecast": forecast_rows(supply, layouts.SUPPLY_FORECAST, periods),
         "returns_forecast": forecast_rows(returns, layouts.RETURNS_FORECAST, periods),
         "inputs": [["product", "part", "quantity"], *_inputs(problem)],

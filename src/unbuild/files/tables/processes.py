@@ -3,6 +3,8 @@
 import copy
 from typing import Any
 
+import numpy as np
+
 from unbuild.files.cells.text import key_of
 from unbuild.files.tables.flags import read_flags
 from unbuild.files.tables.horizon import Horizon
@@ -50,12 +52,17 @@ def read_routes(products: Listed, parts: Listed) -> None:
         record["inputs"] = {core: 1} | record.get("inputs", {})
 
 
-def add_substitutes(products: Listed, parts: Listed) -> None:
-    """A part's `successor` may be used as that part. A part may itself be used as its `use_as`."""
+def add_substitutes(products: Listed, parts: Listed, ordered: set[str]) -> None:
+    """A part may be used as its `use_as`. It may also be used up as its `successor`, unless it is itself still wanted.
+
+    In that case the successor may be used as that part. `ordered` holds the parts that have orders.
+    """
+    wanted = ordered.union(*(record.get("inputs") or () for record in products.records.values()))
     for column in ("successor", "use_as"):
         for i, record, other in parts.by_row(_parts_named(parts, column, parts)):
             assert parts.table is not None
-            taken, made = (other, record["name"]) if column == "successor" else (record["name"], other)
+            is_wanted = record["name"] in wanted or "uncertain_demand" in record or np.any(record.get("demand", 0))
+            taken, made = (other, record["name"]) if column == "successor" and is_wanted else (record["name"], other)
             process = {"name": f"{taken} as {made}", "kind": USE_AS, "inputs": {taken: 1}, "yields": {made: 1}}
             products.add(process | {"lead_time": 0}, parts.table, i, column)
 

@@ -33,6 +33,7 @@ _TEXT_COLUMNS = (
     *("id", "order", "document", "step", "level", "version", "label"),
     *("period", "date", "start", "end", "started", "valid_from", "valid_to"),
     *("supplier", "input", "successor", "use_as", "last_buy", "due", "received", "from", "to"),
+    *("until", "launched", "discontinued", "predecessor", "inspected_on"),
 )
 
 
@@ -52,7 +53,8 @@ class Table(Cells):
         """Whether the planner has said that no column that is not understood changes anything."""
         grid = sheet.load(self._judge)
         log.notes += grid.notes
-        self.delimiter, self.looks, self.grid_rows = grid.delimiter, grid.looks, grid.rows
+        self.delimiter, self.looks, self.grid = grid.delimiter, grid.looks, grid
+        self.used_options: set[str] = set()
         self.struck = grid.looks.struck
         self._find_rows(grid.rows)
         self.size = len(self.rows)
@@ -165,7 +167,7 @@ class Table(Cells):
                 self.header_fault(columns[1], cause + f", or give {self.ignore_option(columns[1])}" * is_distinct)
         needed = dict.fromkeys([*self.layout.required, *self.given] if self.header else [])
         complete = sum(map(self.require, needed)) == len(needed)
-        width = len(self.grid_rows[self.header_row]) if self.header else 0
+        width = len(self.grid.rows[self.header_row]) if self.header else 0
         if self.delimiter == "," and complete and not self.further:
             for i, row in enumerate(self.rows):
                 if len(row) > width and any(map(text_of, row[width:])):

@@ -5,17 +5,21 @@ from collections import Counter
 import numpy as np
 
 from unbuild.estimation.recovery import FEW_PIECES, RecoveryEstimate, estimate_recovery
-from unbuild.files.cells.numbers import EMPTY
+from unbuild.estimation.shifts import find_shift, shift_note
+from unbuild.files.cells.dates import moment_of
+from unbuild.files.cells.numbers import EMPTY, Unreadable
 from unbuild.files.cells.text import text_of
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.left_out import left_out_note
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
+from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import counted, quoted, some
 from unbuild.problem.fields import Field
 from unbuild.problem.notices import Notice
 
 Pair = tuple[str, str]
+LEAST_SHIFT = 0.04
 _PIECES = Field("pieces", "", whole=True)
 
 
@@ -33,22 +37,44 @@ def learn_recovery(table: Table, products: Listed, parts: Items) -> dict[Pair, R
     lots = _lots(table, products, parts, pieces, usable)
     if len(table.log.faults) > before:
         return {}
-    learnt, given = {}, []
+    learnt, given, days, shifts = {}, [], _days(table), {}
     for (product, part), rows in lots.items():
         recovery = products.records[product].setdefault("recovery", {})
         if part in recovery:
             given.append(_named((product, part)))
             continue
-        counts = (np.array([column[i] for i in rows], dtype=float) for column in (pieces, usable))
-        learnt[product, part] = estimate_recovery(*counts)
+        if since := table.options.day("since"):
+            rows = [i for i in rows if days[i] >= since.toordinal()] or rows
+        counts, good = (np.array([column[i] for i in rows], dtype=float) for column in (pieces, usable))
+        found = learnt[product, part] = estimate_recovery(counts, good)
+        dated, by_chance = ~np.isnan(days[rows]), max(found.chance * (1 - found.chance), 1e-9)
+        shift = find_shift(days[rows][dated], (good / counts)[dated], counts[dated], by_chance, len(lots))
+        if shift and abs(shift.since - shift.before) >= LEAST_SHIFT:
+            shifts[_named((product, part))] = shift
         recovery[part] = learnt[product, part].chance
         table.mark(("products", product, "recovery", part), rows[0], "part")
     if given:
         table.log.notes.append(
             Notice("source_used", f"The recovery given in yields is used in place of the teardowns for {some(given)}.")
         )
-    table.log.notes += _warnings(learnt)
+    table.log.notes += _warnings(learnt) + shift_note("Recovery has", shifts, lambda chance: f"{100 * chance:.0f} %")
     return learnt
+
+
+def _days(table: Table) -> Floats:
+    """By row, when it was inspected, or NaN. A column that does not hold dates is listed as ignored."""
+    cells, days = table.cells("inspected_on"), {}
+    try:
+        order = table.date_order(cells)
+        days = {cell: moment.day for cell in set(cells) if (moment := moment_of(cell, order))}
+    except Unreadable:
+        if table.options.since:
+            table.moments("inspected_on", table.options.date_order)
+    if days:
+        table.used_options.add("since")
+    elif "inspected_on" in table:
+        table.release("inspected_on")
+    return np.array([days.get(cell, np.nan) for cell in cells])
 
 
 def _lots(

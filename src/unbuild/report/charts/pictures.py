@@ -15,10 +15,14 @@ from matplotlib.figure import Figure
 
 from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
+from unbuild.problem.forecasts import Forecast
 from unbuild.report.charts import what_if
+from unbuild.report.charts.forecasts import forecast_line
+from unbuild.report.forecasts import lines
 from unbuild.report.palette import GREY, INK
 
 WIDTH = 10.0
+MOST_FORECASTS, MOST_NAMED = 12, 60
 STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "unbuild",
@@ -57,3 +61,10 @@ def what_if_picture(item: Comparison | Sweep, kind: str = "svg") -> bytes:
     if isinstance(item, Comparison):
         return picture([partial(what_if.comparison, item)], 3.2 + 0.45 * max(len(item.plans) - 5, 0), kind=kind)
     return picture([partial(what_if.sweep_cost, item), partial(what_if.sweep_service, item)], 3.6, 2, kind)
+
+
+def forecast_plots(found: Forecast, names: Sequence[str]) -> list[Callable[[Axes], object]]:
+    """Of the parts that are named, or else of the largest."""
+    return [
+        partial(forecast_line, found, line) for line in lines(found, names)[: MOST_NAMED if names else MOST_FORECASTS]
+    ]

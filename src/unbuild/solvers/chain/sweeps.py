@@ -83,6 +83,8 @@ class Sweeps:
     def _sweep(self, lots: Floats, ramps: TimeRamps, noise: float, rng: np.random.Generator) -> None:
         shop, centres = self.shop, self.shop.centres
         point, load = shop.layout.point(lots), centres.load(lots)
+        # Time has no known worth at a centre that was idle, so its limit is a wall, whose slope is no price.
+        dearest = np.where(load.any(axis=1, keepdims=True), np.inf, centres.overtime_cost)
         totals = point[shop.layout.totals].reshape(shop.shape)
 
         def time_of(d: int) -> Floats:
@@ -109,4 +111,4 @@ class Sweeps:
                     lots[d] = shop.layout.lots_in(point)[d] = found
                     totals[d] = np.cumsum(found)
                     load += time_of(d)
-        self.price += self.tuning.price_step * (ramps.price(load) - self.price)
+        self.price += self.tuning.price_step * (np.minimum(ramps.price(load), dearest) - self.price)

@@ -64,7 +64,7 @@ class Future:
 
     def window(self, k: int) -> dict[str, Any]:
         """The problem as data, so many periods on. Its stock and open orders are still those of the start."""
-        data = with_series(self.problem, lambda series: self._from(series, k))
+        data = with_series(self.problem, lambda series: self._from(series, k), k)
         for part in data["parts"]:
             demand, orders = self._wanted[part["name"]]
             part["demand"] = self._demand[part["name"]][k : k + self.horizon].tolist()
@@ -76,7 +76,7 @@ class Future:
 
     def _from(self, series: Series, k: int) -> list[Any]:
         values = series.values
-        if series.field in ("demand", "uncertain_demand"):
+        if series.field in ("demand", "uncertain_demand") and not series.later:
             return [values[(k + t) % self.horizon] for t in range(self.horizon)]
         key = (*series[:3], repr(values))
         if key not in self._long:
