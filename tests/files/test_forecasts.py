@@ -304,3 +304,8 @@ def test_sales_alone_are_forecast_from_where_they_end(cli, tmp_path):
 def test_the_report_shows_the_forecast(read, tmp_path):
     unbuild.write(unbuild.evaluate(read(sales=SEASONAL), {"pump": [60] * 4}), tmp_path / "r.html")
     assert "rotor: level, season" in (tmp_path / "r.html").read_text()
+
+
+def test_sales_beside_a_broken_parts_table_leave_its_fault(read):
+    with pytest.raises(unbuild.InputError, match='has no column "part"'):
+        read(parts="holding_cost\n1\n", sales=SEASONAL)

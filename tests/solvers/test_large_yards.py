@@ -1,7 +1,6 @@
 """What only large yards get, forced on small ones: its bounds, its threads and its stops."""
 
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pytest

@@ -9,8 +9,9 @@ from unbuild.problem.arrays import Flags, Floats, Ints
 
 RARELY = 1e-3
 """A run of periods without a sale means something if luck gives it less often than this."""
-STEADY, LEAST_STEADY_SALE = 0.9, 5
-"""Only a part that sells in this share of its periods, and usually so many, shows a stock-out by its zeros."""
+STEADY, LEAST_MISSED = 0.9, 20
+"""Only a part that sells in this share of its periods, shows a stock-out by its zeros, and only
+where it would have sold so many, going by the periods around them."""
 ONE_OFF, ONE_OFF_SDS, LEAST_OTHER_SALES = 4, 8, 8
 """A one-off is so many times the next largest sale, and so many sds above the mean of at least so many others."""
 
@@ -38,7 +39,7 @@ def _stock_out(sold: Floats, selling: Ints, per_year: float) -> range:
     n, periods = int(np.diff(selling).argmax()), int(selling[-1] - selling[0] + 1)
     pause = range(selling[n] + 1, selling[n + 1])
     is_steady = 2 <= len(pause) <= per_year / 4 and len(selling) >= STEADY * (periods - len(pause))
-    if not is_steady or np.median(sold[selling]) < LEAST_STEADY_SALE:
+    if not is_steady or np.median(sold[selling[max(n - 3, 0) : n + 5]]) * len(pause) < LEAST_MISSED:
         return range(0)
     return (
         pause

@@ -1,11 +1,13 @@
 """The mean and variance of each part's future sales, from its past ones."""
 
+from contextlib import nullcontext
 from typing import NamedTuple, Self
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from unbuild.estimation.demand import FEW_PERIODS, estimate_demand
-from unbuild.estimation.season import YEAR, fit_season
+from unbuild.estimation.season import MOST_POOLED, YEAR, fit_season
 from unbuild.estimation.smoothing import Smoothed, smooth
 from unbuild.problem.arrays import Flags, Floats
 
@@ -84,7 +86,9 @@ def project(past: Past, driver: Floats | None = None) -> Projection:
     rows = np.flatnonzero(((past.open_share > 0).sum(axis=1) >= FEW_PERIODS) & past.sold.any(axis=1))
     if len(rows):
         own = Past(past.sold[rows], past.open_share[rows], past.days)
-        better = _smoothed(own, None if driver is None else driver[rows, first:])
+        # The matrices are small, so BLAS's own threads would only hold ours up.
+        with threadpool_limits(1, "blas") if len(rows) > MOST_POOLED else nullcontext():
+            better = _smoothed(own, None if driver is None else driver[rows, first:])
         for name in ("mean", "variance", "variance_so_far", "deviance"):
             getattr(found, name)[rows] = getattr(better, name)
         for i, method in zip(rows.tolist(), better.methods, strict=True):

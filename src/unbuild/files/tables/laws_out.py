@@ -44,7 +44,7 @@ def forecast_tables(found: Forecast) -> dict[str, list[list[Any]]]:
             "sd",
             *["after"] * any(LATER in one.law for one in parts.values()),
         ]
-        tables |= {layout.name: [header, *rows]} if rows else {}
+        tables |= {layout.name: [header, *([*row, None][: len(header)] for row in rows)]} if rows else {}
     return tables
 
 

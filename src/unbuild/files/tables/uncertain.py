@@ -81,7 +81,9 @@ class Uncertain:
             self.notes.append(Notice(code, text.replace("{}", some(listed))))
 
     def _learning(self, table: Table | None, lives: Lives) -> Learning | None:
-        if table is None or (sales := read_sales(table, self.horizon, self.parts.items, lives.heirs)) is None:
+        if table is None or self.parts.table is None:
+            return None
+        if (sales := read_sales(table, self.horizon, self.parts.items, lives.heirs)) is None:
             return None
         self.book.used_options.add("learn")
         return Learning(table, sales, self.horizon, lives)

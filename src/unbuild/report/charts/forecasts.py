@@ -42,6 +42,7 @@ def forecast_line(found: Forecast, line: Line, ax: Axes | None = None) -> Axes:
         color=ORANGE,
         markersize=3,
         clip_on=False,
+        in_layout=False,
         label="Not used",
     )
     ax.stairs(part.high, edges, baseline=part.low, fill=True, color=SKY, alpha=0.5, linewidth=0, label="90 % band")
