@@ -19,7 +19,7 @@ def test_a_stray_cell_is_named_before_the_sheet_is_loaded(tmp_path, paper, monke
     monkeypatch.setattr(
         python_calamine.CalamineWorkbook,
         "get_sheet_by_name",
-        lambda book, name: loaded.append(name) or usual(book, name),
+        lambda book, name, **more: loaded.append(name) or usual(book, name, **more),
     )
     with pytest.raises(unbuild.InputError, match=f"up to {cell}, nearly all of them empty; delete any stray cell"):
         unbuild.read(tmp_path / "p.xlsx")

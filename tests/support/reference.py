@@ -17,6 +17,7 @@ SECTIONS = {
     "Results": "Evaluation Result Costs PartOutlook OrderOutlook TargetOutlook CentreLoad Simulation Violation Margin",
     "Files": "read read_plan read_result write write_milp TableOptions",
     "Lead times": "estimate_lead_times History LeadTimeEstimate",
+    "Forecasts": "forecast Forecast PartForecast Backtest",
     "Many solves": "compare Comparison sweep Sweep SweepStep batch study",
     "Week after week": "roll diff Difference Change promise Promise simulate SimulatedYears Estimate",
     "Errors": "InputError Fault",

@@ -40,7 +40,7 @@ def workbook_sheets(data: bytes, file: str) -> list[Sheet]:
     def load(name: str, _judge: Judge) -> Grid:
         with _opening(file):
             looks = package.looks(name) if package else _xls_looks(data, name)
-            rows: list[Any] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            rows: list[Any] = book.get_sheet_by_name(name, load_merged_cells=False).to_python(skip_empty_area=False)
         for (r, c), text in looks.errors.items():
             rows += [[] for _ in range(r + 1 - len(rows))]
             rows[r] += [""] * (c + 1 - len(rows[r]))
