@@ -326,7 +326,7 @@ def test_a_yield_in_tables_of_the_first_format_is_exact(tmp_path):
 
 
 def test_a_total_is_held_against_its_rows(read):
-    assert "1 total in demand did not match" in read({"demand": SHOP["demand"] + "Total,,99"}).warnings[0]
+    assert "has 1 total that did not match" in read({"demand": SHOP["demand"] + "Total,,99"}).warnings[0]
 
 
 @pytest.mark.parametrize("name", ["p.xlsx", "tables"])

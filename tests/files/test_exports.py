@@ -35,7 +35,7 @@ def test_an_export_means_its_clean_problem(name):
     assert comparable(problem) == comparable(clean)
     result = unbuild.solve(problem, gap=0)
     assert result.expected_cost == pytest.approx(ANSWERS[name]["optimum"])
-    assert all(warning.level in ("info", "caution") for warning in result.warnings)
+    assert all(warning.level in ("info", "caution", "question") for warning in result.warnings)
     if words := ANSWERS[name].get("must_warn"):
         assert any(word in " ".join(problem.warnings) for word in words)
 

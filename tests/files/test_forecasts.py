@@ -206,7 +206,10 @@ def test_a_part_that_is_withdrawn_within_the_plan_leaves_its_demand_to_its_succe
 
 
 def test_columns_on_a_life_are_listed_as_ignored_without_sales(read):
-    assert warned(read(parts=PARTS.format("Discontinued", "yes", "no"), orders=ORDERS), 'ignored: "Discontinued"')
+    assert warned(
+        read(parts=PARTS.format("Discontinued", "yes", "no"), orders=ORDERS),
+        '"Discontinued" of "parts.csv" ("yes", "no") is ignored',
+    )
 
 
 @pytest.mark.parametrize("follows", [True, False])
@@ -218,7 +221,9 @@ def test_returns_follow_the_sales_of_the_unit_only_where_the_records_show_it(rea
     problem = read(**tables, sales=sales(rotor=sold), returns=sales(vane=back))
     found = problem.provenance.forecast.returns["vane"]
     assert found.method == ("sales of rotor, 6 periods before" if follows else "level")
-    assert found.mean == pytest.approx(0.7 * sold[-6:-2] if follows else 56, rel=0.06)
+    true = 0.7 * sold[-6:-2] if follows else np.full(4, 56)
+    assert found.total_low < true.sum() < found.total_high
+    assert found.mean == pytest.approx(true if follows else back[-26:].mean(), rel=0.06)
     assert problem.parts[1].uncertain_receipts["mean"] == pytest.approx(found.mean)
 
 

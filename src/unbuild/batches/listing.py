@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 from unbuild.files.disk import AnyPath
 from unbuild.files.options import TableOptions
-from unbuild.files.settings import is_settings, usual_place
-from unbuild.files.sheets.sources import BUNDLES, TEXTS, files_in
+from unbuild.files.settings import FILE_NAME, is_settings
+from unbuild.files.sheets.sources import BUNDLES, MAPPING, TEXTS, files_in
 from unbuild.files.tables import layouts
 from unbuild.files.tables.choice import is_a_part_of
 from unbuild.problem.faults import quoted, refusal
@@ -44,7 +44,7 @@ def _path(item: object) -> Path:
 def _is_one_problem(folder: Path, options: TableOptions) -> bool:
     named = options.tables.get("products")
     has_tables = any(file.suffix.lower() in TEXTS and not is_settings(file.stem) for file in files_in(folder))
-    return (has_tables and usual_place(folder).is_file()) or any(
+    return (has_tables and any((folder / name).is_file() for name in (FILE_NAME, MAPPING))) or any(
         is_a_part_of(file.stem, layouts.PRODUCTS) or named in (file.name, file.stem) for file in files_in(folder)
     )
 

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from unbuild.api import evaluate
+from unbuild.files.books import beside, book_at
 from unbuild.files.embedded import embedded_in
 from unbuild.files.options import DATE_ORDERS, FORECASTS, LEARNING, NUMBERINGS, TableOptions
-from unbuild.files.reading import book_at, read, read_plan, read_result
-from unbuild.files.settings import FILE_NAME, SINGLE, usual_place
-from unbuild.files.sheets.sources import WORKBOOKS, is_tables, sheets_of
+from unbuild.files.reading import read, read_plan, read_result
+from unbuild.files.settings import FILE_NAME, SINGLE
+from unbuild.files.sheets.sources import MAPPING, WORKBOOKS, is_tables, sheets_of
 from unbuild.files.tables.choice import input_sheets
 from unbuild.files.unused import OF_THE_HORIZON, given, only
 from unbuild.problem.calendar import DAYS
@@ -60,6 +61,10 @@ def add_table_options(parser: ArgumentParser, horizon: bool = True) -> None:
     group.add_argument(
         "--settings", type=Path, metavar="FILE", help=f"saved options (default: {FILE_NAME} beside the tables)"
     )
+    group.add_argument(
+        "--mapping", metavar="FILE", help=f'from unbuild map (default: {MAPPING} beside the tables; "" for none)'
+    )
+    group.add_argument("--strict", action="store_true", help="refuse the files while any question about them is open")
 
 
 class _Problem(Action):
@@ -81,7 +86,7 @@ def add_problem(parser: ArgumentParser, several: bool = True) -> None:
 
 
 def options_of(args: Namespace) -> TableOptions:
-    names = (*SINGLE, "ignore", "settings")
+    names = (*SINGLE, "ignore", "settings", "mapping", "strict")
     return TableOptions(
         **{name: getattr(args, name) for name in names if name != "periods" or args.is_horizon},
         columns=dict(args.column),
@@ -120,15 +125,15 @@ def is_a_result(path: Path) -> bool:
     return path.suffix.lower() in WORKBOOKS and embedded_in(sheets_of([path], None)) is not None
 
 
-def saved_options(args: Namespace, path: Path) -> TableOptions:
+def saved_options(args: Namespace, path: Path, table: str | None = None) -> TableOptions:
     """With those that are saved for the tables at `path`."""
-    return book_at([path], options_of(args)).options
+    return book_at([path], options_of(args), table).options
 
 
 def files_of(args: Namespace, *paths: Path | None) -> list[Path]:
     """Every file that these inputs stand for, so that none is written over."""
     found = [path for path in (*paths, *getattr(args, "more", ())) if path is not None]
-    settings = [args.settings or usual_place(path) for path in found]
+    settings = [args.settings or beside(path, FILE_NAME) for path in found]
     for folder in [path for path in found if path.is_dir()]:
         found += [Path(sheet.file) for sheet in input_sheets(sheets_of([folder], None), saved_options(args, folder))]
     return [*found, *settings]

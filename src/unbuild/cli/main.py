@@ -24,6 +24,7 @@ COMMANDS = (
     "serve",
     "template",
     "check",
+    "map",
     "convert",
     "forecast",
     "lead-times",

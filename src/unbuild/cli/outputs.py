@@ -18,12 +18,15 @@ from unbuild.cli.statuses import DONE, INTERRUPTED, NOT_SAVED
 from unbuild.files import json_text
 from unbuild.interrupts import catching
 from unbuild.problem.faults import InputError
+from unbuild.problem.notices import by_level, level_of, questions_in
 from unbuild.problem.results import Evaluation
 from unbuild.report.console import console, say
 from unbuild.report.weekly import Weekly
 from unbuild.writing import QUICK_FORMATS, RESULT_FORMATS, check_target, quickest_first, write
 
 Saved = TypeVar("Saved", bound=Evaluation | Comparison | Sweep | Weekly)
+
+MOST_QUESTIONS = 10
 
 
 def add_outputs(parser: ArgumentParser, formats: tuple[str, ...] = RESULT_FORMATS) -> None:
@@ -44,8 +47,16 @@ def note(text: str, style: str = "") -> None:
 
 
 def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        note(f"Warning: {warning}", "yellow")
+    """Open questions come first, and notes last."""
+    found = by_level(warnings)
+    count = questions_in(found)
+    for warning in found[: min(count, MOST_QUESTIONS)]:
+        note(warning, "bold yellow")
+    if count:
+        more = f"There are {count - MOST_QUESTIONS:,} more. " * (count > MOST_QUESTIONS)
+        note(f"{more}To answer open questions once and for all, run unbuild map on these files.", "yellow")
+    for warning in found[count:]:
+        note(*((f"Note: {warning}", "dim") if level_of(warning) == "info" else (f"Warning: {warning}", "yellow")))
 
 
 def print_json(data: Any) -> None:

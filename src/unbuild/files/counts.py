@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
+from unbuild.files.books import book_at
 from unbuild.files.options import TableOptions
-from unbuild.files.reading import book_at
-from unbuild.files.steps.accounting import refuse_doubtful_columns
+from unbuild.files.steps.accounting import account_for_columns
 from unbuild.files.tables import layouts
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.horizon import Horizon
@@ -19,7 +19,7 @@ from unbuild.problem.notices import Notice
 
 
 def _table(path: Path, layout: Layout, problem: Problem, options: TableOptions) -> tuple[Book, Table, dict[str, Items]]:
-    book = book_at([path], replace(options, start=None, periods=None))
+    book = book_at([path], replace(options, start=None, periods=None), layout.name)
     items = {"products": Items("product", [product.name for product in problem.products])}
     items["parts"] = Items("part", [part.name for part in problem.parts])
     book.frame.names = {name for each in items.values() for name in each.names or ()}
@@ -30,7 +30,7 @@ def _table(path: Path, layout: Layout, problem: Problem, options: TableOptions) 
 
 
 def _finish(book: Book, table: Table) -> list[Notice]:
-    refuse_doubtful_columns(table)
+    account_for_columns(table)
     book.log.finish()
     return book.log.notes
 

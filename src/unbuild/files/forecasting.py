@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from unbuild.files.books import book_at
 from unbuild.files.disk import AnyPath
 from unbuild.files.options import TableOptions
-from unbuild.files.reading import NO_OPTIONS, book_at, paths_of
-from unbuild.files.sheets.sources import is_tables
+from unbuild.files.reading import NO_OPTIONS, paths_of
+from unbuild.files.sheets.sources import TEXTS, is_tables
 from unbuild.files.tables import layouts
 from unbuild.files.tables.assembly import Assembly
 from unbuild.files.tables.book import Book
@@ -29,7 +30,7 @@ def forecast(path: AnyPath | Iterable[AnyPath], options: TableOptions = NO_OPTIO
     paths = paths_of(path)
     for other in (other for other in paths if not is_tables(other)):
         raise refusal("", "holds no past sales; name the workbook, folder or CSV file that does", str(other))
-    book = book_at(paths, options)
+    book = book_at(paths, options, "sales" if len(paths) == 1 and paths[0].suffix.lower() in TEXTS else None)
     if book.has(layouts.PRODUCTS):
         problem = Assembly(book).problem()
         found, warnings = problem.provenance.forecast, problem.warnings

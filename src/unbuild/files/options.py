@@ -14,7 +14,7 @@ from unbuild.problem.faults import one_of, quoted, refusal
 from unbuild.solvers.methods import checked, whole
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-NUMBERINGS = ("calendar", "periods")
+NUMBERINGS = ("calendar", "periods", "excel")
 FORECASTS, LEARNING = ("total", "extra"), ("smooth", "flat")
 NEEDS = {
     "forecast": "a part that has both a forecast, or sales, and demand or orders",
@@ -65,8 +65,10 @@ class TableOptions:
         statuses: From a status, or "table.status", to its meaning: "open", "firm", "planned", "done", "draft",
             "cancelled" or "blocked".
         units: From a unit, or "item.unit", to how many of the item's own unit it holds.
-        ignore: Columns that change nothing, each as "table.header".
+        ignore: Columns that change nothing, each as "table.header"; or what a table is allowed, such as
+            "stock.other items".
         numbering: Whether numbers of weeks and months are those of the "calendar", or count the "periods".
+            With "excel", week 1 is the one that holds 1 January, as in WEEKNUM.
         settings: A file of saved options, for whatever is not given here.
         forecast: "total" if a forecast, given or learnt, is of all demand, so that demand and orders use it up; or
             "extra" if it comes on top of them. Left out, it is extra, with a warning.
@@ -74,6 +76,8 @@ class TableOptions:
             law for all periods.
         spread: For a forecast without a law: the sd in a period as a share of its quantity, such as 0.3 or "30%".
         since: Recovery and lead times are learnt from the records of this day and later, where an item has any.
+        mapping: A file that `unbuild map` has made, in place of one that lies among the tables; or "" for none.
+        strict: Whether an open question about the files is refused, and not only a warning.
     """
 
     start: date | str | None = None
@@ -88,12 +92,14 @@ class TableOptions:
     statuses: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, float] = field(default_factory=dict)
     ignore: Sequence[str] = ()
-    numbering: Literal["calendar", "periods"] | None = None
+    numbering: Literal["calendar", "periods", "excel"] | None = None
     settings: str | os.PathLike[str] | None = None
     forecast: Literal["total", "extra"] | None = None
     learn: Literal["smooth", "flat"] | None = None
     spread: float | str | None = None
     since: date | str | None = None
+    mapping: str | os.PathLike[str] | None = None
+    strict: bool = False
 
     def __post_init__(self) -> None:
         choices = {"period": tuple(DAYS), "decimal": (".", ","), "date_order": DATE_ORDERS, "numbering": NUMBERINGS}

@@ -1,24 +1,23 @@
 """Reads problems, plans, results and histories from files."""
 
 import os
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from unbuild.api import evaluate
 from unbuild.files import json_text, saved
+from unbuild.files.books import book_at, book_of
 from unbuild.files.disk import AnyPath, naming, read_bytes
 from unbuild.files.embedded import embedded_in
 from unbuild.files.options import TableOptions
 from unbuild.files.problem_json import doubts_of
 from unbuild.files.provenance import of_file
-from unbuild.files.settings import usual_place, with_saved
 from unbuild.files.sheets.csv_in import read_csv
 from unbuild.files.sheets.sheet import Sheet
-from unbuild.files.sheets.sources import BUNDLES, TEXTS, is_tables, sheets_in, sheets_of
-from unbuild.files.steps.accounting import refuse_doubtful_columns
+from unbuild.files.sheets.sources import BUNDLES, TEXTS, is_tables, sheets_in
+from unbuild.files.steps.accounting import account_for_columns
 from unbuild.files.tables import layouts
 from unbuild.files.tables.assembly import Assembly
 from unbuild.files.tables.book import Book
@@ -29,7 +28,6 @@ from unbuild.files.unused import only, without_effect
 from unbuild.problem.calendar import DAYS
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.model import Problem, as_read
-from unbuild.problem.notices import Notice
 from unbuild.problem.plans import FullPlan, full_plan
 from unbuild.problem.results import Evaluation
 from unbuild.problem.shop import Shop
@@ -49,33 +47,21 @@ def paths_of(given: AnyPath | Iterable[AnyPath]) -> list[Path]:
     return list({os.path.realpath(path): path for path in found}.values())
 
 
-def _book(load: Callable[[str | None], list[Sheet]], source: str, options: TableOptions) -> Book:
-    """Saved settings may name the encoding that the other files are to be read in."""
-    sheets, notes = load(options.encoding), list[Notice]()
-    saved = with_saved(options, sheets, notes)
-    book = Book(sheets if saved.encoding == options.encoding else load(saved.encoding), source, saved)
-    book.log.notes += notes
-    return book
-
-
-def book_at(paths: list[Path], options: TableOptions) -> Book:
-    beside = usual_place(paths[0])
-    if options.settings is None and not paths[0].is_dir() and beside not in paths and beside.is_file():
-        options = replace(options, settings=beside)
-    return _book(partial(sheets_of, paths), ", ".join(map(str, paths)), options)
-
-
-def assembly_at(paths: list[Path], options: TableOptions) -> Assembly:
+def check_tables(paths: list[Path]) -> None:
     if len(paths) == 1 and paths[0].suffix.lower() in TEXTS and not paths[0].is_dir():
         cause = "is one table, but a problem has several; name them all, or the folder that holds them"
         raise refusal("", cause, str(paths[0]))
     for path in paths:
-        if not is_tables(path):
+        if not is_tables(path) and (path.suffix.lower() != ".toml" or len(paths) == 1):
             raise refusal(
                 "", "is not a workbook, a CSV file, a zip file or a folder, so it cannot join others", str(path)
             )
         if not path.exists():
             read_bytes(path)
+
+
+def assembly_at(paths: list[Path], options: TableOptions) -> Assembly:
+    check_tables(paths)
     return Assembly(book_at(paths, options))
 
 
@@ -90,11 +76,11 @@ def read(path: AnyPath | Iterable[AnyPath], options: TableOptions = NO_OPTIONS) 
     """
     paths = paths_of(path)
     if len(paths) > 1 or is_tables(paths[0]):
-        return _problem_of(assembly_at(paths, options), options)
+        return problem_of(assembly_at(paths, options), options)
     return problem_in(read_bytes(paths[0]), str(paths[0]), options)
 
 
-def _problem_of(assembly: Assembly, options: TableOptions) -> Problem:
+def problem_of(assembly: Assembly, options: TableOptions) -> Problem:
     if (inside := embedded_in(assembly.book.sheets)) is None:
         return assembly.problem()
     with naming(assembly.book.source):
@@ -118,7 +104,7 @@ def _plan_in_tables(book: Book, shop: Shop) -> FullPlan:
 def problem_in(data: bytes, name: str, options: TableOptions) -> Problem:
     """The same from the content of a JSON file, a workbook or a zip file. `name` is never opened."""
     if name.lower().endswith(BUNDLES):
-        return _problem_of(Assembly(_book(partial(sheets_in, data, name), name, options)), options)
+        return problem_of(Assembly(book_of(partial(sheets_in, data, name), name, options)), options)
     with naming(name):
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             raise refusal("", "is a workbook or a zip file, not JSON; give it the extension .xlsx, .xls, .ods or .zip")
@@ -137,7 +123,7 @@ def read_plan(path: AnyPath, problem: Problem, options: TableOptions = NO_OPTION
     """
     shop = Shop(problem)
     if is_tables(Path(path)):
-        plan = _plan_in_tables(book_at([Path(path)], options), shop)
+        plan = _plan_in_tables(book_at([Path(path)], options, "plan"), shop)
     with naming(path):
         if not is_tables(Path(path)):
             plan = saved.plan_in(json_text.parse(read_bytes(Path(path))), problem)
@@ -190,7 +176,7 @@ def estimate_lead_times(path: AnyPath, options: TableOptions = NO_OPTIONS) -> Hi
     idle = without_effect(
         only(options, ["periods", "forecast", "learn", "spread"]), "lead times", "The length of a period is --period."
     )
-    book = book_at([Path(path)], options)
+    book = book_at([Path(path)], options, "history")
     table = book.table(layouts.HISTORY, required=True, only_sheet=True)
     book.log.finish()
     assert table is not None
@@ -198,7 +184,7 @@ def estimate_lead_times(path: AnyPath, options: TableOptions = NO_OPTIONS) -> Hi
     as_of = options.day("as_of") or options.day("start")
     now = as_of.toordinal() if as_of else None
     history, _ = read_history(table, Items("product", None), DAYS[options.period or "week"], now)
-    refuse_doubtful_columns(table)
+    account_for_columns(table)
     if not book.log.faults and not any(estimate.finished for estimate in history.products.values()):
         table.complain(" ".join(["has no finished order to estimate from.", *history.warnings[:1]]))
     book.log.finish()

@@ -25,11 +25,6 @@ def is_settings(sheet_name: str) -> bool:
     return key_of(sheet_name) == key_of(Path(FILE_NAME).stem)
 
 
-def usual_place(path: Path) -> Path:
-    """In a folder of tables, or beside a file."""
-    return (path if path.is_dir() else path.parent) / FILE_NAME
-
-
 def _rows(options: TableOptions) -> Iterator[tuple[str, str, Any]]:
     yield from ((name, "", str(value)) for name in SINGLE if (value := getattr(options, name)) is not None)
     for setting, field in _BY_NAME.items():

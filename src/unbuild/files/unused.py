@@ -12,7 +12,7 @@ _FLAGS = {"columns": "column", "tables": "table", "statuses": "status", "units":
 
 
 def given(options: TableOptions) -> list[str]:
-    return [field.name for field in fields(options) if getattr(options, field.name)]
+    return [field.name for field in fields(options) if getattr(options, field.name) and field.name != "strict"]
 
 
 def only(options: TableOptions, names: Collection[str]) -> TableOptions:

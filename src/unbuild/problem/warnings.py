@@ -13,7 +13,7 @@ from unbuild.problem.later import Wanted, wanted_of
 from unbuild.problem.lead_times import distributions
 from unbuild.problem.look_ahead import planned
 from unbuild.problem.model import LISTS, Problem, WorkCentre
-from unbuild.problem.notices import Notice
+from unbuild.problem.notices import Notice, by_level
 from unbuild.problem.processes import BUY
 from unbuild.problem.series import ends_high, has_an_end
 from unbuild.problem.shop import Shop
@@ -35,7 +35,7 @@ OFTEN_BELOW_ZERO = 2.0
 def problem_warnings(shop: Shop) -> list[str]:
     kinds = _rescaled, _idle_fields, _idle_yard_fields, _below_zero, _overdue, _out_of_reach, _stale_ends, _closed
     more = _copied_ahead, _twice_limited, _past_the_end, _half_closed, _idle_loop_fields
-    return [*shop.problem.warnings, *(warning for kind in (*kinds, *more) for warning in kind(shop))]
+    return by_level([*shop.problem.warnings, *(warning for kind in (*kinds, *more) for warning in kind(shop))])
 
 
 def _rescaled(shop: Shop) -> Iterator[Notice]:

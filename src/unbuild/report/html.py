@@ -13,6 +13,7 @@ from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
 from unbuild.problem.faults import counted, printable
 from unbuild.problem.forecasts import Forecast
+from unbuild.problem.notices import LEVELS, level_of
 from unbuild.problem.results import Evaluation, Result
 from unbuild.report import desk, forecasts, palette, reconciliation, reliance, tables, wording
 from unbuild.report.charts import results as plots
@@ -56,6 +57,7 @@ def templates() -> Environment:
         grid_of=PlanGrid,
     )
     found.tests["solved"] = lambda result: isinstance(result, Result)
+    found.tests |= {level: lambda warning, level=level: level_of(warning) == level for level in set(LEVELS.values())}
     return found
 
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from rich.console import Console
 
+from unbuild.files.mapping.model import Mapping as FileMapping
+from unbuild.files.mapping.roles import SKIP
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.history import History
 from unbuild.problem.calendar import Calendar, dates_of
@@ -47,6 +49,25 @@ def show_tables(out: Console, book: Book) -> None:
         table(out, "Tables", ("Table", "Found in", "Columns used", "Rows"), rows, names=3)
     if empty := [found.sheet.title for found in book.tables.values() if not found.size]:
         say(out, f"Empty: {', '.join(empty)}.", "dim")
+
+
+def show_mapping(out: Console, mapping: FileMapping) -> None:
+    rows = []
+    for name, one in mapping.tables.items():
+        roles = [title if title == role else f"{title} → {role}" for title, role in one.columns.items()]
+        rows.append((name, ", ".join(one.source), ", ".join(roles)))
+    table(out, "Mapping", ("Table", "From", "Columns"), rows, names=3)
+    values = [
+        (name, title, ", ".join(f"{value or '(empty)'} → {meaning}" for value, meaning in meanings.items()))
+        for name, one in mapping.tables.items()
+        for title, meanings in one.values.items()
+    ]
+    if values:
+        table(out, "Values", ("Table", "Column", "Meanings"), values, names=3)
+    if skipped := [name for name, fate in mapping.files.items() if fate == SKIP]:
+        say(out, f"Skipped: {some(skipped, 12)}.")
+    if mapping.settings:
+        say(out, f"Settings: {', '.join(f'{name} = {value}' for name, value in mapping.settings.items())}.")
 
 
 def show_accounts(out: Console, accounts: Sequence[Account]) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from unbuild.problem.faults import counted, quoted, some
 from unbuild.problem.margins import Margin
 from unbuild.problem.model import Problem
+from unbuild.problem.notices import questions_in
 from unbuild.problem.results import NO_GAP, Evaluation, Result, Simulation, missed_targets
 from unbuild.run import Progress
 
@@ -75,7 +76,14 @@ def gap_percent(gap: float | None) -> str:
 
 
 def verdict(result: Evaluation) -> str:
-    """In plain words, what is proven about a plan."""
+    """In plain words, what is proven about a plan, and whether its files were read in full."""
+    count = questions_in(result.warnings)
+    return _proof(result) + f" But {counted(count, 'open question')} about the files could change the plan." * bool(
+        count
+    )
+
+
+def _proof(result: Evaluation) -> str:
     if not isinstance(result, Result):
         broken = len(result.violations)
         return f"This plan breaks {counted(broken, 'rule')}." if broken else "This plan obeys every rule."

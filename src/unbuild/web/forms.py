@@ -1,30 +1,57 @@
 """Checks what the page sends."""
 
 import re
+import shlex
+from collections.abc import Iterator
 from typing import Any
 
 from unbuild.api import Limits, checked_limits
-from unbuild.files.options import NEEDS, TableOptions
-from unbuild.problem.faults import quoted, refusal
+from unbuild.files.options import TableOptions
+from unbuild.files.settings import SINGLE
+from unbuild.problem.faults import one_of, quoted, refusal
 from unbuild.problem.model import Problem
 from unbuild.problem.plans import FullPlan
 from unbuild.problem.trades import trades_of
 from unbuild.web.jobs import MOST_SECONDS
 
-OPTIONS = ("start", "period", "decimal", "date_order", "as_of", "numbering", *NEEDS)
+_PAIRS = {"column": "columns", "table": "tables", "status": "statuses", "unit": "units"}
+_FIELDS = {name: name for name in (*SINGLE, "ignore")} | _PAIRS
+
+
+def _typed(query: dict[str, str]) -> Iterator[tuple[str, str]]:
+    """Each option with a value. Any box also takes options as the command line and its errors word them."""
+    for key in (*_FIELDS.values(), "flags"):
+        for line in filter(None, map(str.strip, query.get(key, "").splitlines())):
+            if not line.startswith("--") and key != "flags":
+                yield key, line[1:-1] if len(line) > 1 and line[0] == line[-1] == '"' else line
+                continue
+            try:
+                words = iter(shlex.split(line))
+            except ValueError:
+                raise refusal("options", f"{quoted(line)} has a quote that is not closed") from None
+            for word in words:
+                flag, equals, value = word.partition("=")
+                flags = {f"--{name.replace('_', '-')}": field for name, field in _FIELDS.items()} | {
+                    "--strict": "strict"
+                }
+                field = flags[one_of(flag, flags, "options")]
+                yield field, value if equals or field == "strict" else next(words, "")
 
 
 def table_options(query: dict[str, str]) -> TableOptions:
-    given: dict[str, Any] = {name: query[name] for name in OPTIONS if query.get(name)}
-    if periods := query.get("periods"):
-        given["periods"] = int(periods) if re.fullmatch("[0-9]{1,9}", periods) else periods
-    for key in ("columns", "tables", "statuses", "units"):
-        lines = [line for line in query.get(key, "").splitlines() if line.strip()]
-        for line in lines:
-            if "=" not in line:
-                raise refusal(key, f"{quoted(line)} has no =")
-        given[key] = {left.strip(): right.strip() for left, _, right in (line.partition("=") for line in lines)}
-    given["ignore"] = [line.strip() for line in query.get("ignore", "").splitlines() if line.strip()]
+    given: dict[str, Any] = {key: {} for key in _PAIRS.values()} | {"ignore": [], "strict": bool(query.get("strict"))}
+    for key, value in _typed(query):
+        if key in _PAIRS.values():
+            left, equals, right = value.partition("=")
+            if not equals:
+                raise refusal(key, f"{quoted(value)} has no =")
+            given[key][left.strip()] = right.strip()
+        elif key == "ignore":
+            given[key].append(value)
+        else:
+            given[key] = key == "strict" or (
+                int(value) if key == "periods" and re.fullmatch("[0-9]{1,9}", value) else value
+            )
     return TableOptions(**given)
 
 

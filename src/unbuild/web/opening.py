@@ -1,9 +1,6 @@
 """Requests that put a problem on the desk: a file, an example, or the next period's."""
 
-import io
-import re
 import threading
-import zipfile
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -15,6 +12,7 @@ from unbuild.files.embedded import SHEET, embedded_in
 from unbuild.files.provenance import of_file
 from unbuild.files.reading import plan_from, problem_in, result_in
 from unbuild.files.sheets.sources import BUNDLES, TEXTS, WORKBOOKS, sheets_in
+from unbuild.files.tables import choice, layouts
 from unbuild.problem.faults import printable, refusal
 from unbuild.problem.model import as_read
 from unbuild.problem.provenance import Provenance
@@ -23,17 +21,21 @@ from unbuild.report.html import view
 from unbuild.web import forms, views
 from unbuild.web.desks import Desks
 from unbuild.web.requests import Asked
+from unbuild.web.sources import Sources, files_in, name_of, problem_among
 from unbuild.weekly.rolling import roll
 
 
 class Opening:
-    def __init__(self, desks: Desks) -> None:
-        self.desks, self._reading = desks, threading.Lock()
+    def __init__(self, desks: Desks, sources: Sources) -> None:
+        self.desks, self.sources, self._reading = desks, sources, threading.Lock()
 
     def upload(self, asked: Asked) -> dict[str, Any]:
         """A problem, a result with its plan, or a plan for the problem that is open. Names only label the faults."""
-        name, data = _one_file(asked)
+        files = self.sources.sets[key] if (key := asked.query.get("files")) else files_in(asked)
+        (name, data), *others = files.items() or [("", b"")]
         with self._reading:
+            if key or others:
+                return self.desks.open(name_of(files), problem_among(files, forms.table_options(asked.query)))
             holds = _what_is_in(data, name)
             if holds == "result" and (result := result_in(data, name)) is not None:
                 result = replace(result, problem=as_read(result.problem, (), of_file(name)))
@@ -48,6 +50,8 @@ class Opening:
                         problem, problem.warnings, Provenance(f"the page's copy of {printable(kept[-200:])}")
                     )
                 return self.desks.open(name, problem)
+            if choice.is_some_table(stem := PurePath(name).stem) and not choice.is_a_part_of(stem, layouts.PLAN):
+                raise refusal("", "is named for one of a problem's tables, so it is not read as a plan", name)
             if (opened := self.desks.problems.find(asked.query.get("beside"))) is None:
                 cause = (
                     "is a plan or a single table. Open its problem first; or choose all of a problem's tables at once"
@@ -70,23 +74,6 @@ class Opening:
         opened["html"]["assumed"] = view("assumed", rolled.warnings)
         is_spent = data.get("periods", 1) >= len(old.periods)
         return opened if is_spent else opened | {"plan": self.desks.plan_of(evaluate(problem, old))}
-
-
-def _one_file(asked: Asked) -> tuple[str, bytes]:
-    """Several files come one after the other, and are read as a zip file of them."""
-    names = [printable(name[-200:]) for name in asked.query.get("name", "upload").split("/")]
-    sizes = re.findall(r"\d{1,9}", asked.query.get("sizes", ""))
-    if len(sizes) < 2:
-        return names[-1], asked.body
-    if len(sizes) != len(set(names)) or len(names) != len(sizes):
-        raise refusal("", "two of the files have the same name")
-    if odd := [name for name in names if not name.lower().endswith((*WORKBOOKS, *TEXTS))]:
-        raise refusal("", "is not a workbook or a CSV file, so it cannot join others", odd[0])
-    out, body = io.BytesIO(), io.BytesIO(asked.body)
-    with zipfile.ZipFile(out, "w") as archive:
-        for name, size in zip(names, sizes, strict=True):
-            archive.writestr(name, body.read(int(size)))
-    return f"{PurePath(names[0]).stem} and {len(names) - 1} more.zip", out.getvalue()
 
 
 def _what_is_in(data: bytes, name: str) -> str:

@@ -14,9 +14,10 @@ from unbuild.web.jobs import Jobs
 from unbuild.web.opening import Opening
 from unbuild.web.planning import WORKBOOK, Planning
 from unbuild.web.requests import MOST_BYTES, Asked, Handler, endpoint
+from unbuild.web.sources import Sources
 from unbuild.web.what_ifs import WhatIfs
 
-SCRIPTS = ("page", "desk", "grid", "opening", "server", "what-ifs")
+SCRIPTS = ("page", "desk", "grid", "opening", "mapping", "server", "what-ifs")
 
 
 def _script(name: str) -> Handler:
@@ -31,12 +32,14 @@ def _template(asked: Asked) -> Response:
 
 
 def application(jobs: Jobs) -> Starlette:
-    desks = Desks(jobs)
-    opening, planning, what_ifs = Opening(desks), Planning(desks), WhatIfs(desks)
+    desks, sources = Desks(jobs), Sources()
+    opening, planning, what_ifs = Opening(desks, sources), Planning(desks), WhatIfs(desks)
     routes: tuple[tuple[str, str, Handler], ...] = (
         ("GET", "/", lambda _asked: HTMLResponse(views.home(EXAMPLES, MOST_BYTES))),
         *(("GET", f"/{name}.js", _script(name)) for name in SCRIPTS),
         ("GET", "/template.xlsx", _template),
+        ("POST", "/_/files", sources.change),
+        ("POST", "/_/mappings", sources.mapping),
         ("POST", "/_/problems", opening.upload),
         ("POST", "/_/examples/{name}", opening.example),
         ("POST", "/_/problems/{id}/roll", opening.roll),

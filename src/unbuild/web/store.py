@@ -12,15 +12,15 @@ MOST_KEPT = 64
 
 
 class Store(Generic[T]):
-    def __init__(self, noun: str) -> None:
-        self._noun, self._lock = noun, threading.Lock()
+    def __init__(self, noun: str, most: int = MOST_KEPT) -> None:
+        self._noun, self._most, self._lock = noun, most, threading.Lock()
         self._items: OrderedDict[str, T] = OrderedDict()
 
     def add(self, item: T) -> str:
         key = secrets.token_urlsafe(16)
         with self._lock:
             self._items[key] = item
-            if len(self._items) > MOST_KEPT:
+            if len(self._items) > self._most:
                 self._items.popitem(last=False)
         return key
 

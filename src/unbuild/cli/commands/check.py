@@ -7,12 +7,14 @@ import numpy as np
 
 from unbuild.api import shop_of
 from unbuild.cli import inputs, outputs
+from unbuild.files.books import beside
 from unbuild.files.options import TableOptions
 from unbuild.files.reading import assembly_at, paths_of
-from unbuild.files.settings import FILE_NAME, is_settings, usual_place, write_settings
+from unbuild.files.settings import FILE_NAME, is_settings, write_settings
 from unbuild.files.sheets.sources import is_tables
-from unbuild.problem.faults import refusal
+from unbuild.problem.faults import counted, refusal
 from unbuild.problem.lot_ranges import open_lots
+from unbuild.problem.notices import questions_in
 from unbuild.problem.rules import refuse_broken_fixed_lots, violations
 from unbuild.problem.warnings import problem_warnings
 from unbuild.report.console import console, say
@@ -33,7 +35,7 @@ def add(parser: ArgumentParser) -> None:
 
 
 def _save_settings(args: Namespace, options: TableOptions) -> None:
-    path = usual_place(args.problem) if args.save_settings is True else args.save_settings
+    path = beside(args.problem, FILE_NAME) if args.save_settings is True else args.save_settings
     if path.suffix.lower() != ".csv":
         raise refusal("", "must end in .csv to hold settings", str(path))
     if not is_settings(path.stem) and path != args.settings:
@@ -51,6 +53,10 @@ def run(args: Namespace) -> int:
         finally:
             show_tables(out, assembly.book)
         show_accounts(out, problem.provenance.accounts)
+        if args.save_settings and assembly.book.mapping:
+            raise refusal(
+                "save_settings", "is not for tables that have a mapping; unbuild map puts the options in that"
+            )
         if args.save_settings:
             _save_settings(args, assembly.book.options)
     elif args.save_settings:
@@ -73,5 +79,6 @@ def run(args: Namespace) -> int:
         from unbuild.solvers.open_lots import refuse_endless_profit
 
         refuse_endless_profit(shop)
-    say(out, "No faults.", "bold")
+    count = questions_in(problem.warnings)
+    say(out, f"It can be planned, but with {counted(count, 'open question')}." if count else "No faults.", "bold")
     return 0

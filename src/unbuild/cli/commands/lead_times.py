@@ -23,7 +23,7 @@ def add(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     history, unit = (
         estimate_lead_times(args.history, inputs.options_of(args)),
-        inputs.saved_options(args, args.history).period or "week",
+        inputs.saved_options(args, args.history, "history").period or "week",
     )
     outputs.check_outputs(args, inputs.files_of(args, args.history))
     products = {

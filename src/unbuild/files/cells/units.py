@@ -103,13 +103,15 @@ def stated(found: list[str]) -> Stated:
 
 @lru_cache(maxsize=2_000)
 def stated_in(header: str) -> Stated:
-    """In brackets, or at the header's end: "Time (min)", "Holding cost per year"."""
+    """In brackets, or at the header's end: "Time (min)", "Holding cost per year". In a cost, SEK is no time."""
+    if not words.shared("cost").isdisjoint(key_of(header).split("_")) or re.search(r"\bSEK ?/", header):
+        header = re.sub(r"\bsek\b", "EUR", header, count=1, flags=re.IGNORECASE)
     inside = unit_words(" ".join(re.findall(r"[(\[]([^()\[\]]*)[)\]]", header)))
     rest, tail = unit_words(re.sub(r"[(\[][^()\[\]]*[)\]]", " ", header)), list[str]()
     while len(rest) > 1 and is_unit_word(rest[-1]):
         tail.insert(0, rest.pop())
     ahead = [word for word in rest if word in words.known("unit_ahead") or _is(word, "percent")]
-    return stated([*inside, *tail, *ahead])
+    return stated([*inside, *tail, *ahead, *["eur"] * (not words.shared("worth").isdisjoint(inside))])
 
 
 def clock_hours(cell: Any) -> float | None:

@@ -1,7 +1,9 @@
 """Zip files, which are read in memory and never unpacked to disk."""
 
+import contextlib
 import io
 import lzma
+import unicodedata
 import zipfile
 import zlib
 from pathlib import PurePosixPath
@@ -36,7 +38,7 @@ def members(data: bytes, suffixes: tuple[str, ...]) -> dict[str, bytes]:
         archive, found = opened(data), {}
         size = _size(archive)
         for item in _wanted(archive, suffixes):
-            found[item.filename] = content = archive.read(item)
+            found[_name_of(item)] = content = archive.read(item)
             if content.startswith(b"PK\x03\x04"):
                 _check_size(size := size + _size(opened(content)))
     except InputError:
@@ -44,6 +46,14 @@ def members(data: bytes, suffixes: tuple[str, ...]) -> dict[str, bytes]:
     except _DAMAGE as error:
         raise refusal("", f"cannot be read as a zip file ({str(error)[:100]}); zip the files again") from None
     return dict(sorted(found.items()))
+
+
+def _name_of(item: zipfile.ZipInfo) -> str:
+    """macOS writes names in UTF-8 without saying so, and with accents apart from their letters."""
+    with contextlib.suppress(UnicodeError):
+        if not item.flag_bits & 0x800:
+            return unicodedata.normalize("NFC", item.filename.encode("cp437").decode())
+    return item.filename
 
 
 def _wanted(archive: zipfile.ZipFile, suffixes: tuple[str, ...]) -> list[zipfile.ZipInfo]:

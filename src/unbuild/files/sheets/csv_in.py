@@ -70,4 +70,4 @@ def read_csv(data: bytes, file: str, encoding: str | None, judge: Judge) -> Grid
         rows = [() if len(row) == 1 and re.fullmatch(r"```\w*", row[0]) else row for row in rows]
     if any(cell.startswith("'") for cell in known):
         rows = [tuple(map(unguarded, row)) for row in rows]
-    return Grid(rows, delimiter, notes)
+    return Grid(rows, delimiter, notes, encoding="cp1252" if notes else None)

@@ -14,7 +14,7 @@ _MOST_REPEATS = 10_000
 
 
 class OdsScan:
-    def __init__(self, xml: bytes) -> None:
+    def __init__(self, xml: bytes, named_styles: bytes) -> None:
         self.looks: dict[str, Looks] = defaultdict(Looks)
         self.too_large: dict[str, InputError] = {}
         self._xml, self._cuts, self._from_1904 = xml, list[tuple[int, int]](), False
@@ -22,10 +22,11 @@ class OdsScan:
         self._text = self._style = ""
         self._struck_styles: set[str] = set()
         self._start_sheet("")
-        self._parser = parser = expat.ParserCreate()
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler = self._characters
-        parser.Parse(xml, True)
+        for document in filter(None, (named_styles, xml)):
+            self._parser = parser = expat.ParserCreate()
+            parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+            parser.CharacterDataHandler = self._characters
+            parser.Parse(document, True)
 
     def without_large_sheets(self) -> bytes:
         """The reader loads every sheet at once, so one that is too large is emptied first."""
@@ -61,6 +62,13 @@ class OdsScan:
                 self.looks[self._sheet].hidden_columns.append(range(first, self._declared))
         elif tag == "style:style":
             self._style = attributes.get("style:name", "")
+            if attributes.get("style:parent-style-name") in self._struck_styles:
+                self._struck_styles.add(self._style)
+        elif tag == "text:span" and self._cell is not None and attributes.get("text:style-name") in self._struck_styles:
+            self.looks[self._sheet].struck.add((self._row, self._first))
+        elif tag == "calcext:condition" and self._sheet:
+            name = attributes.get("calcext:apply-style-name", "").replace(" ", "_20_")
+            self.looks[self._sheet].strikes_by_rule |= name in self._struck_styles
         elif tag == "style:text-properties" and attributes.get("style:text-line-through-style", "none") != "none":
             self._struck_styles.add(self._style)
         elif tag == "table:null-date":

@@ -27,6 +27,8 @@ class Looks:
     percent_columns: set[int] = field(default_factory=set)
     money_columns: set[int] = field(default_factory=set)
     struck: set[tuple[int, int]] = field(default_factory=set)
+    strikes_by_rule: bool = False
+    """Whether a conditional format strikes some cells through."""
     from_1904: bool = False
 
 
@@ -36,6 +38,8 @@ class Grid:
     delimiter: str | None = None
     notes: list[Notice] = field(default_factory=list)
     looks: Looks = field(default_factory=Looks)
+    encoding: str | None = None
+    """The code page, where it had to be assumed."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Sheet:
     """For a workbook among several files, its sheets."""
     given: bool = False
     """The user named this very file, so it is not to be passed over."""
+    content: Callable[[], bytes] | None = None
+    """For a mapping, which lies among the sheets but is none."""
     is_turned: bool = False
     """The grid's rows are the file's columns."""
 

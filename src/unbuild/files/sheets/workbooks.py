@@ -67,7 +67,9 @@ class _Package:
         self.names = {name.lower().replace("\\", "/"): name for name in self.zip.namelist()}
         if "xl/workbook.bin" in self.names:
             raise refusal("", BINARY)
-        self._ods = OdsScan(self._read("content.xml")) if "content.xml" in self.names else None
+        self._ods = (
+            OdsScan(self._read("content.xml"), self._part("styles.xml")) if "content.xml" in self.names else None
+        )
 
     def loadable(self) -> bytes:
         if self._ods is None or not self._ods.too_large:
@@ -90,6 +92,13 @@ class _Package:
     def _styles(self) -> dict[bytes, xlsx_looks.Style]:
         return xlsx_looks.telling_styles(self._read("xl/styles.xml")) if "xl/styles.xml" in self.names else {}
 
+    def _part(self, name: str) -> bytes:
+        return self._read(name) if name in self.names else b""
+
+    @cached_property
+    def _struck_strings(self) -> set[bytes]:
+        return xlsx_looks.struck_strings(self._part("xl/sharedstrings.xml"))
+
     def looks(self, sheet: str) -> Looks:
         """Raises if the sheet is too large to load."""
         if self._ods is not None:
@@ -105,6 +114,8 @@ class _Package:
         flags = re.findall(rb"""(date1904|fullCalcOnLoad)=["'](?:1|true)""", book)
         looks = xlsx_looks.looks_of(xml, self._styles, b"fullCalcOnLoad" in flags)
         looks.from_1904 = b"date1904" in flags
+        looks.strikes_by_rule = xlsx_looks.strikes_by_rule(self._part("xl/styles.xml"), xml)
+        xlsx_looks.note_struck_text(xml, self._struck_strings, looks)
         return looks
 
 

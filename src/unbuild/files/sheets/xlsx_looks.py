@@ -18,6 +18,8 @@ _STYLE = re.compile(rb"""\ss=["'](\d+)""")
 _VALUE = re.compile(rb"v>([^<]+)<")
 _HIDDEN = re.compile(rb"""hidden=["'](?:1|true)""")
 _MONEY = re.compile(r"(?<!\[)\$|\[\$[^-\]]|[€£¥]")
+_STRIKE = re.compile(rb"""<(?:\w+:)?strike(?! val=["'](?:0|false))[ />]""")
+_STRING = re.compile(rb"<(?:\w+:)?si(?:/>|>.*?</(?:\w+:)?si>)", re.DOTALL)
 _SAMPLE = 30_000
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 
@@ -53,6 +55,33 @@ def telling_styles(xml: bytes) -> dict[bytes, Style]:
         code = codes.get(style.get("numFmtId", ""), "")
         found[b"%d" % n] = style_of(code, indent, style.get("fontId") in struck)
     return {n: style for n, style in found.items() if any(style)}
+
+
+def struck_strings(xml: bytes) -> set[bytes]:
+    """The numbers of the shared strings that have a line through some of their text."""
+    return (
+        {b"%d" % n for n, text in enumerate(_STRING.findall(xml)) if _STRIKE.search(text)}
+        if b"strike" in xml
+        else set()
+    )
+
+
+def strikes_by_rule(styles: bytes, sheet: bytes) -> bool:
+    """Whether a conditional format of the sheet draws such lines. Which cells it picks is not saved."""
+    rules = re.findall(rb"""dxfId=["'](\d+)""", sheet) if b"cfRule" in sheet and _STRIKE.search(styles) else []
+    formats = (
+        [ElementTree.tostring(e) for e in ElementTree.fromstring(styles).iterfind("{*}dxfs/{*}dxf")] if rules else []
+    )
+    return any(_STRIKE.search(text) for n in rules for text in formats[int(n) : int(n) + 1])
+
+
+def note_struck_text(xml: bytes, strings: set[bytes], looks: Looks) -> None:
+    for r, c, attributes, content in _cells(xml) if strings or b"strike" in xml else ():
+        is_shared = (
+            re.search(rb"""t=["']s["']""", attributes) and (value := _VALUE.search(content)) and value[1] in strings
+        )
+        if is_shared or _STRIKE.search(content):
+            looks.struck.add((r, c))
 
 
 def note_style(looks: Looks, r: int, c: int, style: Style) -> None:

@@ -1,120 +1,103 @@
-"""No column that could change a number is passed over: it is used, or the planner says that it does not matter."""
+"""No column is passed over in silence. One that could change a number is an open question, or stops the reading."""
+
+from collections.abc import Container
+from typing import Any
 
 from unbuild.files import words
-from unbuild.files.cells.periods import is_period
-from unbuild.files.cells.text import key_of, text_of, without_units
-from unbuild.files.cells.units import PIECE, is_package, is_unit_word, stated_in, unit_of
-from unbuild.files.steps import signs, strangers
-from unbuild.files.steps.outstanding import is_what_is_left
+from unbuild.files.cells.periods import is_date
+from unbuild.files.cells.text import code_of, key_of, text_of
+from unbuild.files.mapping.model import Question, plain
+from unbuild.files.mapping.roles import NONE, choices_of
+from unbuild.files.steps import shapes, signs
+from unbuild.files.steps.header_signs import Doubt
 from unbuild.files.steps.totals import is_remark
-from unbuild.files.tables.headers import bare_key
-from unbuild.files.tables.layouts import ADDING, OUTSTANDING, WIDE
 from unbuild.files.tables.table import Table
-from unbuild.problem.faults import quoted
+from unbuild.problem.faults import quoted, some
+from unbuild.problem.notices import Notice
 
-_WHERE = {
-    "a quantity that is done or still open": OUTSTANDING,
-    "a conversion factor": (*ADDING, "yields"),
-    "a share that is lost or usable": ("yields",),
-    "a limit on lots": ("products",),
-}
-_FIELDS = {"a conversion factor": "factor", "a share that is lost or usable": "scrap", "a limit on lots": "max_lot"}
-_PAYMENT = words.shared("other_status")
-_PEOPLE = set(words.listed(words.section("headers", "harmless")["people"]))
-MOST_WORDS = 30
+MOST_CODES = 30
+"""A column with more words than this holds names or references."""
+_SAMPLE, _SHOWN = 200, 4
 
 
-def refuse_doubtful_columns(table: Table) -> None:
-    for c in () if table.ignores_the_rest else table.spare_columns():
+def account_for_columns(table: Table, used_elsewhere: Container[str] = ()) -> None:
+    """`used_elsewhere` holds the plain headers that other tables read from the same sheet."""
+    texts = []
+    for c in table.spare_columns():
         title = table.title(c)
-        if is_remark(title) or not (found := _doubt(table, c) or signs.doubt(table, c) or strangers.doubt(table, c)):
+        values = [cell for cell in dict.fromkeys(table.cells(c)) if text_of(cell)]
+        if not table.is_confirmed and plain(title) in used_elsewhere and not _sorts_an_item_master(table, c, values):
             continue
-        what, field = found
-        cause = f"looks like {what}, but is not understood; {_advice(table, title, field)}"
-        rest = "leave it out with" if field else "once the table is put right, or if it changes nothing, give"
-        table.header_fault(c, f"{cause}{rest} {table.ignore_option(c)}")
+        if c in table.mapped and table.is_confirmed and values:
+            text = f"The {table.mapped[c].field} in {quoted(title)} of {table.name} has no effect on this problem."
+            table.log.notes.append(Notice("no_effect", text))
+        elif table.ignores_the_rest or not values or c in table.mapped:
+            texts.append(quoted(title))
+        elif (doubt := _doubt(table, c, values)) or table.is_confirmed or not _is_text(title, values):
+            _ask(table, c, values, doubt)
+        else:
+            texts.append(quoted(title))
+    if texts and table.size:
+        table.log.notes.append(Notice("unread_text", f"Columns of {table.name} that were ignored: {some(texts, 12)}."))
 
 
-def _advice(table: Table, title: str, field: str) -> str:
+def _sorts_an_item_master(table: Table, c: int, values: list[Any]) -> bool:
+    return len(values) <= MOST_CODES and not table.has_amounts(c)
+
+
+def _is_text(title: str, values: list[Any]) -> bool:
+    """Words that are too many to be codes, or that stand under a header such as "Description"."""
+    if not all(
+        isinstance(cell, str) and any(map(str.isalpha, cell)) and not is_date(cell) for cell in values[:_SAMPLE]
+    ):
+        return False
+    marks = words.known("yes") | words.known("no") | words.shared("called_off")
+    if len(values) > MOST_CODES:
+        return not is_remark(title) or words.shared("called_off").isdisjoint(
+            key_of(x) for x in values if len(str(x)) < 15
+        )
+    is_named = is_remark(title) or key_of(title).endswith("name")
+    return is_named and not signs.says(title, "sorting", "row_type") and marks.isdisjoint(map(code_of, values))
+
+
+def _doubt(table: Table, c: int, values: list[Any]) -> Doubt:
+    return signs.doubt(table, c, set(values)) or shapes.doubt(table, c, set(values))
+
+
+def _ask(table: Table, c: int, values: list[Any], doubt: Doubt) -> None:
+    title = table.title(c)
+    samples = ", ".join([quoted(text_of(cell)) for cell in values[:_SHOWN]] + ["…"] * (len(values) > _SHOWN))
+    what, role = doubt or ("", NONE)
+    if table.is_confirmed:
+        role = next((field for field, found in table.match(table.header).items() if c in found), role)
+    role = "filter" if role == "row_kind" else role
+    text = f"The column {quoted(title)} of {quoted(table.sheet.title)} ({samples}) "
+    if table.is_confirmed and title not in table.said.columns:
+        text += "is not in the mapping" + f", and looks like {what}" * bool(what) + "."
+    else:
+        text += f"looks like {what}." if what else "is ignored."
+    choices = choices_of(table.name)
+    question = Question((table.name, "columns", title), text, choices, role * (role in choices))
+    if doubt and not table.is_confirmed:
+        rest = "leave it out with" if role else "once the table is put right, or if it changes nothing, give"
+        cause = (
+            f"looks like {what}, but is not understood; {_advice(table, title, *doubt)}{rest} {table.ignore_option(c)}"
+        )
+        table.log.ask(question, table.in_header(c, cause), stops=True)
+    else:
+        state = "is not in the mapping" if table.is_confirmed else "is not read"
+        cause = f"({samples}) {state}; say what it is with unbuild map, or give {table.ignore_option(c)}"
+        table.log.ask(question, table.in_header(c, cause))
+
+
+def _advice(table: Table, title: str, what: str, role: str) -> str:
     def option(field: str) -> str:
         return f"--column {quoted(f'{table.layout.name}.{field}={title}')}"
 
-    if field == "done" and "quantity" not in table:
+    if role == "done" and "quantity" not in table:
         return 'call it "Past due" and put it ahead of the periods if it is still owed, or '
-    if field == "done":
+    if role == "done":
         return f"give {option('done')} if it is done, {option('quantity')} if it is open, or "
-    return f"use it with {option(field)}, or " * (field in table.layout.columns)
-
-
-def _doubt(table: Table, c: int) -> tuple[str, str] | None:
-    """What the column seems to be, and the field that it might fill."""
-    name, pieces = table.layout.like, set(key_of(without_units(table.title(c))).split("_"))
-    values = {cell for cell in set(table.cells(c)) if text_of(cell)}
-    if not values or pieces & words.shared("value") or stated_in(table.title(c)).money:
-        return None
-    if table.has_amounts(c):
-        return _doubt_of_numbers(table, pieces) or _doubt_of_date(table, c, pieces)
-    if name in (*ADDING, "yields", "history") and len(values) <= MOST_WORDS:
-        keys = set(map(key_of, values))
-        meanings = {words.meanings("statuses", "words").get(key) for key in keys - {"old"}}
-        if meanings & {"cancelled", "draft"} or ("done" in meanings and name in OUTSTANDING and not pieces & _PAYMENT):
-            return "a status", "status"
-        if name in OUTSTANDING and keys & words.shared("still_open") and None in meanings and not pieces & _PAYMENT:
-            return "a status", "status"
-        if keys & words.known("returned") and name in OUTSTANDING and not _has_negatives(table):
-            return "a mark of returns, whose quantities must be negative", ""
-        units = {unit_of(cell) for cell in values}
-        if (
-            name != "history"
-            and "unit" not in table
-            and not pieces & _PEOPLE - {"by", "par", "por"}
-            and all(map(is_unit_word, keys))
-            and units != {PIECE}
-        ):
-            is_unit = any(unit and (is_package(unit) or unit.measures in ("count", "mass")) for unit in units)
-            return ("a unit", "unit") if is_unit and any(len(key) > 1 for key in keys) else None
-    return _doubt_of_date(table, c, pieces)
-
-
-def _has_negatives(table: Table) -> bool:
-    return any((value or 0) < 0 for c in table.quantity_columns() for value in table.amounts(c))
-
-
-def _doubt_of_numbers(table: Table, pieces: set[str]) -> tuple[str, str] | None:
-    name = table.layout.like
-    has_outstanding = "quantity" in table and is_what_is_left(table)
-    for what, text in words.section("headers", "doubtful").items():
-        field = _FIELDS.get(what, "done")
-        settled = has_outstanding if field == "done" else field == "factor" and field in table
-        settled |= field == "max_lot" and not pieces & words.shared("lot_words")
-        if (
-            name in _WHERE[what]
-            and pieces & set(text.split())
-            and not settled
-            and not pieces & {"date", "days", "no", "year"}
-        ):
-            return what, field
-    if name in (*WIDE, "orders") and "year" not in table and pieces & words.shared("year") - {"an"}:
-        is_counted = table.period_unit is not None and table.layout.when in table
-        return ("a year", "year") if is_counted else None
-    return None
-
-
-def _is_actual(title: str) -> bool:
-    return not words.shared("actual_words").isdisjoint(key_of(title).split("_"))
-
-
-def _doubt_of_date(table: Table, c: int, pieces: set[str]) -> tuple[str, str] | None:
-    """A bare "Date" may be the day of the order, if another looks like the day that it is due.
-
-    In a history, a bare "End" may be the planned one.
-    """
-    if table.layout.like == "history" and pieces & words.shared("actual_words") and not any(table.amounts(c)):
-        planned = [f for f in ("end", "start") if f not in table.given and not _is_actual(table.title(f))]
-        return ("an actual date", planned[0]) if planned and any(map(is_period, set(table.cells(c)))) else None
-    if table.layout.like not in ("demand", "orders", "receipts") or "period" not in table or "period" in table.given:
-        return None
-    is_bare = bare_key(table.title("period")) in ("date", "datum", "fecha")
-    if is_bare and pieces & words.shared("due_words") and any(map(is_period, set(table.cells(c)))):
-        return "the date on which a row is due", "period"
-    return None
+    if role in table.layout.columns and not (role == "period" and "newer" in what):
+        return f"use it with {option(role)}, or "
+    return (f"give it the role {quoted(role)} with" if role not in ("", NONE) else "run") + " unbuild map, or "

@@ -74,7 +74,12 @@ def parents_from_levels(table: Table) -> None:
 
 
 def _levels_beside_parents(table: Table) -> None:
-    """An exploded bill that names its parents repeats a sub-assembly's lines too."""
+    """An exploded bill that names its parents repeats a sub-assembly's lines too, and may list its top items alone."""
+    levels, named = list(map(_level, table.cells("level"))), set(table.cells("product"))
+    each = enumerate(zip(levels, table.cells("product"), table.cells("part"), strict=True))
+    top = min((level for level in levels if level is not None), default=0)
+    roots = [i for i, (level, product, part) in each if level == top and not text_of(product) and part in named]
+    table.leave_out(roots, "a heading or a repeat", quietly=True)
     last: dict[Any, int] = {}
     parents = []
     for i, (product, part) in enumerate(zip(table.cells("product"), table.cells("part"), strict=True)):
@@ -103,8 +108,9 @@ def _drop_repeats(table: Table, parents: list[int | None], heads: list[int]) -> 
 
 
 def keep_one_version(table: Table, frame: Frame) -> None:
-    """An assembly bill keeps its later lines too, since they make a process of their own."""
-    is_dated = table.layout.name == "inputs" and ("valid_from" in table or "valid_to" in table)
+    """A bill keeps its later lines too, since they make a process of their own."""
+    is_dated = table.layout.like == "yields" and ("valid_from" in table or "valid_to" in table)
+    later: set[int] = set()
     for field, sign in (("valid_from", 1), ("valid_to", -1)):
         if field in table:
             without_placeholders(table, field)
@@ -117,16 +123,21 @@ def keep_one_version(table: Table, frame: Frame) -> None:
                 )
             day = frame.start.toordinal() if frame.start else None
             outside = [i for i, m in enumerate(moments) if m and day and sign * (int(m.day) - day) > 0]
-            table.leave_out([] if is_dated and sign > 0 else outside, "not valid at the start")
+            if is_dated and sign > 0:
+                later = {table.numbers_of_rows[i] for i in outside}
+            else:
+                table.leave_out(outside, "not valid at the start")
     products = list(map(text_of, table.cells("product")))
     if "default" in table:
         chosen = [code_of(cell) in words.known("yes") for cell in table.cells("default")]
         with_default = {product for product, yes in zip(products, chosen, strict=True) if yes}
         table.leave_out([i for i, p in enumerate(products) if p in with_default and not chosen[i]], "not the default")
-    if _is_of_the_parts(table) or (is_dated and "version" in table):
+    if _is_of_the_parts(table) or (is_dated and table.name == "inputs" and "version" in table):
         table.release("version")
     seen: dict[str, tuple[str, int]] = {}
     for i, (product, version) in enumerate(zip(table.cells("product"), table.cells("version"), strict=True)):
+        if table.numbers_of_rows[i] in later:
+            continue
         first, row = seen.setdefault(text_of(product), (text_of(version), i)) if text_of(version) else ("", i)
         if first != text_of(version) and row >= 0:
             cause = f"is a second version for {quoted(text_of(product))}, after row {table.row_number(row)}; keep one, "
@@ -145,17 +156,25 @@ def _is_of_the_parts(table: Table) -> bool:
 
 def usable_shares(table: Table) -> list[float]:
     """What a yield or scrap percentage leaves of each line. To be called before the quantities are read."""
+    if "quantity" not in table.given and "base_quantity" not in table and _is_a_yield(table):
+        for c in [c for c in table.open_to_guess() if bare_key(table.title(c)) in words.shared("quantity")][:1]:
+            table.columns["base_quantity"] = c
+            table.used.add(c)
     if "base_quantity" in table and "quantity" not in table.given and _is_a_share(table):
         table.columns["usable"], table.columns["quantity"] = table.index("quantity"), table.columns.pop("base_quantity")
     usable, lost = read_shares(table, "usable", small_is_fraction=True), read_shares(table, "scrap")
     return [(1 if a is None else a) * (1 - (b or 0)) for a, b in zip(usable, lost, strict=True)]
 
 
+def _is_a_yield(table: Table) -> bool:
+    return not words.shared("yield").isdisjoint(key_of(table.title("quantity")).split("_"))
+
+
 def _is_a_share(table: Table) -> bool:
     """Beside "Quantity", a "Yield" is either a share of it, or the parts that so many products give."""
     if bare_key(table.title("base_quantity")) not in words.shared("quantity") or "usable" in table:
         return False
-    if not words.shared("yield") & set(key_of(table.title("quantity")).split("_")):
+    if not _is_a_yield(table):
         return False
     marked = any("%" in text_of(cell) for cell in table.cells("quantity"))
     if marked or stated_in(table.title("quantity")).percent or table.index("quantity") in table.looks.percent_columns:

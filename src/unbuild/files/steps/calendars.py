@@ -6,23 +6,24 @@ from datetime import date
 from typing import Any
 
 from unbuild.files import words
-from unbuild.files.cells.dates import MONTHS, WEEK_TO, moment_of, without_week_words
+from unbuild.files.cells.dates import MONTHS, WEEK_TO, Moment, moment_of, without_week_words
 from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.periods import day_and_month, is_period, numbered, unit_named, year_and_number
 from unbuild.files.cells.text import Label, code_of, is_broken, key_of, name_of, text_of
 from unbuild.files.steps import numbering
 from unbuild.files.steps.frame import Frame
 from unbuild.files.tables.headers import bare_key
-from unbuild.files.tables.layouts import WIDE
+from unbuild.files.tables.layouts import OUTSTANDING, WIDE
 from unbuild.files.tables.table import Table
 
+_WEEK = re.compile(r"(\d{4})-W(\d\d)")
 _PLACEHOLDER = re.compile(
     r"(?<!\d)(9999|0000|0001|1753|1899|1900|2999|2099|4712)[-./]\d\d?[-./]\d|\d[-./](9999|0000|1899|1900|2999|2099)(?!\d)"
     r"|^(295846\d|00:00:00|1970-01-01( 00:00:00)?)$"
 )
 
 
-def without_placeholders(table: Table, field: str) -> None:
+def without_placeholders(table: Table, field: str | int) -> None:
     """NULL and 9999-12-31 are no dates."""
     cells, none = table.cells(field), words.known("no_date")
     empty = {
@@ -66,7 +67,8 @@ def _refuse_placeholders(table: Table, field: str) -> None:
 
 
 def _settle_header(table: Table, frame: Frame) -> None:
-    columns = [c for c, cell in enumerate(table.header) if c not in table.used and is_period(cell)]
+    spare = set(table.spare_columns())
+    columns = [c for c, cell in enumerate(table.header) if c in spare and is_period(cell)]
     if "year" in table and len({text_of(cell) for cell in table.cells("year")}) > 1:
         _spread_years(table, columns, frame)
         return
@@ -129,7 +131,11 @@ def _join_year(table: Table, field: str, frame: Frame) -> None:
         i = next(i for i, pair in enumerate(pairs) if new[pair] is None)
         table.fault(i, "year", "must be a year, beside a week or a month; say which with --period")
         table.log.finish()
-    days = next((c for c in table.spare_columns() if bare_key(table.title(c)) in words.shared("day")), None)
+    likely = (c for c in table.open_to_guess() if bare_key(table.title(c)) in words.shared("day"))
+    weeks = {pair: found for pair, text in new.items() if text != pair[0] and (found := _WEEK.fullmatch(str(text)))}
+    if weeks and frame.start and numbering.is_as_in_excel(table, frame, {int(found[1]) for found in weeks.values()}):
+        new |= {pair: numbering.excel_week(int(found[1]), int(found[2]), frame.start) for pair, found in weeks.items()}
+    days = next(itertools.chain(table.columns_that("day"), likely), None)
     cells = [new[pair] or pair[0] for pair in pairs]
     if days is not None and unit_named(title) == "month":
         table.set_aside(days, "day")
@@ -144,18 +150,41 @@ def _rewritten(table: Table, cells: list[Any], frame: Frame, in_order: bool) -> 
     title = bare_key(table.title(table.layout.when)) if table.layout.when in table else ""
     if frame.start is None and any(WEEK_TO.match(text_of(cell)) and is_period(cell) for cell in cells):
         raise Unreadable("names the day on which a week ends; give --start DATE --period week")
-    cells = _weeks_of_years(cells, unit_named(title), frame)
+    cells = _in_their_periods(_weeks_of_years(table, cells, unit_named(title), frame), frame)
     cells = _days_without_year(cells, frame, in_order, past=table.layout.like == "sales")
     return cells if table.layout.like == "sales" else numbering.dated(table, cells, title, frame, in_order)
 
 
-def _weeks_of_years(cells: list[Any], unit: str | None, frame: Frame) -> list[Any]:
+def _in_their_periods(cells: list[Any], frame: Frame) -> list[Any]:
+    """Where periods start in the middle of the week, a calendar week is the period that starts in it."""
+    if frame.start is None or frame.unit != "week" or not 0 < frame.start.weekday() < 5:
+        return cells
+    weeks = {cell: moment for cell in cells if (moment := _moment(cell)) and moment.unit == "week"}
+    return [date.fromordinal(int(weeks[x].day) + frame.start.weekday()) if x in weeks else x for x in cells]
+
+
+def _moment(cell: Any) -> Moment | None:
+    try:
+        return moment_of(cell, None)
+    except Unreadable:
+        return None
+
+
+def _weeks_of_years(table: Table, cells: list[Any], unit: str | None, frame: Frame) -> list[Any]:
     """09/2027 is a week if its header says so, if 13/2027 stands beside it, or if the plan starts in that week."""
     pairs = list(map(year_and_number, cells))
     found = sorted(filter(None, pairs))
     is_first = frame.unit == "week" and frame.start is not None and found[:1] == [frame.start.isocalendar()[:2]]
     runs_over = len({year for year, _ in found}) > 1
     is_weeks = unit == "week" or any(number > 12 for _, number in found) or (is_first and not runs_over)
+    is_coded = found and all(text_of(cell).isdecimal() for cell, pair in zip(cells, pairs, strict=True) if pair)
+    if is_coded and not is_weeks and unit is None and frame.unit == "week" and table.layout.like in OUTSTANDING:
+        # These tables cannot spread a month over weeks.
+        is_weeks = bool(frame.start and date.fromisocalendar(*found[0], 7) >= frame.start)
+        if is_weeks:
+            numbering.confirm(
+                table, f"Codes such as {cells[0]} in {table.name} were read as calendar weeks, not months.", "calendar"
+            )
     form = "{}-W{:02}" if is_weeks else "{}-{:02}"
     return [form.format(*pair) if pair else cell for cell, pair in zip(cells, pairs, strict=True)]
 

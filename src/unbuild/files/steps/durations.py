@@ -187,18 +187,17 @@ class PerPeriod:
         if field in table.given and "time_unit" not in table and not self.is_known and not is_typed:
             return
         sizes = {unit: self._periods_in(unit, table, field) or 1 for unit in sorted(set(filter(None, units)))}
+        if self.working_days and "day" in sizes and re.search("calend|kalender", key_of(table.title(field))):
+            sizes["day"] = self.working_days / 7
         if others := [unit for unit, size in sizes.items() if size != 1]:
             table.scale(field, [sizes.get(unit or "", 1) for unit in units])
-            cells = table.cells(field)
+            if field == "safety_time":
+                return
             # As in a history, what arrives during a period counts when that period closes.
-            table.put(field, [math.floor(cell) if isinstance(cell, float) else cell for cell in cells])
+            table.put(field, [math.floor(cell) if isinstance(cell, float) else cell for cell in table.cells(field)])
             table.rounded.add(field)
-            table.log.notes.append(
-                Notice(
-                    "converted",
-                    f"Converted {_column(table, field)} from {_plural(others)} to whole {self.unit}s, rounded down.",
-                )
-            )
+            text = f"Converted {_column(table, field)} from {_plural(others)} to whole {self.unit}s, rounded down."
+            table.log.notes.append(Notice("converted", text))
 
     def _check_flow(self, table: Table, field: str) -> None:
         """How many days a week the shop works is not known, so these are not converted."""

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from datetime import date
 
+from unbuild.files.tables.items import Items
+
 
 @dataclass
 class Frame:
@@ -15,3 +17,5 @@ class Frame:
     """The periods' own names, which are never taken for anything else."""
     names: set[str] = field(default_factory=set)
     """The same for products, parts and work centres."""
+    items: list[Items] = field(default_factory=list)
+    """The products and the parts, once they are known."""

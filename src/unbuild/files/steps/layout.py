@@ -6,12 +6,14 @@ from typing import Any
 from unbuild.files import words
 from unbuild.files.cells.dates import SERIALS
 from unbuild.files.cells.text import key_of, name_of, text_of
+from unbuild.files.mapping.model import STRUCK, STRUCK_BY_RULE, Question
+from unbuild.files.mapping.roles import MEANINGS, OPEN
 from unbuild.files.sheets.sheet import Row, cell_name
 from unbuild.files.steps.frame import Frame
 from unbuild.files.steps.statuses import COUNTING
 from unbuild.files.tables.layouts import ADDING, NAMES, WIDE
 from unbuild.files.tables.table import Table
-from unbuild.problem.faults import counted, some
+from unbuild.problem.faults import counted, quoted, some
 from unbuild.problem.notices import Notice
 
 DATES = (
@@ -28,7 +30,6 @@ DATES = (
     "discontinued",
     "inspected_on",
 )
-STRUCK = "struck"
 _DAYS_TO_1904 = 1462
 _PAGE = re.compile(r"(page|seite|p[aá]gina):? \d+ ?(of|von|sur|de|/) ?\d+", re.IGNORECASE)
 
@@ -99,22 +100,28 @@ def _note_hidden(table: Table) -> None:
 
 def settle_struck_rows(table: Table) -> None:
     """A line through a row's name or quantity may cancel it, tick it off, or mean nothing."""
+    if table.looks.strikes_by_rule:
+        finding = "has a conditional format that shows rows as struck through; those are read like the others"
+        table.ask_to_allow(STRUCK_BY_RULE, finding, stops=set(MEANINGS).isdisjoint(table.roles.values()))
     if not table.struck:
         return
     telling = {*table.quantity_columns(), *(table.index(field) for field in (*NAMES, "id") if field in table)}
     struck = {r for r, c in table.struck if c in telling}
     rows = [i for i, r in enumerate(table.numbers_of_rows) if r in struck]
-    meaning, name = table.status_option(STRUCK), table.layout.name
+    meaning, name = table.status_option(STRUCK) or table.said.habits.get(STRUCK), table.layout.name
     if not rows:
         return
+    if meaning not in (None, OPEN):
+        table.habits[STRUCK] = {meaning}
     if name not in COUNTING or meaning in COUNTING[name]:
         table.note_rows("assumed", f"Read {counted(len(rows), f'{name} row')} with cells that are struck through", rows)
-    elif meaning is None:
+    elif meaning in (None, OPEN):
         c = min(c for r, c in table.struck if r == table.numbers_of_rows[rows[0]] and c in telling)
-        cause = (
-            f"is struck through ({counted(len(rows), 'row')}); leave such cells out with --status {STRUCK}=cancelled"
-        )
-        table.fault(rows[0], c, f"{cause}, or count them with --status {STRUCK}=open")
+        count = counted(len(rows), "row")
+        cause = f"is struck through ({count}); leave such cells out with --status {STRUCK}=cancelled"
+        fault = table.in_cell(rows[0], c, f"{cause}, or count them with --status {STRUCK}=open")
+        text = f"{quoted(table.sheet.title)} has cells that are struck through ({count})."
+        table.log.ask(Question((name, STRUCK), text, ("cancelled", "open"), "cancelled"), fault, stops=True)
     else:
         _leave_out_struck(table, rows)
 

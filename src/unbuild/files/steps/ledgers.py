@@ -13,7 +13,7 @@ def turn_signs(table: Table) -> None:
     positive = sum(map(bool, amounts)) - len(negative)
     if len(negative) <= positive:
         return
-    if positive and "kind of row" not in table.roles.values():
+    if positive and not table.columns_that("filter"):
         cause = "is negative, like most rows, so this looks like a ledger of all movements; name the column that tells "
         table.fault(negative[0], "quantity", cause + f"them apart with --column {table.name}.row_kind=HEADER")
         return

@@ -9,13 +9,18 @@ from unbuild.files.cells.dates import MONTHS
 from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.periods import numbered, unit_named
 from unbuild.files.cells.text import key_of
+from unbuild.files.mapping.model import Question
+from unbuild.files.options import NUMBERINGS
 from unbuild.files.steps.frame import Frame
 from unbuild.files.tables.layouts import WIDE
 from unbuild.files.tables.table import Table
 from unbuild.problem.calendar import step
+from unbuild.problem.faults import Fault
 from unbuild.problem.notices import Notice
 
 IN_A_YEAR = {"week": 53, "month": 12}
+_BY_DATE = ("calendar", "excel")
+SUNDAY = 6
 _NAMED = "name"
 _OF_THE_CALENDAR = words.known("calendar_week") | {_NAMED}
 
@@ -26,7 +31,7 @@ def dated(table: Table, cells: list[Any], title: str, frame: Frame, in_order: bo
     prefixes, numbers = {pair[0] for pair in found if pair}, [pair[1] for pair in found if pair]
     units = {"month" if word == _NAMED else unit_named(word) for word in (*prefixes, title)} - {None}
     units = units or {unit_named(word) for word in title.split("_") if len(word) > 1} - {None}
-    if not units and prefixes == {""} and frame.unit in IN_A_YEAR and table.options.numbering == "calendar":
+    if not units and prefixes == {""} and frame.unit in IN_A_YEAR and table.options.numbering in _BY_DATE:
         units = {frame.unit} if table.layout.name in (*WIDE, "orders") else units
     if not units and in_order and prefixes == {""} and frame.start and frame.unit in IN_A_YEAR:
         # Bare numbers above columns are the calendar's only if they do not count from 1.
@@ -50,9 +55,12 @@ def dated(table: Table, cells: list[Any], title: str, frame: Frame, in_order: bo
     )
     if not is_calendar and frame.numbering is None:
         frame.numbering = _numbering(table, numbers, unit, frame, prefixes == {""})
-    if _NAMED not in prefixes and not is_calendar and frame.numbering != "calendar":
+    if _NAMED not in prefixes and not is_calendar and frame.numbering not in _BY_DATE:
         return [pair[1] if pair else cell for cell, pair in zip(cells, found, strict=True)]
     days = _days(numbers, unit, frame.start, in_order)
+    years = [(day + timedelta(3)).year for day in days]
+    if unit == "week" and is_as_in_excel(table, frame, set(years)):
+        days = [excel_week(year, number, frame.start) for year, number in zip(years, numbers, strict=True)]
     if _NAMED not in prefixes:
         span = f"from {min(days)} to {max(days)}"
         table.log.notes.append(
@@ -60,6 +68,32 @@ def dated(table: Table, cells: list[Any], title: str, frame: Frame, in_order: bo
         )
     each = iter(days)
     return [next(each) if pair else cell for cell, pair in zip(cells, found, strict=True)]
+
+
+def confirm(table: Table, text: str, likely: str, stops: bool = False) -> None:
+    if table.options.numbering is None:
+        fault = Fault(table.sheet.place, f"{text} Say which with --numbering", table.sheet.file)
+        table.log.ask(Question(("settings", "numbering"), text, NUMBERINGS, likely), fault, stops)
+
+
+def excel_week(year: int, number: int, start: date) -> date:
+    """Week 1 holds 1 January, and weeks begin on the weekday of the start."""
+    new_year = date(year, 1, 1)
+    return new_year + timedelta(7 * (number - 1) - (new_year.weekday() - start.weekday()) % 7)
+
+
+def is_as_in_excel(table: Table, frame: Frame, years: set[int]) -> bool:
+    """A shop whose weeks begin on Sundays may number them either way, and in some years those differ."""
+    assert frame.start is not None
+    if frame.start.weekday() == SUNDAY and any(
+        _number_of(excel_week(year, 2, frame.start), "week") != 2 for year in years
+    ):
+        text = (
+            f"The weeks of {table.name} begin on Sundays, so they may be numbered as the ISO calendar's (calendar) "
+            "or as by Excel's WEEKNUM (excel), which is a week ahead."
+        )
+        confirm(table, text, "", stops=True)
+    return table.options.numbering == "excel"
 
 
 def _number_of(day: date, unit: str | None) -> int:
@@ -88,13 +122,11 @@ def _numbering(table: Table, numbers: list[int], unit: str, frame: Frame, bare: 
     if fits and (
         (low == 1 and (bare or not (is_next_year or first in numbers))) or (bare and (frame.count or high < first))
     ):
-        table.log.notes.append(
-            Notice(
-                "assumed",
-                f"The {unit} numbers in {table.layout.name} were read as periods 1, 2, … from the start, which is in "
-                f"calendar {unit} {first}. If they are the calendar's, give --numbering calendar.",
-            )
+        text = (
+            f"The {unit} numbers in {table.layout.name} were read as periods 1, 2, … from the start, which is in "
+            f"calendar {unit} {first}. If they are the calendar's, give --numbering calendar."
         )
+        confirm(table, text, "periods")
         return "periods"
     raise Unreadable(
         f"has {unit} numbers that could be calendar {unit}s (the start is in {unit} {first}) or count the periods; "

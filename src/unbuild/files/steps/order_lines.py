@@ -50,7 +50,8 @@ def fill_down(table: Table) -> None:
         return
     shared = ("period", "date", "year", "started", "version", "default", "valid_from", "valid_to")
     columns = [*status_columns(table), *(table.index(field) for field in shared if field in table)]
-    columns = [c for c in columns if _has_gaps(table.cells(c))]
+    filters = table.columns_that("filter")
+    columns = [c for c in [*columns, *filters] if _has_gaps(table.cells(c))]
     if not columns and not _has_gaps(table.cells(head)):
         return
     firsts, filled = _first_rows(table.cells(head), repeats=name != "yields"), False
@@ -59,7 +60,11 @@ def fill_down(table: Table) -> None:
         later = [cell for i, cell in enumerate(cells) if firsts[i] != i]
         # Where only some lines have a status, the others have none: it is the line's, not the document's.
         on_every_first = all(text_of(cells[i]) for i in set(firsts))
-        if later and not any(map(text_of, later)) and (on_every_first or _has_gaps(table.cells(head))):
+        if (
+            later
+            and not any(map(text_of, later))
+            and (on_every_first or (c not in filters and _has_gaps(table.cells(head))))
+        ):
             table.put(c, [cells[first] for first in firsts])
             filled = True
     if name == "yields":

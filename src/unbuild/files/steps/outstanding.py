@@ -30,6 +30,8 @@ def subtract_done(table: Table) -> None:
         table.release("stock_quantity")
     if "done" in table and not is_outstanding:
         _subtract(table)
+    elif "done" in table:
+        table.idle.add(table.index("done"))
     if table.layout.name == "open_orders" and (is_outstanding or "done" in table):
         table.leave_out([i for i, left in enumerate(table.amounts("quantity")) if left == 0], "done")
 

@@ -1,6 +1,7 @@
 """The order of the steps. Units come later, when the items and the length of a period are known."""
 
 from unbuild.files.steps import (
+    as_mapped,
     bills,
     calendars,
     ledgers,
@@ -20,6 +21,7 @@ from unbuild.files.steps.layout import (
     refuse_second_table,
     settle_struck_rows,
 )
+from unbuild.files.steps.other_items import leave_out_others
 from unbuild.files.tables.leftovers import set_marks_aside
 from unbuild.files.tables.table import Table
 
@@ -39,10 +41,19 @@ def prepare(table: Table, frame: Frame) -> None:
     total_columns.drop(table, frame)
     totals.drop(table, frame)
     table.exported = table.total()
+    as_mapped.fill_gaps(table)
     order_lines.fill_down(table)
-    row_kinds.keep_own(table)
+    row_kinds.propose_filter(table)
+    as_mapped.filter_rows(table)
     statuses.keep_live(table, frame)
     settle_struck_rows(table)
+    as_mapped.drop_expired(table, frame)
+    as_mapped.keep_latest(table)
+    if table.name == "open_orders" and "step" in table and "document" in table and not table.is_confirmed:
+        table.propose(table.index("document"), "once")
+    as_mapped.keep_once(table)
+    as_mapped.form_fields(table)
+    leave_out_others(table, frame.items)
     ledgers.turn_signs(table)
     if table.layout.like in ("yields", "uses"):
         bills.keep_one_version(table, frame)

@@ -7,7 +7,7 @@ from unbuild.files import words
 from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.text import is_broken, key_of, text_of
 from unbuild.files.cells.units import PIECE, Unit, is_money, is_package, stated_in, unit_of
-from unbuild.files.tables.headers import bare_key
+from unbuild.files.tables.headers import bare_key, is_in_base_unit
 from unbuild.files.tables.items import Items, OwnUnit
 from unbuild.files.tables.layouts import MEASURES
 from unbuild.files.tables.table import Table
@@ -41,7 +41,8 @@ def convert(
     step = _Conversion(table, items, unit if unit in table else columns[0], declares)
     units = table.cells(unit) if unit in table else [""] * len(table)
     factors, ratios = table.signed("factor"), table.amounts("stock_quantity")
-    if bare_key(table.title(columns[0])) in words.shared("stock_quantity") and "stock_unit" in table:
+    is_base = table.layout.like != "yields" and is_in_base_unit(title := table.title(columns[0]))
+    if is_base and ("stock_unit" in table or title.endswith(")")):
         units, factors = table.cells("stock_unit"), [None] * len(table)
     rows = list(zip(names, units, factors, ratios, table.cells("stock_unit"), strict=True))
     known: dict[tuple[Any, ...], float] = {}

@@ -2,7 +2,8 @@
 
 from unbuild.files import words
 from unbuild.files.cells.text import key_of, without_units
-from unbuild.files.steps.order_lines import filled_down
+from unbuild.files.mapping.model import plain
+from unbuild.files.mapping.roles import COUNT, SKIP
 from unbuild.files.steps.totals import is_remark
 from unbuild.files.tables.layouts import WIDE
 from unbuild.files.tables.table import Table
@@ -11,22 +12,17 @@ from unbuild.problem.faults import quoted
 MOST_KINDS = 30
 
 
-def keep_own(table: Table) -> None:
+def propose_filter(table: Table) -> None:
+    """Only the table's own kind of row counts."""
     if table.layout.name not in WIDE or (c := _column(table)) is None:
         return
-    table.set_aside(c, "kind of row")
-    table.put(table.layout.key, filled_down(table.cells(table.layout.key)))
-    cells = table.cells(c)
-    kinds = {cell: _kind(table, cell) for cell in dict.fromkeys(cells)}
-    for cell, kind in kinds.items():
-        rows = [i for i, other in enumerate(table.cells(c)) if other == cell]
-        if kind is None:
-            option = f"--status {quoted(f'{table.layout.name}.{cell}=open')}"
-            table.fault(
-                rows[0], c, f"is a kind of row that is not known; count it with {option}, or drop it with =done"
-            )
-        elif kind != table.layout.name:
-            table.leave_out(rows, quoted(cell))
+    kinds = {cell: _kind(table, cell) for cell in dict.fromkeys(table.cells(c))}
+    table.propose(
+        c, "filter", {plain(cell): COUNT if kind == table.name else SKIP for cell, kind in kinds.items() if kind}
+    )
+    for cell in (cell for cell, kind in kinds.items() if kind is None):
+        option = f"--status {quoted(f'{table.layout.name}.{cell}=open')}"
+        table.ask_meaning(c, cell, "filter", advice=f"{option} if this kind of row counts, or with =done")
 
 
 def _kind(table: Table, cell: object) -> str | None:
@@ -40,7 +36,7 @@ def _column(table: Table) -> int | None:
     """One that its header calls so, or that holds both this table's kind and another."""
     if "row_kind" in table:
         return table.index("row_kind")
-    for c in table.spare_columns():
+    for c in table.open_to_guess():
         values = set(table.cells(c))
         if not 1 < len(values) <= MOST_KINDS or is_remark(table.title(c)):
             continue

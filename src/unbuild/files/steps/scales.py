@@ -7,13 +7,12 @@ from unbuild.files import words
 from unbuild.files.cells.numbers import is_amount_of_money
 from unbuild.files.cells.text import key_of, text_of
 from unbuild.files.cells.units import HOURS, PIECE, stated_in, unit_of, unit_words
+from unbuild.files.mapping.model import MONEY, NO, YES, Question
 from unbuild.files.tables.layouts import MEASURES
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted
 from unbuild.problem.notices import Notice
 
-MONEY = "money"
-"""Stands for a header in --ignore, to say that signs of money mean nothing."""
 _PER = rf"(?:/|\b(?:{'|'.join(sorted(words.known('per')))})\b)"
 _PER_SO_MANY = re.compile(rf"{_PER}\s*(\d[\d,. ]*)?([^\W\d_]*)", re.IGNORECASE)
 _WHOLE = re.compile(r"[1-9]\d{0,5}([,. ]000)?")
@@ -47,7 +46,11 @@ def _refuse_money(table: Table) -> None:
     if title or (filled and filled <= table.looks.money_columns):
         sign = f"stands under {quoted(title)}" if title else "is formatted as money"
         cause = f"{sign}, so it may hold values and not quantities; if it holds quantities, give --ignore "
-        table.header_fault(columns[0], f"{cause}{table.layout.name}.{MONEY}")
+        question = Question(
+            (table.name, "allow", MONEY), f"{quoted(table.sheet.title)} {sign}. Does it hold quantities?", (YES, NO)
+        )
+        fault = table.in_header(columns[0], f"{cause}{table.layout.name}.{MONEY}")
+        table.log.add(fault) if table.said.allow.get(MONEY) == NO else table.log.ask(question, fault, stops=True)
 
 
 def _base_from_header(table: Table) -> None:

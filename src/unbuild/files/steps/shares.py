@@ -8,9 +8,9 @@ from unbuild.problem.fields import Field
 _ANY = Field("share", "")
 
 
-def read_shares(table: Table, column: str, small_is_fraction: bool = False) -> list[float | None]:
+def read_shares(table: Table, column: str | int, small_is_fraction: bool = False) -> list[float | None]:
     """As fractions. A spreadsheet stores 15% as 0.15, so under a header with % a bare 0.15 could be either."""
-    if column not in table:
+    if isinstance(column, str) and column not in table:
         return [None] * len(table)
     found = table.numbers(column, _ANY, percent=True)
     bare = [i for i, cell in enumerate(table.cells(column)) if found[i] and "%" not in text_of(cell)]

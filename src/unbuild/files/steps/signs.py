@@ -1,8 +1,9 @@
 """Columns that were not understood, but whose cells show that they could change a number."""
 
+import itertools
 import re
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 from unbuild.files import words
 from unbuild.files.cells.dates import moment_of
@@ -10,28 +11,32 @@ from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.periods import is_date
 from unbuild.files.cells.text import code_of, key_of, text_of
 from unbuild.files.cells.units import stated_in
+from unbuild.files.steps.header_signs import Doubt, by_its_words
 from unbuild.files.steps.outstanding import is_what_is_left
 from unbuild.files.steps.row_kinds import MOST_KINDS
+from unbuild.files.steps.totals import agree, is_remark
 from unbuild.files.tables.headers import bare_key
 from unbuild.files.tables.layouts import MEASURES, NAMES, OUTSTANDING, WIDE
 from unbuild.files.tables.table import Table
-
-Doubt: TypeAlias = tuple[str, str] | None
-"""What the column seems to be, and the field that it might fill."""
 
 _FLAG_SPELLINGS = 6
 _MOST_OPERATIONS = 12
 _LINES = ("demand", "orders", "receipts")
 
 
-def doubt(table: Table, c: int) -> Doubt:
-    values = {cell for cell in set(table.cells(c)) if text_of(cell)}
-    return next(filter(None, (sign(table, c, values) for sign in _SIGNS)), None) if values else None
+def doubt(table: Table, c: int, values: set[Any]) -> Doubt:
+    """`values` are the column's cells that are not empty."""
+    signs = (_passes_the_shop,) if is_remark(table.title(c)) else _SIGNS
+    return next(filter(None, (sign(table, c, values) for sign in signs)), None)
+
+
+def says(title: str, *lists: str) -> bool:
+    pieces = key_of(title).split("_")
+    return any(not words.shared(name).isdisjoint(pieces) for name in lists)
 
 
 def _says(table: Table, c: int, *lists: str) -> bool:
-    pieces = key_of(table.title(c)).split("_")
-    return any(not words.shared(name).isdisjoint(pieces) for name in lists)
+    return says(table.title(c), *lists)
 
 
 def _is_called(table: Table, c: int, name: str) -> bool:
@@ -118,7 +123,7 @@ def _ticks(table: Table, c: int, values: set[Any]) -> Doubt:
     if not codes & words.known("yes") or not codes <= words.known("yes") | words.known("no"):
         return None
     if not words.known("returned").isdisjoint(pieces) and min(filter(None, table.amounts("quantity")), default=0) >= 0:
-        return "a mark of returns, whose quantities must be negative", ""
+        return "a mark of returns, whose quantities must be negative", "filter"
     meanings = set(map(words.meanings("statuses", "words").get, pieces))
     is_money = not {"paid", *words.shared("invoiced")}.isdisjoint(pieces)
     return ("a status", "status") if meanings & {"done", "draft", "cancelled"} and not is_money else None
@@ -146,9 +151,17 @@ def _in_a_bill(table: Table, c: int, values: set[Any]) -> Doubt:
     is_share = is_share or all(text_of(cell).endswith("%") for cell in values)
     if is_share and not _says(table, c, "not_a_quantity", "value") and set(map(code_of, values)) - {"0", "100"}:
         return "a share that is lost or usable", "scrap"
-    if _says(table, c, "variant") and not _says(table, c, "not_a_quantity", "lines") and "version" not in table:
+    if (
+        (_says(table, c, "variant") or "variants" in key_of(table.title(c)))
+        and not says(table.title(c).rpartition("/")[2], "not_a_quantity", "lines")
+        and "version" not in table
+    ):
         is_twice = repeats(table, c, [table.index("product"), table.index("part")])
-        return ("several versions of one bill", "version") if is_twice else None
+        return (
+            ("several versions of one bill", "version" if _says(table, c, "variant") else "filter")
+            if is_twice
+            else None
+        )
     return None
 
 
@@ -167,7 +180,9 @@ def _copies(table: Table, c: int, values: set[Any]) -> Doubt:
         return ("several versions of the same rows", "status") if repeats(table, c, keys) else None
     if table.layout.like == "stock" and _is_called(table, c, "stock_date"):
         keys += [k for k in table.spare_columns() if k != c and not _says(table, k, "value")]
-        return ("several counts of the same stock, of which one is wanted", "") if repeats(table, c, keys) else None
+        return (
+            ("several counts of the same stock, of which one is wanted", "latest") if repeats(table, c, keys) else None
+        )
     return None
 
 
@@ -176,7 +191,7 @@ def _unusable_stock(table: Table, c: int, values: set[Any]) -> Doubt:
         return None
     places = {cell for cell in values if not words.known("unusable").isdisjoint(key_of(cell).split("_"))}
     if any(amount and cell in places for cell, amount in zip(table.cells(c), table.amounts("quantity"), strict=True)):
-        return "a mark of stock that cannot be used", "status"
+        return "a mark of stock that cannot be used", "filter"
     return None
 
 
@@ -229,7 +244,92 @@ def _basis(table: Table, c: int, values: set[Any]) -> Doubt:
     return None
 
 
+def _passes_the_shop(table: Table, c: int, values: set[Any]) -> Doubt:
+    """A tick under "Drop Shipment"."""
+    is_ticked = len(values) <= _FLAG_SPELLINGS and not words.known("yes").isdisjoint(map(code_of, values))
+    is_direct = any(phrase in key_of(table.title(c)) for phrase in words.shared("drop_shipment"))
+    return ("a mark of goods that do not pass this shop", "filter") if is_ticked and is_direct else None
+
+
+def _blanket_orders(table: Table, c: int, values: set[Any]) -> Doubt:
+    is_blanket = [
+        not words.known("blanket").isdisjoint(key_of(cell).split("_")) for cell in itertools.islice(values, MOST_KINDS)
+    ]
+    is_mixed = table.layout.like in _LINES and any(is_blanket) and not all(is_blanket) and len(values) <= MOST_KINDS
+    return ("a mark of blanket orders, which their call-offs use up", "filter") if is_mixed else None
+
+
+def _newer_date(table: Table, c: int, values: set[Any]) -> Doubt:
+    """A revised date counts for any line, and the supplier's own date for a purchase."""
+    if table.layout.like not in _LINES or "period" not in table or "period" in table.given:
+        return None
+    is_newer = _says(table, c, "revised") and (
+        _says(table, c, "due_words") or bare_key(table.title(c)).endswith("date")
+    )
+    is_newer |= (
+        table.layout.like == "receipts"
+        and _says(table, c, "promised")
+        and not _says(table, table.index("period"), "promised", "expected")
+    )
+    differs = is_newer and any(b and a != b for a, b in zip(_days(table, "period"), _days(table, c), strict=True))
+    return ("a newer date on which a row is due", "period") if differs else None
+
+
+def _expired(table: Table, c: int, values: set[Any]) -> Doubt:
+    start = table.options.day("start")
+    if table.layout.like != "stock" or start is None or not _says(table, c, "expiry"):
+        return None
+    is_past = any(day and day < start.toordinal() for day in _days(table, c))
+    return ("the day on which stock expires", "expires") if is_past else None
+
+
+def _rows_of_one_count(table: Table, c: int, values: set[Any]) -> Doubt:
+    """An item's total on each of its rows, which this column sums to; or a balance, which this column moves."""
+    if table.layout.like not in ("stock", *_LINES) or "quantity" not in table or not table.has_amounts(c):
+        return None
+    keys = [table.cells(field) for field in (*NAMES, "id", "order", "document") if field in table]
+    groups: dict[Any, list[tuple[float, float]]] = {}
+    for key, whole, own in zip(zip(*keys, strict=True), table.amounts("quantity"), table.amounts(c), strict=False):
+        groups.setdefault(key, []).append((whole or 0, own or 0))
+    several = [rows for rows in groups.values() if len(rows) > 1]
+    if several and all(agree(whole, sum(own for _, own in rows)) and whole for rows in several for whole, _ in rows):
+        return "each row's own quantity, beside a total that is repeated", "quantity"
+    moves = [(b[0] - a[0], own) for rows in several for a, b in itertools.pairwise(rows) if (own := b[1])]
+    if table.layout.like == "stock" and moves and all(agree(abs(change), abs(own)) for change, own in moves):
+        return 'a movement in a ledger with a running balance, whose date needs the role "latest"', ""
+    return None
+
+
+def _second_deduction(table: Table, c: int, values: set[Any]) -> Doubt:
+    if table.layout.like not in OUTSTANDING or "quantity" not in table or is_what_is_left(table):
+        return None
+    is_gone = _says(table, c, "written_off") and not _says(table, c, "not_a_quantity", "value") and table.has_amounts(c)
+    is_wanted = table.layout.like == "demand" and key_of(table.title(c)) == "demand" and table.has_amounts(c)
+    if is_wanted and table.amounts(c) != table.amounts("quantity") and "quantity" not in table.given:
+        return "what is wanted, beside what is reserved", "quantity"
+    return ("a quantity that will not come", "minus quantity") if is_gone else None
+
+
+def _time_to_buy(table: Table, c: int, values: set[Any]) -> Doubt:
+    """The price of a part is used, so the time until it can be used must be too."""
+    if table.name != "parts" or "buy_cost" not in table or not _says(table, c, "buying_time"):
+        return None
+    if not any(
+        time and price is not None for time, price in zip(table.amounts(c), table.amounts("buy_cost"), strict=True)
+    ):
+        return None
+    return "a time until a part that is bought can be used", "plus " * ("buy_lead_time" in table) + "buy_lead_time"
+
+
 _SIGNS: tuple[Callable[[Table, int, set[Any]], Doubt], ...] = (
+    _passes_the_shop,
+    _rows_of_one_count,
+    _second_deduction,
+    by_its_words,
+    _blanket_orders,
+    _newer_date,
+    _expired,
+    _time_to_buy,
     _part_of_the_quantity,
     _day_of_the_end,
     _later_date,

@@ -7,10 +7,12 @@ from unbuild.files import words
 from unbuild.files.cells.numbers import EMPTY
 from unbuild.files.cells.periods import is_date
 from unbuild.files.cells.text import code_of, is_broken, key_of, name_of, text_of
+from unbuild.files.mapping.model import UNDELIVERED
+from unbuild.files.mapping.roles import COUNT, NONE, OTHERS, SKIP
 from unbuild.files.steps.frame import Frame
 from unbuild.files.steps.totals import is_remark
 from unbuild.files.tables.headers import bare_key
-from unbuild.files.tables.layouts import ADDING
+from unbuild.files.tables.layouts import ADDING, OUTSTANDING
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import counted, quoted
 
@@ -29,7 +31,6 @@ _FLAGS = {
     "still_open": ("open", "done"),
 }
 """What yes and no mean under each kind of header."""
-MOST_ASKED = 10
 
 
 def _flag(table: Table, c: int) -> tuple[str, str] | None:
@@ -44,9 +45,10 @@ def _flag(table: Table, c: int) -> tuple[str, str] | None:
 
 def status_columns(table: Table) -> list[int]:
     found = [table.index("status")] if "status" in table else []
-    if "done" in table and _flag(table, table.index("done")):
+    found += table.columns_that("status")
+    if "done" in table and not table.is_confirmed and _flag(table, table.index("done")):
         table.release("done")
-    for c in table.spare_columns():
+    for c in table.open_to_guess():
         pieces = _pieces(table.title(c))
         others = pieces & (words.shared("other_status") | words.shared("remark") | {"date", "datum", "fecha"})
         is_status = pieces & words.shared("status") and not others and not _is_place(table, c)
@@ -80,6 +82,9 @@ def _is_place(table: Table, c: int) -> bool:
 
 def meaning_of(table: Table, cell: Any) -> str | None:
     key, known = code_of(cell), words.meanings("statuses", "words")
+    if key == "confirmed" and table.name == "history" and key_of(table.title("product")) == "operation":
+        # In frePPLe, whose header this is, a confirmed order is under way.
+        return "open"
     if found := table.status_option(cell) or known.get(key) or known.get(key.lstrip("0123456789_")):
         return None if is_broken(cell) else found
     codes = words.meanings("statuses", "codes")
@@ -90,23 +95,27 @@ def meaning_of(table: Table, cell: Any) -> str | None:
 def read_statuses(table: Table, c: int) -> list[str]:
     """Each row's meaning, or "" where it has none. Each word that is not known is asked about once."""
     cells, flag = table.cells(c), _flag(table, c)
+    is_ticked, is_named = "x" in map(key_of, set(cells)), c == table.columns.get("status") or table.is_confirmed
     known: dict[Any, str] = {}
-    asked, is_ticked = 0, flag is not None and "x" in map(key_of, set(cells))
     for cell in dict.fromkeys(cells):
         if flag and (text_of(cell) or is_ticked):
-            known[cell] = flag[code_of(cell) not in words.known("yes")]
+            likely: str | None = flag[code_of(cell) not in words.known("yes")]
         elif text_of(cell) in EMPTY or key_of(cell) in ("null", "none"):
-            known[cell] = table.status_option("") or ""
-        elif c == table.columns.get("status") and is_date(cell):
-            # An option has named a column such as "Shipped on".
+            likely = table.status_option("") or NONE
+        elif is_named and is_date(cell):
+            # The planner has named a column such as "Shipped on".
             known[cell] = "done"
+            continue
         else:
-            known[cell] = meaning_of(table, cell) or ""
-            if not known[cell] and (asked := asked + 1) <= MOST_ASKED:
-                option = quoted(f"{text_of(cell)}=open")
-                cause = f"is a status that is not known ({counted(cells.count(cell), 'row')}); say what it means with "
-                cause += f"--status {option} (or =done, =draft, =cancelled), or give {table.ignore_option(c)}"
-                table.fault(cells.index(cell), c, cause)
+            likely = meaning_of(table, cell)
+        said = (table.status_option(cell) if not flag else None) or table.meaning(c, cell)
+        if found := said or (None if table.is_confirmed else likely):
+            table.values.setdefault(c, {})[text_of(cell)] = found
+        else:
+            option = quoted(f"{text_of(cell)}=open")
+            advice = f"--status {option} (or =done, =draft, =cancelled), or give {table.ignore_option(c)}"
+            table.ask_meaning(c, cell, "status", likely or "", "" if table.is_confirmed else advice)
+        known[cell] = "" if found in (None, NONE) else str(found)
     table.set_aside(c, "status")
     return [known[cell] for cell in cells]
 
@@ -119,16 +128,29 @@ def keep_live(table: Table, frame: Frame) -> None:
     for c in columns if name in COUNTING else ():
         meanings = read_statuses(table, c)
         counting = COUNTING[name] | {""}
-        if not _flag(table, c) and not any(map(is_date, set(table.cells(c)))):
+        if not (table.is_confirmed or _flag(table, c) or any(map(is_date, set(table.cells(c))))):
             _refuse_unclear_gaps(table, c, meanings, counting)
-        if name in ("yields", "uses"):
+        _doubt_what_is_done(table, c, meanings)
+        if name in ("yields", "uses") and not table.is_confirmed:
             _refuse_closed_versions(table, c, meanings)
         for meaning in sorted(set(meanings) - counting):
             table.leave_out([i for i, other in enumerate(meanings) if other == meaning], meaning)
             meanings = [other for other in meanings if other != meaning]
-    for c in table.spare_columns() if name in ADDING else ():
+    for c in table.other_columns() if name in ADDING else ():
         if is_remark(table.title(c)):
             _heed_remarks(table, c)
+
+
+def _doubt_what_is_done(table: Table, c: int, meanings: list[str]) -> None:
+    """A line may be closed short, but in some systems "done" only means that it is locked."""
+    if table.layout.like not in OUTSTANDING or "done" not in table or "quantity" not in table or table.is_confirmed:
+        return
+    each = zip(meanings, table.cells(c), table.amounts("quantity"), table.amounts("done"), strict=True)
+    for i, (meaning, cell, ordered, done) in enumerate(each):
+        if meaning == "done" and ordered and done == 0 and key_of(cell) == "done" and not table.status_option(cell):
+            finding = f"calls row {table.row_number(i)} {quoted(text_of(cell))}, though it is not delivered"
+            table.ask_to_allow(UNDELIVERED, f"{finding} (if it is only locked, give --status done=open)", stops=True)
+            return
 
 
 def _refuse_closed_versions(table: Table, c: int, meanings: list[str]) -> None:
@@ -155,8 +177,10 @@ def _heed_remarks(table: Table, c: int) -> None:
             rows,
             f" To leave such rows out, give --status {quoted(f'{text_of(cell)}=cancelled')}.",
         )
-    gone = {cell for cell in marks if table.status_option(cell) not in (None, *COUNTING[table.layout.name])}
-    table.leave_out([i for i, cell in enumerate(cells if gone else ()) if cell in gone], "cancelled")
+    if gone := {cell for cell in marks if table.status_option(cell) not in (None, *COUNTING[table.layout.like])}:
+        table.propose(c, "filter")
+        table.values[c] = dict.fromkeys(gone, SKIP) | {OTHERS: COUNT}
+        table.leave_out([i for i, cell in enumerate(cells) if cell in gone], "cancelled")
 
 
 def _refuse_unclear_gaps(table: Table, c: int, meanings: list[str], counting: set[str]) -> None:
@@ -174,7 +198,7 @@ def _refuse_unclear_gaps(table: Table, c: int, meanings: list[str], counting: se
 def _refuse_retired(table: Table, columns: list[int]) -> None:
     """Other tables point to these rows, so they cannot simply be left out."""
     for c in columns:
-        flag = _flag(table, c)
+        flag = _flag(table, c) or table.is_confirmed
         meanings = read_statuses(table, c) if flag else [meaning_of(table, cell) or "" for cell in table.cells(c)]
         for i in (i for i, meaning in enumerate(meanings) if meaning in ("cancelled", "blocked")):
             table.fault(

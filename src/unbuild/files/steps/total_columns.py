@@ -10,12 +10,12 @@ from unbuild.files.cells.dates import MONTHS, moment_of, without_week_words
 from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.periods import day_and_month, is_period, numbered, unit_named, year_and_number
 from unbuild.files.cells.text import key_of, name_of, text_of
+from unbuild.files.mapping.model import WRONG_TOTALS
 from unbuild.files.steps.frame import Frame
 from unbuild.files.steps.totals import agree, says_total
 from unbuild.files.tables.layouts import WIDE
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted, some
-from unbuild.problem.notices import Notice
 
 _FINE, _MONTH, _QUARTER, _YEAR, _TOTAL = range(5)
 _QUARTERS = re.compile(rf"(\d+_?)?({'|'.join(words.known('quarter'))})_?\d{{0,4}}(_\d+)?")
@@ -49,8 +49,11 @@ def _names_a_day(text: str) -> bool:
 def drop(table: Table, frame: Frame) -> None:
     if table.layout.name not in WIDE or table.layout.when in table:
         return
-    free = (c for c in range(len(table.header)) if c not in table.used)
+    free = (c for c in range(len(table.header)) if c not in table.used and c not in table.ignored_columns)
     lengths = {c: _FINE if name_of(table.header[c]) in frame.labels else _length(table.header[c]) for c in free}
+    # Beside "Nov 8", "Nov 15" is a day too, and not a month of 2015.
+    dated = [c for c in lengths if day_and_month(table.header[c]) and not _names_a_day(table.title(c))]
+    lengths |= dict.fromkeys(dated, _FINE) if any(lengths[c] == _FINE for c in dated) else {}
     counts = Counter(length for length in lengths.values() if length is not None and length != _TOTAL)
     if not counts:
         return
@@ -69,12 +72,7 @@ def drop(table: Table, frame: Frame) -> None:
             table.header_fault(c, cause + table.ignore_option(c))
             table.set_aside(c, "total")
     if wrong:
-        table.log.notes.append(
-            Notice(
-                "totals_differ",
-                f"Totals in {table.layout.name} did not match the periods that were read: {some(wrong)}.",
-            )
-        )
+        table.ask_to_allow(WRONG_TOTALS, f"has totals that did not match the periods that were read: {some(wrong)}")
 
 
 def _is_a_sum(table: Table, c: int, periods: list[int], coarse: list[int]) -> bool:

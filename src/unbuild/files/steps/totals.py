@@ -8,10 +8,11 @@ from typing import Any
 
 from unbuild.files import words
 from unbuild.files.cells.text import TOTALS, is_total, key_of, name_of, text_of
+from unbuild.files.mapping.model import WRONG_TOTALS
 from unbuild.files.steps.frame import Frame
 from unbuild.files.tables.layouts import ADDING, NAMES
 from unbuild.files.tables.table import Table
-from unbuild.problem.faults import counted
+from unbuild.problem.faults import counted, some
 
 _TABLES = (*ADDING, "history", "uses", "yields")
 _ENDS = tuple({word.rpartition("_")[2] for word in TOTALS})
@@ -41,8 +42,9 @@ def drop(table: Table, frame: Frame) -> None:
         return
     marked = _marked(table, frame)
     keys = [table.cells(field) for field in NAMES if field in table]
-    last = len(table) - 1
-    if last > 1 and keys and not any(text_of(cells[last]) for cells in keys) and _only_quantities(table, last):
+    for last in range(len(table) - 1, 1, -1) if keys else ():
+        if any(text_of(cells[last]) for cells in keys) or not _only_quantities(table, last):
+            break
         marked.setdefault(last, -1)
     marked = dict(sorted((_unmarked(table, marked) | marked).items()))
     if not marked:
@@ -55,14 +57,17 @@ def drop(table: Table, frame: Frame) -> None:
             if not complete or (sums.columns and not (_is_free_text(table, c) and sums.is_alone(i))):
                 found.append(i)
         elif complete and not _is_free_text(table, c) and is_total(text_of(table.cells(c)[i])):
+            if c in table.ignored_columns:
+                continue
             cause = "marks a total, but the row is not the sum of any others; correct it, or give "
             table.fault(i, c, cause + table.ignore_option(c))
         elif c >= 0 and not complete:
             found.append(i)
             wrong.append(i)
     if wrong:
-        text = f"{counted(len(wrong), 'total')} in {table.layout.name} did not match the rows that were read"
-        table.note_rows("totals_differ", text, wrong, " Are rows missing or filtered out?")
+        rows = some([str(table.row_number(i)) for i in wrong])
+        finding = f"has {counted(len(wrong), 'total')} that did not match the rows that were read (row {rows})"
+        table.ask_to_allow(WRONG_TOTALS, f"{finding}, as if rows were missing or filtered out")
     table.leave_out(found, "a total", quietly=True)
 
 
@@ -70,7 +75,7 @@ def _unmarked(table: Table, marked: dict[int, int]) -> dict[int, int]:
     """Rows that have "All" or nothing for their region or location, and are the sum of their item's other rows."""
     found: dict[int, int] = {}
     columns = table.quantity_columns() if table.layout.like in ADDING else []
-    for c in (c for c in table.spare_columns() if columns and c not in columns and not is_remark(table.title(c))):
+    for c in (c for c in table.other_columns() if columns and c not in columns and not is_remark(table.title(c))):
         cells = table.cells(c)
         # An empty cell says little, so it takes a match in several columns.
         marks = {cell for cell in set(cells) if _says_all(cell) or (cell == "" and len(columns) > 1)}
@@ -98,7 +103,8 @@ def _marked(table: Table, frame: Frame) -> dict[int, int]:
     """By row, the column that says total."""
     found: dict[int, int] = {}
     real = frame.names | frame.labels
-    for c in (c for c in range(len(table.header)) if c not in table.ignored_columns):
+    muted = table.ignored_columns.difference(table.other_columns())
+    for c in (c for c in range(len(table.header)) if c not in muted):
         cells = table.cells(c)
         if marks := {cell for cell in set(cells) if says_total(cell) and name_of(cell) not in real}:
             if c in map(table.columns.get, NAMES):
@@ -156,6 +162,7 @@ class _Sums:
         self.edges = [-1, *marked, len(table)]
         self.position = {i: n for n, i in enumerate(self.edges)}
         self.keys = [table.cells(field) for field in (table.layout.key, table.layout.when) if field in table]
+        self.units = table.cells("unit")
         self.groups: dict[tuple[Any, ...], list[int]] = {}
         for i in (i for i in range(len(table)) if i not in marked):
             for key in self._keys_of(i):
@@ -163,10 +170,10 @@ class _Sums:
 
     def _keys_of(self, i: int) -> list[tuple[Any, ...]]:
         cells = [column[i] for column in self.keys]
-        return [*((n, cell) for n, cell in enumerate(cells)), ("all", *cells)]
+        return [("unit", self.units[i]), *((n, cell) for n, cell in enumerate(cells)), ("all", *cells)]
 
     def _candidates(self, i: int) -> Iterator[Sequence[float]]:
-        """The rows up to an earlier or later total, all rows, or those of the same item or period."""
+        """The rows up to an earlier or later total, all rows, or those of the same item, period or unit."""
         n = self.position[i]
         spans = [(self.edges[n - 1] + 1, i), (i, self.edges[n + 1]), (0, self.size)]
         spans += [(edge + 1, i) for edge in self.edges[max(n - 200, 0) : n - 1]]

@@ -7,19 +7,21 @@ from unbuild.estimation.recovery import RecoveryEstimate
 from unbuild.files import provenance
 from unbuild.files.cells.text import text_of
 from unbuild.files.steps import durations, scales
+from unbuild.files.steps.other_items import leave_out_others
 from unbuild.files.tables import layouts, lead_times, yields
+from unbuild.files.tables.bill_versions import drop_later_lines, split_changing_bills
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.by_period import override
 from unbuild.files.tables.closures import read_closures
 from unbuild.files.tables.dated import Dated
 from unbuild.files.tables.history import History
 from unbuild.files.tables.horizon import Horizon, from_demand, from_periods_table
+from unbuild.files.tables.item_rules import close_days_off, end_purchases, fix_firm_orders, stock_for_safety_time
 from unbuild.files.tables.leftovers import note_leftovers
 from unbuild.files.tables.line import read_line
 from unbuild.files.tables.moved import moved
 from unbuild.files.tables.origins import in_its_cell
-from unbuild.files.tables.problem_out import BASIC
-from unbuild.files.tables.processes import add_substitutes, read_inputs, read_routes, read_waiting, split_changing_bills
+from unbuild.files.tables.processes import add_substitutes, read_inputs, read_routes, read_waiting
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.stock import read_stock, restore_what_was_issued
 from unbuild.files.tables.suppliers import add_suppliers, learn_lateness
@@ -31,7 +33,7 @@ from unbuild.files.tables.uses import read_uses
 from unbuild.problem import fields, limits
 from unbuild.problem.faults import Fault, InputError, in_file, quoted, some
 from unbuild.problem.model import Problem, as_read
-from unbuild.problem.notices import Notice
+from unbuild.problem.notices import Notice, by_level
 
 
 class Assembly:
@@ -45,6 +47,7 @@ class Assembly:
         self.lists: dict[str, Listed] = {}
         self.orders: list[dict[str, Any]] = []
         self._with_yields: set[str] = set()
+        self._yield_lines: dict[int, yields.Line] = {}
         self._counted: set[str] = set()
         """The names in the stock table."""
         self._periods_of_rows: list[int | None] = []
@@ -55,13 +58,14 @@ class Assembly:
         real = set() if bom is None else yields.drop_totals(bom)
         self.products, self.parts = self._list("products", real), self._list("parts", real)
         book.frame.names = {*self.products.records, *self.parts.records}
-        if bom is not None:
-            self._yields(bom)
+        book.frame.items = [self.products.items, self.parts.items]
         horizon = self._stated_horizon()
         wanted = self._demand_tables()
         if "periods" not in book.unusable and self._periods_table is None:
             horizon = from_demand([table for name, table in wanted.items() if name != "sales"], book.options)
             self._frame(horizon)
+        if bom is not None:
+            self._yields(bom, horizon)
         self._numbers(horizon)
         if horizon is not None:
             bills = self._processes(horizon)
@@ -90,7 +94,7 @@ class Assembly:
         for table in book.tables.values():
             note_leftovers(table, problem)
         origin = provenance.of_tables(book)._replace(forecast=self.uncertain.forecast)
-        return as_read(problem, dict.fromkeys(self.log.notes), origin)
+        return as_read(problem, by_level(dict.fromkeys(self.log.notes)), origin)
 
     def _list(self, name: str, real: set[str]) -> Listed:
         layout = layouts.LISTS[name]
@@ -98,14 +102,16 @@ class Assembly:
         self.lists[name] = Listed(layout, table, real, broken=name in self.book.unusable)
         return self.lists[name]
 
-    def _yields(self, table: Table) -> None:
+    def _yields(self, table: Table, horizon: Horizon | None) -> None:
+        leave_out_others(table, [self.products.items])
+        drop_later_lines(table, horizon)
         # Release 1 wrote these very sheets and columns, and meant each yield to its last digit.
-        exact = {sheet.name for sheet in self.book.sheets} >= set(BASIC) and table.header == [
+        exact = {sheet.name for sheet in self.book.sheets} >= set(layouts.BASIC) and table.header == [
             "product",
             "part",
             "quantity",
         ]
-        found, recovery = yields.read_yields(table, self.products.items, self.parts.items, exact)
+        found, recovery, self._yield_lines = yields.read_yields(table, self.products.items, self.parts.items, exact)
         self._with_yields = set(found)
         for name, record in self.products.records.items():
             record["yields"], record["recovery"] = found.get(name, {}), recovery.get(name, {})
@@ -131,8 +137,9 @@ class Assembly:
         """Closures and changes of bill, which rewrite what has been read."""
         if table := self.book.if_meant(layouts.CLOSURES):
             read_closures(table, horizon, self.line, self.lists["work_centres"])
-        if bills:
-            split_changing_bills(self.book.tables["inputs"], bills, self.products, horizon)
+        for name, lines in (("yields", self._yield_lines), ("inputs", bills)):
+            if lines:
+                split_changing_bills(self.book.tables[name], lines, self.products, self.parts.records, horizon)
 
     def _demand_tables(self) -> dict[str, Table]:
         """By name, those that say what is wanted. The demand table is required if nothing else does."""
@@ -208,6 +215,7 @@ class Assembly:
                         Notice("no_effect", f"The {name} in line is not used, as every row of periods has its own.")
                     )
             override(table, [self.line] * len(table), self._periods_of_rows, layouts.LINE_BY_PERIOD, horizon)
+            close_days_off(table, self.line, self._periods_of_rows, horizon)
 
     def _by_period(self, horizon: Horizon) -> None:
         book, parts = self.book, self.parts
@@ -225,8 +233,11 @@ class Assembly:
                 )
             )
         items = {name: listed.items for name, listed in self.lists.items()}
-        for listed in self.lists.values():
+        for name, listed in self.lists.items():
+            if name == "open_orders" and listed.table is not None:
+                fix_firm_orders(listed.table, self.products, horizon)
             listed.finish(book, horizon, items)
+        end_purchases(parts, horizon)
         read_waiting(parts)
         if "service_target" not in self.line:
             parts.require("backlog_cost", "service_target", "lost_sale_cost", "no_backlog")
@@ -239,6 +250,7 @@ class Assembly:
         self.uncertain = Uncertain(self.book, horizon, self.products, self.parts, looks_ahead)
         self.uncertain.read_demand(tables.get("forecast"), tables.get("sales"), dated)
         dated.read_receipts(self.book.filled(layouts.RECEIPTS))
+        stock_for_safety_time(self.parts, dated.known, horizon)
 
     def _supply(self, horizon: Horizon) -> None:
         """What is on hand or comes in, and what taking it apart needs and gives."""

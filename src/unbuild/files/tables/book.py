@@ -2,21 +2,29 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
+from pathlib import PurePath
 
+from unbuild.files.cells.dates import moment_of
+from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.periods import is_period
 from unbuild.files.cells.text import key_of, text_of
+from unbuild.files.mapping.model import NO_ROWS, SEVERAL_FILES, Mapping, plain
+from unbuild.files.mapping.roles import SKIP
+from unbuild.files.mapping.start import FILE_DATE, FIRST_DEMAND, TODAY, date_in
 from unbuild.files.options import NEEDS, TableOptions
 from unbuild.files.settings import is_settings
 from unbuild.files.sheets.sheet import Grid, Judge, Sheet
 from unbuild.files.sheets.turned import turned
 from unbuild.files.steps import prepare
-from unbuild.files.steps.accounting import refuse_doubtful_columns
+from unbuild.files.steps.accounting import account_for_columns
 from unbuild.files.steps.frame import Frame
 from unbuild.files.steps.layout import apply_looks
 from unbuild.files.tables import choice, layouts
 from unbuild.files.tables.layouts import Layout
 from unbuild.files.tables.log import Log
 from unbuild.files.tables.table import Table
+from unbuild.files.tables.unread import Unread
 from unbuild.problem.faults import Fault, InputError, one_of, quoted, refusal, some, suggestion
 from unbuild.problem.notices import Notice
 
@@ -37,18 +45,57 @@ def _check_options(options: TableOptions) -> None:
 
 
 class Book:
-    def __init__(self, sheets: list[Sheet], source: str, options: TableOptions) -> None:
-        self.source, self.log = source, Log()
-        self.options = options
+    def __init__(self, sheets: list[Sheet], source: str, options: TableOptions, mapping: Mapping | None = None) -> None:
+        """The `options` hold the settings of the `mapping` already."""
+        is_draft = mapping is not None and mapping.is_draft
+        self.source, self.log = source, Log(options.strict or mapping is not None, is_draft)
+        self.options, self.mapping = options, mapping
         _check_options(options)
         self.sheets = choice.opened_up([sheet for sheet in sheets if not is_settings(sheet.name)], options)
         self.frame = Frame(options.day("start"), options.period, options.numbering, options.periods)
         self.tables: dict[str, Table] = {}
+        self.seen: dict[str, Table] = {}
+        """Also those that lack a column."""
+        self.sources: dict[str, list[Sheet]] = {}
+        """By table, the sheets or files that it was read from."""
         self.unusable: set[str] = set()
         """The tables that are there, but too broken to read on in."""
+        self.passed_over: list[Sheet] = []
+        """Those that feed no table, and raise no question."""
         self._claimed = {sheet for sheet in self.sheets if sheet.name == layouts.ABOUT}
+        self._beside: list[Sheet] = []
+        """The other sheets of the workbooks that are one table each."""
         self.used_options: set[str] = set()
         """Of those in `NEEDS`, the ones that had something to work on."""
+
+    def day_of(self, name: str) -> date | None:
+        """One that a mapping's rules count from."""
+        if name == FILE_DATE:
+            return date_in(PurePath(sheet.file).name for sheet in self.sheets) or date_in([PurePath(self.source).name])
+        if name == FIRST_DEMAND:
+            return self._first_demand()
+        return date.today() if name == TODAY else self.options.day("start")
+
+    def _first_demand(self) -> date | None:
+        undated, days = Book(self.sheets, self.source, replace(self.options, start=None), self.mapping), []
+        for layout in (layouts.DEMAND, layouts.ORDERS, layouts.FORECAST):
+            with suppress(InputError):
+                if table := undated.table(layout):
+                    cells = set(table.cells("period") if "period" in table else table.header)
+                    order = table.date_order(cells)
+                    for cell in cells:
+                        with suppress(Unreadable):
+                            days += [int(moment.day)] if (moment := moment_of(cell, order)) else []
+        return date.fromordinal(min(days)) if days else None
+
+    def pattern_of(self, sheet: Sheet) -> str:
+        """For a mapping. It must not fit a sheet or file that is something else."""
+        pattern, own = (
+            choice.pattern_of(sheet.title),
+            next((one for one in self.sources.values() if sheet in one), [sheet]),
+        )
+        others = (other for other in (*self.sheets, *self._beside) if other not in own)
+        return sheet.title if any(choice.is_called(other, pattern) for other in others) else pattern
 
     def has(self, layout: Layout) -> bool:
         return bool(self._sheets_for(layout))
@@ -95,17 +142,27 @@ class Book:
             wanted = self.options.tables.get(layout.name) or layout.name
             spare = [s.name for s in self.sheets if not choice.is_some_table(s.name)]
             cause = f"has no sheet or file named {quoted(wanted)}{suggestion(wanted, spare) or '.'} "
-            self._fault(cause + f"Add it, or name it with --table {layout.name}=NAME")
+            is_mapped = self.mapping is not None and layout.name in self.mapping.tables
+            self._fault(
+                cause
+                + (
+                    f"The mapping has it as the {layout.name} table: add it, or run unbuild map"
+                    if is_mapped
+                    else f"Add it, or name it with --table {layout.name}=NAME"
+                )
+            )
         else:
             return None
         self.unusable.add(layout.name)
         return None
 
     def _loaded(self, sheet: Sheet, layout: Layout, log: Log) -> Table:
-        table = Table(sheet, layout, self.options, log)
+        said = self.mapping.tables.get(layout.name) if self.mapping else None
+        options = self.mapping.for_table(layout.name, self.options) if self.mapping else self.options
+        table = Table(sheet, layout, options, log, said)
         if layout.name in layouts.WIDE and layout.key not in table and layout.key not in table.given:
             other = turned(sheet, table.grid, layout.key, self.frame.names)
-            table = table if other is None else Table(other, layout, self.options, log)
+            table = table if other is None else Table(other, layout, options, log, said)
         apply_looks(table, table.grid.rows)
         if layout in layouts.PROBLEM:
             prepare.choose_columns(table, self.frame)
@@ -142,8 +199,23 @@ class Book:
         sheets = [inner for sheet in found for inner in self._inside(sheet, layout)]
         if len(sheets) > 1:
             sheets = [s for s in sheets if self._trial(s, layout) or self._has_data(s, layout)] or sheets[:1]
+        self.sources[layout.name] = [s for s in found if s in sheets or s.inner]
         self._claimed |= {s for s in found if s in sheets or s.inner or s.name == layout.name}
+        self._beside += [inner for s in found if s.inner for inner in s.inner() if inner not in sheets]
         table, *more = (self._loaded(sheet, layout, self.log) for sheet in sheets)
+        self.seen[layout.name] = table
+        for pattern in table.said.source:
+            if len(fitting := [quoted(s.title) for s in found if choice.is_called(s, pattern)]) > 1:
+                finding = f"is one of several that fit {quoted(pattern)}: {some(fitting)}, whose rows would add up"
+                table.ask_to_allow(SEVERAL_FILES, finding)
+        for sheet in (s for s in found if not (s.in_workbook or s.inner)):
+            if sheet not in sheets or not (table.size or more):
+                self._claimed.add(sheet)
+                _ask_about_no_rows(table if sheet in sheets else self._loaded(sheet, layout, self.log))
+        if table.said.system and not table.is_confirmed:
+            self.log.notes.append(
+                Notice("source_used", f"{quoted(table.sheet.title)} was read as {table.said.system}.")
+            )
         if table.sheet.hidden:
             self.log.notes.append(
                 Notice(
@@ -176,12 +248,7 @@ class Book:
 
     def filled(self, layout: Layout) -> Table | None:
         """An optional table, if it has rows."""
-        table, sheets = self.table(layout), self._sheets_for(layout)
-        # A workbook may have room for a table, but a file without rows is an export that failed.
-        if sheets and not sheets[0].in_workbook and layout.name in self.tables and not self.tables[layout.name].size:
-            self.log.notes.append(
-                Notice("no_effect", f"{quoted(sheets[0].title)} has no rows, so there is no {layout.name} table.")
-            )
+        table = self.table(layout)
         return table if table is not None and len(table) else None
 
     def if_meant(self, layout: Layout) -> Table | None:
@@ -197,27 +264,49 @@ class Book:
         self.log.add(Fault("", cause, self.source))
 
     def account_for_the_rest(self) -> None:
-        """Refuses the columns and sheets that were not used but could change a number, and notes the others."""
-        for name, table in self.tables.items():
-            refuse_doubtful_columns(table)
-            if table.size and (ignored := table.ignored()):
-                self.log.notes.append(
-                    Notice("ignored", f"Columns of {name} that were ignored: {some(list(map(quoted, ignored)), 12)}.")
-                )
+        """Asks about the columns and sheets that were not used but could change a number, and notes the others."""
+        for table in self.seen.values():
+            sharing = (other for other in self.seen.values() if other is not table and other.sheet == table.sheet)
+            account_for_columns(table, {plain(other.title(c)) for other in sharing for c in other.used})
         used = self.used_options.union(*(table.used_options for table in self.tables.values()))
         for name in (name for name in NEEDS if getattr(self.options, name) is not None and name not in used):
             self.log.notes.append(Notice("no_effect", f"--{name} has no effect without {NEEDS[name]}."))
-        spare = [sheet for sheet in self.sheets if sheet not in self._claimed]
-        for sheet in (s for s in spare if not (s.hidden or choice.is_some_table(s.name))):
-            if sheet.given:
-                cause = "is not named for a table; say which it is, such as --table "
-                self.log.add(Fault("", cause + quoted(f"demand={sheet.title}"), sheet.file))
-            elif not choice.is_outdated(sheet.name):
-                self._refuse_twin(sheet)
-        if spare:
-            self.log.notes.append(
-                Notice("ignored", f"Sheets or files that were ignored: {some([quoted(s.name) for s in spare], 12)}.")
-            )
+        skipped = [name for name, fate in self.mapping.files.items() if fate == SKIP] if self.mapping else []
+        spare = [sheet for sheet in (*self.sheets, *self._beside) if sheet not in self._claimed]
+        spare = [sheet for sheet in spare if not any(choice.is_called(sheet, name) for name in skipped)]
+        self.passed_over = [sheet for sheet in spare if not self._is_asked_about(sheet)]
+        if names := [quoted(sheet.name) for sheet in self.passed_over]:
+            self.log.notes.append(Notice("unread_text", f"Sheets or files that were ignored: {some(names, 12)}."))
+
+    def _is_asked_about(self, sheet: Sheet) -> bool:
+        is_mapped = bool(self.mapping and self.mapping.tables)
+        is_named = choice.is_some_table(sheet.name)
+        is_refused = sheet.given and not is_named
+        is_declined = any(
+            not name and choice.is_a_part_of(sheet.name, layouts.ALL[key]) for key, name in self.options.tables.items()
+        )
+        if not is_mapped and not is_refused and (sheet.hidden or is_declined or choice.is_outdated(sheet.name)):
+            return False
+        unread = Unread(sheet)
+        if not is_refused and (unread.is_a_result or not (unread.holds_figures() or (is_mapped and unread.rows))):
+            return False
+        if not (is_mapped or is_named or self.log.is_draft or sheet in self._beside):
+            self._refuse_twin(sheet)
+        reason = (
+            "is not in the mapping"
+            if is_mapped
+            else "is not the one that was read"
+            if is_named
+            else "is not named for a table"
+        )
+        advice = (
+            "run unbuild map"
+            if is_mapped
+            else f"say which it is, such as --table {quoted(f'demand={sheet.title}')}, or run unbuild map"
+        )
+        question = unread.question(self.pattern_of(sheet), reason + ", and is ignored" * (not is_mapped))
+        self.log.ask(question, Fault(sheet.place, f"{reason}; {advice}", sheet.file), stops=is_refused)
+        return True
 
     def _refuse_twin(self, sheet: Sheet) -> None:
         """A sheet with the very columns of a table may be the rest of it."""
@@ -237,6 +326,12 @@ class Book:
                 if other is not None and other.first_headers == table.first_headers:
                     self._ask_which(table, sheet)
                     return
+
+
+def _ask_about_no_rows(table: Table) -> None:
+    """A folder that unbuild wrote has room for tables. Any other file without rows may be an export that failed."""
+    if table.name not in layouts.BASIC or not all(x in table.layout.columns or is_period(x) for x in table.header):
+        table.ask_to_allow(NO_ROWS, "has no rows")
 
 
 def _goes_on(table: Table, other: Table) -> bool:

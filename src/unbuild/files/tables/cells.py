@@ -1,9 +1,10 @@
 """The cells under a header, column by column. Steps may rewrite or drop them; each still knows where it stood."""
 
+import copy
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Self
 
 from unbuild.files.cells.text import key_of, text_of
 from unbuild.files.sheets.sheet import Row, Sheet, cell_name
@@ -20,6 +21,8 @@ class Cells:
 
     def __init__(self, name: str, sheet: Sheet, log: Log) -> None:
         self.name, self.sheet, self.log = name, sheet, log
+        self.is_confirmed = False
+        """Whether the planner's own mapping says what its columns and values are, so that none is guessed."""
         self.header: list[Any] = []
         self.header_row = 0
         self.columns: dict[str, int] = {}
@@ -95,13 +98,25 @@ class Cells:
         self.numbers_of_rows = list(itertools.compress(self.numbers_of_rows, wanted))
         self._cells = {c: list(itertools.compress(cells, wanted)) for c, cells in self._cells.items()}
 
-    def leave_out(self, rows: Iterable[int], reason: str, quietly: bool = False) -> None:
+    def part_of(self, wanted: Sequence[bool]) -> Self:
+        """A copy with only those rows, whose faults go to the same log."""
+        found = copy.copy(self)
+        found.keep(wanted)
+        return found
+
+    def repeat(self, rows: Sequence[int]) -> None:
+        """Keeps each row as often as it is listed."""
+        self.rows, self.numbers_of_rows = [self.rows[i] for i in rows], [self.numbers_of_rows[i] for i in rows]
+        self._cells = {c: [cells[i] for i in rows] for c, cells in self._cells.items()}
+
+    def leave_out(self, rows: Iterable[int], reason: str, quietly: bool = False, after: str = "") -> None:
         if gone := set(rows):
             self.left_out[reason] += len(gone)
             if not quietly:
                 is_word = reason.isalpha()
                 what = counted(len(gone), f"{reason} {self.name} row" if is_word else f"{self.name} row")
-                self.note_rows("left_out", f"Left out {what}" + f" as {reason}" * (not is_word), sorted(gone))
+                code = "as_mapped" if self.is_confirmed else "left_out"
+                self.note_rows(code, f"Left out {what}" + f" as {reason}" * (not is_word), sorted(gone), after)
             self.keep([i not in gone for i in range(len(self))])
 
     def note_rows(self, code: str, text: str, rows: Sequence[int], after: str = "") -> None:
@@ -126,15 +141,21 @@ class Cells:
         self.log.add(Fault(self.sheet.place, cause, self.sheet.file))
 
     def header_fault(self, column: str | int, cause: str) -> None:
+        self.log.add(self.in_header(column, cause))
+
+    def in_header(self, column: str | int, cause: str) -> Fault:
         place = _place(self.sheet, self.header_row, self._shown_at.get(c := self.index(column), c), "")
-        self.log.add(Fault(place, f"{_shown(self.title(c))} {cause}", self.sheet.file))
+        return Fault(place, f"{_shown(self.title(c))} {cause}", self.sheet.file)
 
     def fault(self, i: int, column: str | int, cause: str) -> None:
+        self.log.add(self.in_cell(i, column, cause))
+
+    def in_cell(self, i: int, column: str | int, cause: str) -> Fault:
         """`cause` goes on from the cell's value: "must be …"."""
         (sheet, c), row = self._source(i, column), self.rows[i]
         typed = row[c] if c < len(row) and self.index(column) not in self._shown_at else ""
         cell = typed if text_of(typed) else self.cells(column)[i]
-        self.log.add(Fault(self.place(i, column), f"{_shown(cell)} {cause}", sheet.file))
+        return Fault(self.place(i, column), f"{_shown(cell)} {cause}", sheet.file)
 
 
 def _shown(cell: Any) -> str:

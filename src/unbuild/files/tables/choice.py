@@ -38,15 +38,25 @@ def is_some_table(sheet_name: str) -> bool:
     return any(is_a_part_of(sheet_name, layout) for layout in layouts.ALL.values())
 
 
+def names_in(wanted: str) -> list[str]:
+    return [name for name in dict.fromkeys([wanted, *map(str.strip, wanted.split("+"))]) if name]
+
+
 def is_called(sheet: Sheet, wanted: str) -> bool:
-    """By an option, in which + joins names and * stands for any text."""
+    """By an option or a mapping, in which + joins names and * stands for any text."""
     own = sheet.name, PurePath(sheet.file).name
     return any(
-        any(fnmatchcase(text.casefold(), name.casefold()) for text in own)
+        any(fnmatchcase(text.casefold(), name.casefold().replace("[", "[[]")) for text in own)
         if "*" in name
-        else key_of(name) == key_of(sheet.name) or name == own[1]
-        for name in {wanted, *map(str.strip, wanted.split("+"))} - {""}
+        else key_of(name) == key_of(sheet.name) or name.casefold() == own[1].casefold()
+        for name in names_in(wanted)
     )
+
+
+def pattern_of(title: str) -> str:
+    """A name with * for what changes from one export to the next: dates, months and serial numbers."""
+    months = re.sub(r"[^\W\d_]{3,}", lambda word: "00" if key_of(word[0]) in MONTHS else word[0], title)
+    return re.sub(r"\d[\d_\-. T]*\d(-?W\d\d)?", "*", months)
 
 
 def is_chosen(sheet: Sheet, options: TableOptions) -> bool:
@@ -67,12 +77,20 @@ def opened_up(sheets: list[Sheet], options: TableOptions) -> list[Sheet]:
 
     A folder that has its products in a file of their own may hold any other workbook, such as a result.
     """
-    is_complete = "products" in options.tables or any(is_a_part_of(s.name, layouts.PRODUCTS) for s in sheets)
+    wanted = options.tables.get("products")
+    is_complete = any(is_called(s, wanted) if wanted else is_a_part_of(s.name, layouts.PRODUCTS) for s in sheets)
+    lacking = [
+        name
+        for text in options.tables.values()
+        if not any(s.title == text for s in sheets)
+        for name in text.split("+")
+        if name and not any(is_called(s, name) for s in sheets)
+    ]
     found = []
     for sheet in sheets:
-        is_closed = is_some_table(sheet.name) or is_chosen(sheet, options) or (is_complete and not sheet.given)
-        inner = [] if sheet.inner is None or is_closed else sheet.inner()
+        is_closed = is_some_table(sheet.name) or (is_complete and not sheet.given)
+        inner = [] if sheet.inner is None or is_chosen(sheet, options) or (is_closed and not lacking) else sheet.inner()
         is_result = not sheet.given and any(s.name == layouts.PLAN.name for s in inner)
-        has_tables = any(is_some_table(s.name) or is_chosen(s, options) for s in inner)
+        has_tables = any((is_some_table(s.name) and not is_closed) or is_chosen(s, options) for s in inner)
         found += inner if has_tables and not is_result else [sheet]
     return found

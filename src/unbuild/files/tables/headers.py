@@ -24,8 +24,14 @@ def bare_key(header: str) -> str:
     return key_of(rest if slash and key_of(before) in words.shared("lines") else before + slash + rest)
 
 
+def is_in_base_unit(header: str) -> bool:
+    return bare_key(header) in words.shared("stock_quantity") or header.casefold().endswith("(base)")
+
+
 def _readings(header: str) -> Iterator[tuple[str, Stated | None]]:
     """A header as it stands; without brackets; and without ever more of the units at its end."""
+    if stated_in(header).times and bare_key(header) in layouts.ALL["parts"].columns["safety_stock"]:
+        yield "safetytime", None
     yield _joined(header), None
     yield bare_key(header).replace("_", ""), None
     rest, tail = unit_words(without_units(header)), list[str]()
@@ -64,7 +70,7 @@ def _name_of(header: str, table: str) -> tuple[str, tuple[int, ...]]:
         if any(_suits(field, header, tail) for field in known.get(key, ())):
             # The column of an order's lines beats that of the order, and an actual date a planned one.
             of_lines = key_of(header.partition("/")[0]) in words.shared("lines") or header.endswith("(Items)")
-            return key, (bool(_PLANNED.search(header)), not of_lines)
+            return key, (bool(_PLANNED.search(header)), not of_lines, is_in_base_unit(header))
     return "", ()
 
 

@@ -12,7 +12,7 @@ from unbuild.estimation.survival import kaplan_meier
 from unbuild.estimation.working_days import WorkingDays
 from unbuild.files.cells.dates import Moment
 from unbuild.files.cells.numbers import EMPTY
-from unbuild.files.cells.text import key_of, text_of
+from unbuild.files.cells.text import text_of
 from unbuild.files.steps.operations import join_operations
 from unbuild.files.steps.statuses import read_statuses, status_columns
 from unbuild.files.tables.items import Items
@@ -104,14 +104,7 @@ def _began_in(start: Moment, end: Moment | None, status: str, period: tuple[int,
 
 def _statuses(table: Table) -> list[str]:
     """Of several columns, the one that stops an order earliest wins."""
-    columns = status_columns(table)
-    each = [read_statuses(table, c) for c in columns]
-    if key_of(table.title("product")) == "operation":
-        # In frePPLe, whose header this is, a confirmed order is under way.
-        for c, meanings in zip(columns, each, strict=True):
-            meanings[:] = [
-                "open" if key_of(cell) == "confirmed" else m for cell, m in zip(table.cells(c), meanings, strict=True)
-            ]
+    each = [read_statuses(table, c) for c in status_columns(table)]
     if len(each) < 2:
         return each[0] if each else [""] * len(table)
     return [min(meanings, key=_PRECEDENCE.index) for meanings in zip(*each, strict=True)]

@@ -13,6 +13,10 @@ MOST_SUGGESTIONS = 20
 _CODED = re.compile(r"\[([^\]]+)\]\s*(.+)")
 
 
+class Unknown(Unreadable):
+    """A name that no list has."""
+
+
 class OwnUnit(NamedTuple):
     """The unit that an item is counted in."""
 
@@ -72,7 +76,7 @@ class Items:
         found = self.find(name)
         if found is None:
             hint = self.hint(name) or "; add it there, or correct it here"
-            raise Unreadable(f"is not in the {self.kind}s table{hint}")
+            raise Unknown(f"is not in the {self.kind}s table{hint}")
         return found
 
     def hint(self, name: str) -> str:

@@ -96,7 +96,7 @@ def _list_layout(listed: Field) -> ListLayout:
     tables = " ".join(
         dict.fromkeys(f"{noun}_periods" for noun in (listed.noun, listed.noun.replace("centre", "center")))
     )
-    periods = _layout(tables, f"{key} period", by_period, "", **{key: others}, period="$period", year="$year")
+    periods = _layout(tables, key, by_period, "spans", **{key: others}, period="$period", year="$year")
     main = _layout(names, required, columns, "", **heading)
     return ListLayout(listed, key, main, columns, periods if by_period else None, by_period)
 
@@ -163,6 +163,19 @@ PROBLEM = (
     *(layout for layout in YARD if layout is not ORDERS),
 )
 ALL = {layout.name: layout for layout in (*PROBLEM, PLAN, *TRADES.values())}
+BASIC = {
+    "products": "product time_per_unit setup_cost unit_cost setup_time min_lot lot_multiple max_lot supply",
+    "parts": "part holding_cost backlog_cost initial_stock",
+    "yields": "product part quantity",
+    "demand": None,
+    "lead_times": None,
+    "periods": None,
+    "line": "capacity overtime_cost max_overtime",
+    "open_orders": "product quantity started",
+    "product_periods": "product period setup_cost unit_cost max_lot supply fixed_lots",
+    "part_periods": "part period holding_cost backlog_cost",
+}
+"""The tables that are always written, with the columns that are (None for all). The rest is written where used."""
 ABOUT = "about"
 """The sheet that explains a workbook, and holds no table."""
 
@@ -173,4 +186,10 @@ MEASURES = {
 }
 """By field: "time", "periods", "money", "rate" (money a period), "parts", "products" or "share"."""
 MEASURES |= dict.fromkeys(("quantity", "done", "stock_quantity", "sd", "pieces", "consumed"), "parts")
-MEASURES |= {"lead_time": "periods", "unit_value": "money", "usable": "share", "scrap": "share"}
+MEASURES |= {
+    "safety_time": "periods",
+    "lead_time": "periods",
+    "unit_value": "money",
+    "usable": "share",
+    "scrap": "share",
+}

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple, Protocol
 
+from unbuild.files.mapping.model import Question
 from unbuild.files.sheets.sheet import Sheet
 from unbuild.problem.faults import Fault, InputError
-from unbuild.problem.notices import Notice
+from unbuild.problem.notices import QUESTION, Notice
 from unbuild.problem.values import MOST_FAULTS, Path
 
 
@@ -25,7 +26,11 @@ class Origin(NamedTuple):
 
 
 class Log:
-    def __init__(self) -> None:
+    """If it `is_strict`, every open question is a fault. While a mapping `is_draft`, none is."""
+
+    def __init__(self, is_strict: bool = False, is_draft: bool = False) -> None:
+        self.is_strict, self.is_draft = is_strict, is_draft
+        self.questions: list[Question] = []
         self.faults: list[Fault] = []
         self.notes: list[Notice] = []
         self.origins: dict[Path, dict[Path, Origin]] = {}
@@ -37,6 +42,21 @@ class Log:
         self.faults.append(fault)
         if len(self.faults) >= MOST_FAULTS:
             self.finish()
+
+    def ask(self, question: Question, fault: Fault, stops: bool = False) -> None:
+        """One that `stops` the reading is a fault even if the log is not strict."""
+        if self.is_asked(*question.path):
+            return
+        self.questions.append(question)
+        if self.is_draft:
+            return
+        if stops or self.is_strict:
+            self.add(fault)
+        else:
+            self.notes.append(Notice("open_question", QUESTION + question.text))
+
+    def is_asked(self, *path: str) -> bool:
+        return any(question.path == path for question in self.questions)
 
     def finish(self) -> None:
         if self.faults:

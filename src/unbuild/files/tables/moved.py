@@ -1,10 +1,18 @@
 """A horizon that --start or --periods moves along the periods table, and the rows that it leaves behind."""
 
+import itertools
+from datetime import date
+from typing import Any
+
+from unbuild.files.cells.dates import moment_of
+from unbuild.files.cells.text import text_of
 from unbuild.files.options import TableOptions
 from unbuild.files.settings import FILE_NAME
+from unbuild.files.steps.calendars import without_placeholders
 from unbuild.files.tables.horizon import Horizon
 from unbuild.files.tables.table import Table
 from unbuild.problem import limits
+from unbuild.problem.calendar import step
 from unbuild.problem.faults import counted
 from unbuild.problem.labels import following
 from unbuild.problem.notices import Notice
@@ -59,3 +67,50 @@ def past_lots(table: Table, horizon: Horizon, names: list[str | None]) -> list[t
         return []
     rows = zip(names, horizon.indices(table, "period", inside=False), table.amounts("fixed_lots"), strict=True)
     return [(name, t + 1, lot) for name, t, lot in rows if name and t is not None and t < 0 and lot]
+
+
+def spread_over_periods(table: Table, horizon: Horizon) -> None:
+    """A row with an end holds up to it, and one that is "valid from" until its item's next.
+
+    Each becomes a row for every period of which it covers half or more; or else for that in which it begins.
+    """
+    is_open = "period" not in table
+    if is_open:
+        table.columns["period"] = table.index("valid_from")
+    elif "valid_from" in table:
+        table.release("valid_from")
+    if not is_open and not any(map(text_of, table.cells("until"))):
+        return
+    without_placeholders(table, "until")
+    calendar, order = horizon.calendar, table.date_order([*table.cells("period"), *table.cells("until")])
+    edges = [*calendar.starts, calendar.end] if calendar else list(range(horizon.count + 1))
+
+    def edge(cell: Any, is_end: bool) -> int | None:
+        if is_end and not text_of(cell):
+            return None
+        if calendar and (moment := moment_of(cell, order)):
+            return step(date.fromordinal(int(moment.day)), moment.unit or "day", is_end)
+        return edges[min(max(horizon.index(cell, order) + is_end, 0), horizon.count)]
+
+    firsts, stops = table.read("period", lambda x: edge(x, False)), table.read("until", lambda x: edge(x, True))
+    keys, begins = table.cells(table.layout.key), dict[Any, list[int]]()
+    for key, first in zip(keys, firsts, strict=True):
+        begins.setdefault(key, []).extend([] if first is None else [first])
+    rows, partly = list[tuple[int, int]](), list[int]()
+    for i, (key, first, stop) in enumerate(zip(keys, firsts, stops, strict=True)):
+        if first is None or (stop is not None and stop < first):
+            table.fault(i, "until", "is before its row begins") if first is not None else None
+            continue
+        following = min((day for day in begins[key] if day > first), default=edges[-1]) if is_open else first + 1
+        shares = [(min(b, stop or following) - max(a, first)) / (b - a) for a, b in itertools.pairwise(edges)]
+        periods = [t for t, share in enumerate(shares) if share >= 0.5]
+        rows += (
+            (i, t)
+            for t in periods or [t for t, share in enumerate(shares) if share > 0][: not (is_open and stop is None)]
+        )
+        partly += [i] * (stop is not None and any(0 < share < 5 / 7 for share in shares))
+    if partly:
+        table.note_rows("assumed", f"Spans in {table.name} were rounded to whole periods", partly)
+    table.left_out["outside the periods"] += len(table) - len({i for i, _ in rows})
+    table.repeat([i for i, _ in rows])
+    table.put("period", [horizon.labels[t] for _, t in rows])

@@ -22,19 +22,6 @@ from unbuild.problem.model import Problem
 
 Rows = list[list[Any]]
 
-BASIC = {
-    "products": "product time_per_unit setup_cost unit_cost setup_time min_lot lot_multiple max_lot supply",
-    "parts": "part holding_cost backlog_cost initial_stock",
-    "yields": "product part quantity",
-    "demand": None,
-    "lead_times": None,
-    "periods": None,
-    "line": "capacity overtime_cost max_overtime",
-    "open_orders": "product quantity started",
-    "product_periods": "product period setup_cost unit_cost max_lot supply fixed_lots",
-    "part_periods": "part period holding_cost backlog_cost",
-}
-"""The tables that are always written, with the columns that are (None for all). The rest is written where used."""
 RARE = ("work_centre_periods", "supply_forecast", "later_demand", "later_receipts", "returns_forecast")
 RARE_COLUMNS = ("already_started", "usual_demand", "usual_orders", "overdue_receipts", "filled_in")
 """Even a template has these tables and columns only where they are used."""
@@ -155,9 +142,9 @@ def tables_of(problem: Problem, with_room: bool = False) -> dict[str, Rows]:
         kept = {name: rows for name, rows in tables.items() if len(rows) > 1 or name not in RARE}
         return {name: _used_columns(rows, [c for c in rows[0] if c not in RARE_COLUMNS]) for name, rows in kept.items()}
     return {
-        name: _used_columns(rows, always.split()) if (always := BASIC.get(name)) else rows
+        name: _used_columns(rows, always.split()) if (always := layouts.BASIC.get(name)) else rows
         for name, rows in tables.items()
-        if len(rows) > 1 or name in BASIC
+        if len(rows) > 1 or name in layouts.BASIC
     }
 
 

@@ -1,17 +1,12 @@
 """Assembly bills, routes and successors, each of which is a process with inputs and yields."""
 
-import copy
-from typing import Any
-
 import numpy as np
 
 from unbuild.files.cells.text import key_of
 from unbuild.files.tables.flags import read_flags
-from unbuild.files.tables.horizon import Horizon
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
 from unbuild.files.tables.yields import Line, read_bill
-from unbuild.problem import limits
 from unbuild.problem.faults import quoted, some
 from unbuild.problem.notices import Notice
 from unbuild.problem.processes import MAKE, USE_AS
@@ -84,52 +79,3 @@ def read_waiting(parts: Listed) -> None:
         table.log.notes.append(Notice("assumed", f"A lost sale is taken to cost its price for {some(priced)}."))
     if table is not None and idle:
         table.log.notes.append(Notice("no_effect", f"Given whether customers wait, these are not used: {some(idle)}."))
-
-
-def split_changing_bills(table: Table, lines: dict[int, Line], products: Listed, horizon: Horizon) -> None:
-    """Each later version of a bill is a process of its own.
-
-    A line counts in the periods on whose first day it is valid.
-    """
-    if horizon.calendar is None or not ("valid_from" in table or "valid_to" in table):
-        return
-    order = table.date_order([*table.cells("valid_from"), *table.cells("valid_to")])
-    first, last = (table.moments(column, order) for column in ("valid_from", "valid_to"))
-    for name in dict.fromkeys(product for product, _, _ in lines.values() if product in products.records):
-        bills: list[dict[str, float]] = [{} for _ in horizon.labels]
-        rows = [i for i, line in lines.items() if line[0] == name]
-        for i in rows:
-            (_, part, amount), start, end = lines[i], first[i], last[i]
-            for bill, day in zip(bills, horizon.calendar.starts, strict=True):
-                if (start is None or int(start.day) <= day) and (end is None or day <= end.day):
-                    bill[part] = bill.get(part, 0) + amount
-        routed = products.records[name]["inputs"].keys() - {lines[i][1] for i in rows}
-        _add_versions(
-            table, rows[0], products, name, [bill and bill | dict.fromkeys(routed, 1) for bill in bills], horizon
-        )
-
-
-def _add_versions(
-    table: Table, i: int, products: Listed, name: str, bills: list[dict[str, float]], horizon: Horizon
-) -> None:
-    """The first version keeps the name, and so the open orders. Nothing is built while no bill is valid."""
-    record, versions = products.records[name], [bill for t, bill in enumerate(bills) if bill and bill not in bills[:t]]
-    if len(versions) > 1 and not record.keys().isdisjoint(("supply", "initial_supply", "uncertain_supply")):
-        table.fault(
-            i, "product", "has a bill that changes and a supply, which its versions cannot share; make it a part"
-        )
-    whole = copy.deepcopy(record)
-    for n, bill in enumerate(versions or [record["inputs"]]):
-        changes: dict[str, Any] = {"inputs": bill}
-        if any(other != bill for other in bills):
-            most = whole.get("max_lot", limits.QUANTITY)
-            each = zip(bills, most if isinstance(most, list) else [most] * len(bills), strict=True)
-            changes["max_lot"] = [size if other == bill else 0 for other, size in each]
-        if "fixed_lots" in whole and versions:
-            each = zip(bills, whole["fixed_lots"], strict=True)
-            changes["fixed_lots"] = [lot if (other or versions[0]) == bill else None for other, lot in each]
-        if n:
-            changes |= {"name": f"{name} from {horizon.labels[bills.index(bill)]}", "already_started": 0}
-            products.add(whole | changes, table, i, "product")
-        else:
-            record |= changes

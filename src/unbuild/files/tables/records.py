@@ -16,7 +16,7 @@ from unbuild.files.tables.horizon import NEED_DATES, Horizon
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.layouts import ListLayout
 from unbuild.files.tables.log import Origin
-from unbuild.files.tables.moved import drop_outside, past_lots
+from unbuild.files.tables.moved import drop_outside, past_lots, spread_over_periods
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted
 from unbuild.problem.fields import Field
@@ -128,8 +128,9 @@ class Listed:
                 elif field.kind in _OUTSIDE:
                     self._put(field, _outside_periods(table, field, horizon))
         exceptions = None if layout.periods is None else book.table(layout.periods)
-        if exceptions is not None and layout.key:
+        if exceptions is not None and layout.key and ("valid_from" in exceptions or exceptions.require("period")):
             exceptions.drop_totals(layout.key, self.items)
+            spread_over_periods(exceptions, horizon)
             self.past = past_lots(exceptions, horizon, exceptions.names(layout.key, False, self.items.resolve))
             drop_outside(exceptions, horizon)
             names = exceptions.names(layout.key, True, self.items.resolve)

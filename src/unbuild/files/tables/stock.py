@@ -4,10 +4,9 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.text import text_of
 from unbuild.files.steps.quantities import convert
-from unbuild.files.tables.items import Items
+from unbuild.files.tables.items import Items, Unknown
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted, some, suggestion
@@ -123,7 +122,7 @@ def _names(table: Table, columns: list[str], products: Items, parts: Items) -> l
         found = name if name in products else parts.find(name) or products.find(name)
         if found is None:
             hint = parts.hint(name) or suggestion(name, products.names or ())
-            raise Unreadable(f"is not in the parts or the products table{hint or '; add it there, or correct it here'}")
+            raise Unknown(f"is not in the parts or the products table{hint or '; add it there, or correct it here'}")
         return found
 
     each = [table.names(column, len(columns) == 1, resolve) for column in columns]

@@ -1,4 +1,4 @@
-"""One table in a sheet: its rows under a header, read column by column, with each fault noted by cell."""
+"""One table in a sheet, whose cells are read column by column, with each fault noted by cell."""
 
 import contextlib
 import itertools
@@ -9,25 +9,22 @@ from typing import Any, TypeVar
 
 from unbuild.files.cells.dates import Moment, date_orders, moment_of
 from unbuild.files.cells.numbers import Unreadable, decimal_marks, number_of
-from unbuild.files.cells.periods import is_overdue, is_period
-from unbuild.files.cells.text import is_broken, is_total, key_of, name_of, text_of, without_units
+from unbuild.files.cells.text import is_broken, is_total, name_of, text_of
+from unbuild.files.mapping.model import OTHER_ITEMS, TableMap
 from unbuild.files.options import TableOptions
-from unbuild.files.sheets.csv_in import HEADER_ROWS
-from unbuild.files.sheets.sheet import Row, Sheet, cell_name
-from unbuild.files.tables.cells import Cells
-from unbuild.files.tables.header_rows import find_header
-from unbuild.files.tables.headers import match_columns, score
-from unbuild.files.tables.layouts import ADDING, MEASURES, NAMES, WIDE, YARD, Layout
+from unbuild.files.sheets.sheet import Sheet
+from unbuild.files.tables.columns import Columns
+from unbuild.files.tables.items import Unknown
+from unbuild.files.tables.layouts import MEASURES, NAMES, Layout
 from unbuild.files.tables.log import Log, Origin
 from unbuild.problem import limits
-from unbuild.problem.faults import quoted, suggestion
+from unbuild.problem.faults import quoted
 from unbuild.problem.fields import Field
 from unbuild.problem.values import Path, number_fault
 
 T = TypeVar("T")
 
 SIGNED = Field("quantity", "", least=-limits.QUANTITY)
-_PAST_THE_HEADER = 3
 _TEXT_COLUMNS = (
     *NAMES,
     *("id", "order", "document", "step", "level", "version", "label"),
@@ -37,32 +34,14 @@ _TEXT_COLUMNS = (
 )
 
 
-class Table(Cells):
-    """Knows which column holds which field, and what its cells mean."""
-
-    def __init__(self, sheet: Sheet, layout: Layout, options: TableOptions, log: Log) -> None:
-        super().__init__(layout.name, sheet, log)
-        self.layout, self.options = layout, options
-        prefix = f"{layout.name}."
-        self.given = {key.removeprefix(prefix): name for key, name in options.columns.items() if key.startswith(prefix)}
-        if "date" in self.given and "date" not in layout.columns:
-            self.given["period"] = self.given.pop("date")
-        self._ignore = {key_of(key.removeprefix(prefix)) for key in options.ignore if key.startswith(prefix)}
-        self._ignore.discard("")
-        self.ignores_the_rest = f"{prefix}*" in options.ignore
-        """Whether the planner has said that no column that is not understood changes anything."""
-        grid = sheet.load(self._judge)
-        log.notes += grid.notes
-        self.delimiter, self.looks, self.grid = grid.delimiter, grid.looks, grid
+class Table(Columns):
+    def __init__(
+        self, sheet: Sheet, layout: Layout, options: TableOptions, log: Log, said: TableMap | None = None
+    ) -> None:
+        super().__init__(sheet, layout, options, log, said)
         self.used_options: set[str] = set()
-        self.struck = grid.looks.struck
-        self._find_rows(grid.rows)
-        self.size = len(self.rows)
-        self.roles: dict[int, str] = {}
-        """What the columns are that were used, but are neither a field nor a period."""
-        self.first_headers = {key_of(cell) for cell in self.header if not is_period(cell)} - {""}
-        self._name_bare_columns()
-        self.take(self.match(self.header))
+        self.habits: dict[str, set[str]] = {"decimal": set(), "date_order": set()}
+        """What its cells have shown of how numbers and dates are written."""
         self.exported: float | None = None
         self.counted: float | None = None
         self.period_unit: str | None = None
@@ -71,124 +50,9 @@ class Table(Cells):
         self.documents: dict[int, int] = {}
         """By the number of a row, the first row of its bill, where only that one names the product."""
 
-    def _find_rows(self, rows: list[Row]) -> None:
-        filled = [r for r, row in enumerate(rows) if any(map(text_of, row))]
-        if filled:
-            self.header_row, self.header = find_header(rows, filled[:HEADER_ROWS], self.layout, self._judge, self.match)
-            self.numbers_of_rows = [r for r in filled if r > self.header_row and rows[r] != rows[self.header_row]]
-            self.rows = [rows[r] for r in self.numbers_of_rows]
-
-    def _name_bare_columns(self) -> None:
-        """Words without a header may be statuses or kinds of row, so their column is accounted for like any other."""
-        if self.layout.like in (*ADDING, "history", "yields"):
-            for c in range(min(max(map(len, self.rows), default=0), len(self.header) + _PAST_THE_HEADER)):
-                if not self.title(c) and any(isinstance(x, str) and x[:1].isalpha() for x in set(self.cells(c))):
-                    self.header += [""] * (c + 1 - len(self.header))
-                    self.header[c] = f"column {cell_name(0, c)[:-1]}"
-
-    def _heeded(self, row: Row) -> Row:
-        return ["" if key_of(cell) in self._ignore else cell for cell in row] if self._ignore else row
-
-    def _judge(self, row: Row) -> int:
-        return score(self._heeded(row), self.layout, self.given)
-
-    def match(self, header: Row) -> dict[str, list[int]]:
-        return match_columns(self._heeded(header), self.layout, self.given)
-
-    def take(self, matches: dict[str, list[int]]) -> None:
-        self._matches, self.columns = matches, {field: columns[0] for field, columns in matches.items()}
-        self.used = set(self.columns.values())
-
-    def join(self, other: "Table") -> None:
-        self.append(other)
-        self.size += other.size
-
-    def add(self, field: str | None, cells: list[Any], source: int, title: Any = None) -> None:
-        """A column that is worked out from the one at `source`."""
-        c = self.derive(title or field, cells, source)
-        if field is not None:
-            self.columns[field] = c
-            self.used.add(c)
-
-    def release(self, field: str) -> None:
-        """The column turns out not to be that field."""
-        self.used.discard(self.columns.pop(field))
-
-    def set_aside(self, c: int, role: str) -> None:
-        self.used.add(c)
-        self.roles[c] = role
-
-    @property
-    def ignored_columns(self) -> set[int]:
-        """Those that an option leaves out."""
-        return {c for c, cell in enumerate(self.header if self._ignore else ()) if key_of(cell) in self._ignore}
-
-    def spare_columns(self) -> list[int]:
-        taken = self.used | self.ignored_columns
-        return [c for c, cell in enumerate(self.header) if c not in taken and text_of(cell)]
-
-    def quantity_columns(self) -> list[int]:
-        if self.layout.name in WIDE and self.layout.when not in self:
-            taken = {*self.columns.values(), *self.roles, *self.ignored_columns}
-            if found := [c for c, cell in enumerate(self.header) if c not in taken and is_period(cell)]:
-                return [*self.overdue_columns(), *found]
-            return sorted(self.used - taken)
-        return [self.index(field) for field in ("quantity", "pieces") if field in self]
-
-    def overdue_columns(self) -> list[int]:
-        """In a wide table, those ahead of the periods that hold what is owed already."""
-        first = next((c for c, cell in enumerate(self.header) if is_period(cell)), 0)
-        taken = {*self.columns.values(), *self.ignored_columns}
-        is_owed = self.layout.name in ("demand", "receipts") and self.layout.when not in self
-        return [c for c in range(first) if is_owed and c not in taken and is_overdue(self.header[c])]
-
     def total(self) -> float | None:
         columns = self.quantity_columns()
         return math.fsum(filter(None, itertools.chain(*map(self.amounts, columns)))) if columns else None
-
-    def ignore_option(self, c: int) -> str:
-        return f"--ignore {quoted(f'{self.layout.name}.{self.title(c)}')}"
-
-    def is_ignored(self, name: str) -> bool:
-        return key_of(name) in self._ignore
-
-    def status_option(self, cell: Any) -> str | None:
-        """What an option says that a status means, in this table or in all."""
-        said = {key_of(word): meaning for word, meaning in self.options.statuses.items()}
-        return said.get(key_of(f"{self.layout.name}.{text_of(cell)}")) or said.get(key_of(cell))
-
-    def check_header(self) -> bool:
-        """Whether it has the columns that it needs."""
-        for field, columns in self._matches.items():
-            # Of several columns that only help to read the others, the first will do.
-            if len(columns) > 1 and field not in ("document", "step", "unit_value"):
-                cause = f"and {cell_name(self.header_row, columns[0])} could both be the {field}; rename one"
-                is_distinct = without_units(self.title(columns[0])) != self.title(columns[1])
-                self.header_fault(columns[1], cause + f", or give {self.ignore_option(columns[1])}" * is_distinct)
-        needed = dict.fromkeys([*self.layout.required, *self.given] if self.header else [])
-        complete = sum(map(self.require, needed)) == len(needed)
-        width = len(self.grid.rows[self.header_row]) if self.header else 0
-        if self.delimiter == "," and complete and not self.further:
-            for i, row in enumerate(self.rows):
-                if len(row) > width and any(map(text_of, row[width:])):
-                    self.fault(i, width, "lies past the last column; put quotes around a value with a comma")
-        return complete
-
-    def require(self, field: str) -> bool:
-        if field not in self.columns:
-            wanted, headers = self.given.get(field, field), [text_of(cell) for cell in self.header if text_of(cell)]
-            spare = [text for c, cell in enumerate(self.header) if c not in self.used and (text := text_of(cell))]
-            cause = f"has no column {quoted(wanted)}{suggestion(wanted, spare) or '.'} "
-            cause += f"Row {self.header_row + 1} has {', '.join(map(quoted, headers[:12]))}. Rename the right one, "
-            cause += f"or give --column {self.layout.name}.{field}=HEADER"
-            if self.layout in YARD:
-                cause += f". If this is some other table, leave it out with --table {self.layout.name}="
-            self.complain(cause)
-        return field in self.columns
-
-    def how_to_name_periods(self) -> str:
-        headers = ", ".join(map(quoted, [text_of(cell) for cell in self.header if text_of(cell)][:12]))
-        return f"Row {self.header_row + 1} has {headers}; name the right one with --column {self.name}.period=HEADER"
 
     def drop_totals(self, field: str, real: Container[str] = ()) -> None:
         """Leaves out the rows that say "Total" in place of a name, or ahead of an empty one."""
@@ -233,7 +97,13 @@ class Table(Cells):
                 raise Unreadable(f"must name {'an order' if column == 'id' else 'a ' + column.replace('_', ' ')}")
             if len(name) > limits.NAME_LENGTH:
                 raise Unreadable(f"is past the limit of {limits.NAME_LENGTH} characters")
-            return resolve(name) if name else None
+            try:
+                return resolve(name) if name else None
+            except Unknown as error:
+                is_own = column in ("product", "part") and (column == self.layout.key or self.name == "stock")
+                option = quoted(f"{self.name}.{OTHER_ITEMS}")
+                advice = f". To leave out the rows of items that are not planned, give --ignore {option}"
+                raise Unreadable(str(error).rstrip(".") + advice * is_own) from None
 
         return self.read(column, meaning)
 
@@ -253,6 +123,8 @@ class Table(Cells):
                 marks = self._marks
             sure, marks = bool(marks), marks or set("." * (self.delimiter == ","))
             mark = next(iter(marks)) if len(marks) == 1 else None
+            if sure and self.index(column) in self.used:
+                self.habits["decimal"] |= marks
         return lambda cell: number_of(cell, mark if sure or "," not in text_of(cell) else None, percent)
 
     def numbers(self, column: str | int, field: Field, required: bool = False, percent: bool = False) -> list[Any]:
@@ -304,11 +176,11 @@ class Table(Cells):
 
     def date_order(self, cells: Iterable[Any]) -> str | None:
         """Day or month first, for all these cells together."""
-        return self.options.date_order or min(date_orders(cells), default=None)
+        if self.options.date_order:
+            return self.options.date_order
+        self.habits["date_order"] |= (found := date_orders(cells))
+        return min(found, default=None)
 
     def moments(self, column: str, order: str | None) -> list[Moment | None]:
         """None where a cell is no date."""
         return self.read(column, lambda cell: moment_of(cell, order))
-
-    def ignored(self) -> list[str]:
-        return list(map(self.title, self.spare_columns()))

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from unbuild.files.mapping.model import Question
+from unbuild.files.options import FORECASTS
 from unbuild.files.tables import layouts
 from unbuild.files.tables.book import Book
 from unbuild.files.tables.consumption import use_up
@@ -17,7 +19,7 @@ from unbuild.files.tables.lives import Lives, read_lives
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.sales import read_sales
 from unbuild.files.tables.table import Table
-from unbuild.problem.faults import quoted, some
+from unbuild.problem.faults import Fault, quoted, some
 from unbuild.problem.forecasts import Forecast, PartForecast
 from unbuild.problem.moments import Moments
 from unbuild.problem.notices import Notice
@@ -52,13 +54,15 @@ class Uncertain:
             for name in both:
                 use_up(self.parts.records[name], known[name], self.horizon.count, given)
         elif self.book.options.forecast is None:
-            for source, is_learnt in (("The forecast", False), ("Demand learnt from sales", True)):
-                is_own = [name for name in both if (given is None or name not in given.names) == is_learnt]
-                self._note(
-                    "counted_twice",
-                    f"{source} comes on top of the demand and orders given for {{}}. If it is of all demand, so that "
-                    "they use it up, give --forecast total; if not, --forecast extra.",
-                    [] if given and given.says_what_is_used and not is_learnt else is_own,
+            says = given.names if given and given.says_what_is_used else set()
+            if unsure := [quoted(name) for name in both if name not in says]:
+                source = "The forecast" if given and not given.names.isdisjoint(both) else "Demand learnt from sales"
+                text = (
+                    f"{source} comes on top of the demand and orders given for {some(unsure)}. If it is of all demand, "
+                    "so that they use it up, give --forecast total; if not, --forecast extra."
+                )
+                self.book.log.ask(
+                    Question(("settings", "forecast"), text, FORECASTS), Fault("", text, self.book.source)
                 )
 
     def read_supply(self) -> None:

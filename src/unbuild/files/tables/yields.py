@@ -30,10 +30,10 @@ def drop_totals(table: Table) -> set[str]:
     return {name_of(cell) for pair, keep in zip(pairs, wanted, strict=True) if keep for cell in pair}
 
 
-def read_yields(table: Table, products: Items, parts: Items, exact: bool) -> tuple[ByPair, ByPair]:
-    """The yields and the recovery chances."""
+def read_yields(table: Table, products: Items, parts: Items, exact: bool) -> tuple[ByPair, ByPair, dict[int, Line]]:
+    """The yields, the recovery chances, and the lines by row."""
     found, lines = read_bill(table, products, parts, exact)
-    return found, _recovery(table, {i: line[:2] for i, line in lines.items()}) if "recovery" in table else {}
+    return found, _recovery(table, {i: line[:2] for i, line in lines.items()}) if "recovery" in table else {}, lines
 
 
 def read_bill(table: Table, products: Items, parts: Items, exact: bool) -> tuple[ByPair, dict[int, Line]]:

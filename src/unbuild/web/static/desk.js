@@ -7,7 +7,8 @@ const MOST_UNDONE = 200;
 
 // desk: the problem as it was opened, the edits to it, the lots and pins, and the solve that they began as.
 // kept: what-ifs, each a desk with a name. running: the job that is under way.
-export const tab = { desk: null, kept: [], running: null, answer: "", settings: {} };
+// refused: the files and options that were last tried, while they cannot be read.
+export const tab = { desk: null, kept: [], running: null, refused: null, answer: "", settings: {} };
 export const listeners = [];
 let [past, future] = [[], []];
 // An answer that comes after a later request's is dropped.
@@ -82,8 +83,6 @@ export async function showDesk(desk) {
   if (tab.desk) tab.answer = "";
   if (desk.opened.id !== tab.desk?.opened.id) [past, future] = [[], []];
   tab.desk = desk;
-  $("welcome").hidden = true;
-  $("problem").hidden = false;
   $("result").hidden = $("headline").hidden = true;
   $("name").textContent = desk.opened.name;
   document.title = `${desk.opened.name} – unbuild`;

@@ -1,9 +1,9 @@
 // Joins the controls to the desk.
 
-import { $, guarded, request, showErrors } from "/server.js";
+import { $, guarded, request, save, showErrors } from "/server.js";
 import * as desk from "/desk.js";
 import { behaveAsGrid } from "/grid.js";
-import { put } from "/opening.js";
+import { put, showSources } from "/opening.js";
 import { follow, run, stop } from "/what-ifs.js";
 
 const { tab } = desk;
@@ -49,13 +49,12 @@ async function edit(cells) {
 
 async function download(kind) {
   desk.refuseInvalid();
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(await (await desk.about(`download/${kind}`, {}, request)).blob());
+  const blob = await (await desk.about(`download/${kind}`, {}, request)).blob();
   const ending = kind.includes(".") ? kind : `${kind === "html" ? "report" : "plan"}.${kind}`;
-  link.download = `${tab.desk.opened.name.replace(/(-plan|-problem)?\.\w+$/, "")}-${ending}`;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+  save(blob, `${tab.desk.opened.name.replace(/(-plan|-problem)?\.\w+$/, "")}-${ending}`);
 }
+
+desk.listeners.push(showSources);
 
 const changing = (values) =>
   guarded(() => {
@@ -108,7 +107,8 @@ $("rolling").onsubmit = guarded(async () => {
 
 guarded(async () => {
   const saved = JSON.parse(sessionStorage.getItem("unbuild"));
-  if (!saved?.desk) return;
+  tab.refused = saved?.refused ?? null;
+  if (!saved?.desk) return showSources();
   Object.assign(tab, saved, { desk: null, running: saved.running?.id ? saved.running : null });
   for (const [id, value] of Object.entries(tab.settings)) $(id).value = value;
   await Promise.all([desk.showDesk(saved.desk), tab.running && follow(tab.running)]);

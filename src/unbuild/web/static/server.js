@@ -55,3 +55,9 @@ export const guarded = (action) => async (event) => {
 export function fill(html) {
   for (const [id, piece] of Object.entries(html)) $(id).innerHTML = piece;
 }
+
+export function save(blob, name) {
+  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}

@@ -12,7 +12,8 @@ from unbuild.files import words
 from unbuild.files.cells.periods import is_date
 from unbuild.files.cells.text import code_of, key_of, text_of, without_units
 from unbuild.files.cells.units import stated_in
-from unbuild.files.steps.signs import Doubt, knows_what_is_left, repeats
+from unbuild.files.steps.header_signs import Doubt
+from unbuild.files.steps.signs import knows_what_is_left, repeats, says
 from unbuild.files.tables.layouts import ADDING, NAMES, OUTSTANDING, WIDE
 from unbuild.files.tables.table import Table
 
@@ -34,7 +35,7 @@ def _harmless() -> frozenset[str]:
 
 def is_harmless(title: str) -> bool:
     """By one of its words; or by the end of one, as German joins them: "Lagerort", "Kundengruppe"."""
-    known, pieces = _harmless(), key_of(title).split("_")
+    known, pieces = _harmless(), key_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)).split("_")
     forms = {
         *pieces,
         *(piece.removesuffix("s") for piece in pieces),
@@ -44,9 +45,8 @@ def is_harmless(title: str) -> bool:
     return not known.isdisjoint(forms) or not known.isdisjoint(ends)
 
 
-def doubt(table: Table, c: int) -> Doubt:
-    title, values = table.title(c), {cell for cell in set(table.cells(c)) if text_of(cell)}
-    if table.layout.like not in (*ADDING, "history", "yields") or not values or is_harmless(title):
+def doubt(table: Table, c: int, values: set[Any]) -> Doubt:
+    if table.layout.like not in (*ADDING, "history", "yields") or is_harmless(table.title(c)):
         return None
     if is_date(next(filter(text_of, table.cells(c)))):
         return _dates(table, c)
@@ -70,7 +70,7 @@ def _dates(table: Table, c: int) -> Doubt:
     if table.layout.like not in OUTSTANDING or all(map(text_of, set(table.cells(c)))):
         return None
     if "period" not in table.given and not words.shared("due_words").isdisjoint(key_of(table.title(c)).split("_")):
-        return "a newer date for some rows, which belongs in place of the old one", ""
+        return "a newer date for some rows, which belongs in place of the old one", "period"
     is_settled = _has_status(table) or knows_what_is_left(table)
     return None if is_settled else ("the day on which a row was closed", "status")
 
@@ -81,6 +81,8 @@ def _numbers(table: Table, c: int) -> Doubt:
         return None
     wholes = [abs(whole or 0) for whole in table.amounts("quantity")]
     if table.layout.like == "yields":
+        if says(table.title(c), "quantity"):
+            return None
         has_unit = without_units(table.title(c)) != table.title(c) and not stated.percent
         is_share = all(x is None or 0 <= x <= 100 for x in own) and set(own) - {None, 0, 1, 100} and own != wholes
         return (
@@ -124,7 +126,7 @@ def _codes(table: Table, c: int, values: set[Any]) -> Doubt:
     if name == "yields":
         return ("several versions of one bill", "version") if repeats(table, c, keys) else None
     if name in WIDE and table.layout.when not in table:
-        is_twice = repeats(table, c, keys) and "kind of row" not in table.roles.values()
+        is_twice = repeats(table, c, keys) and not table.columns_that("filter")
         return ("several kinds of row for one item", "row_kind") if is_twice else None
     return ("a status", "status") if not _has_status(table) and _may_be_statuses(table.title(c), values) else None
 

@@ -1,0 +1,154 @@
+"""What a mapping says of a table's rows: which count, how a field is formed, and how rows combine."""
+
+import math
+from typing import Any
+
+from unbuild.files import words
+from unbuild.files.cells.dates import moment_of
+from unbuild.files.cells.numbers import EMPTY, Unreadable
+from unbuild.files.cells.text import key_of, text_of
+from unbuild.files.cells.units import HOURS, stated_in
+from unbuild.files.mapping.roles import ARITHMETIC, NEGATIVE, SKIP
+from unbuild.files.steps.calendars import without_placeholders
+from unbuild.files.steps.frame import Frame
+from unbuild.files.steps.layout import DATES
+from unbuild.files.steps.order_lines import filled_down
+from unbuild.files.steps.shares import read_shares
+from unbuild.files.tables.layouts import NAMES, WIDE
+from unbuild.files.tables.table import Table
+from unbuild.problem.faults import counted, quoted
+
+_DAYS = {"day": 1.0, "workday": 7 / 5, "week": 7.0}
+
+
+def fill_gaps(table: Table) -> None:
+    """An empty cell takes that of the next column which is "else" its field."""
+    for c in table.columns_that("else"):
+        field = table.mapped[c].field
+        for column in (field, c) if field in DATES else ():
+            without_placeholders(table, column)
+        pairs = zip(table.cells(field), table.cells(c), strict=True)
+        table.put(field, [other if text_of(cell) in EMPTY else cell for cell, other in pairs])
+
+
+def filter_rows(table: Table) -> None:
+    for c in table.columns_that("filter"):
+        if table.name in WIDE and table.layout.key in table:
+            # A grid with several kinds of row names its item on the first.
+            table.put(table.layout.key, filled_down(table.cells(table.layout.key)))
+        meanings = {cell: table.meaning(c, cell) for cell in dict.fromkeys(table.cells(c))}
+        for cell in (cell for cell, meaning in meanings.items() if meaning is None):
+            is_known = not (words.known("blanket") | words.known("unusable")).isdisjoint(key_of(cell).split("_"))
+            table.ask_meaning(c, cell, "filter", SKIP * is_known)
+        if NEGATIVE in meanings.values():
+            _turn_round(table, [meanings[cell] == NEGATIVE for cell in table.cells(c)], c)
+        for cell in (cell for cell, meaning in meanings.items() if meaning == SKIP):
+            reason = quoted(text_of(cell)) + f" in {quoted(table.title(c))}" * (
+                table.name not in WIDE or not text_of(cell)
+            )
+            table.leave_out([i for i, other in enumerate(table.cells(c)) if other == cell], reason)
+
+
+def _turn_round(table: Table, rows: list[bool], c: int) -> None:
+    if not (columns := table.quantity_columns()):
+        table.header_fault(c, f"has a value that is {NEGATIVE}, but {table.name} has no quantity")
+    for column in columns + [table.index(field) for field in ("done",) if field in table]:
+        amounts = table.amounts(column)
+        table.scale(column, [-1 if is_so and (x or 0) > 0 else 1 for is_so, x in zip(rows, amounts, strict=True)])
+
+
+def _days(table: Table, c: int, required: bool) -> list[float | None]:
+    without_placeholders(table, c)
+    order = table.date_order(table.cells(c))
+
+    def day(cell: Any) -> float | None:
+        if (moment := moment_of(cell, order)) is None and (required or text_of(cell) not in EMPTY):
+            raise Unreadable("must be a date")
+        return moment and moment.day
+
+    return table.read(c, day)
+
+
+def drop_expired(table: Table, frame: Frame) -> None:
+    for c in table.columns_that("expires"):
+        days = _days(table, c, required=False)
+        if frame.start is None:
+            if any(days):
+                table.header_fault(c, f"says when a row expires, so give --start, or {table.ignore_option(c)}")
+            continue
+        start = frame.start.toordinal()
+        end = start + (frame.count or 0) * {"day": 1, "month": 31}.get(frame.unit or "", 7)
+        if soon := [i for i, day in enumerate(days) if day and start <= day < end]:
+            text = f"The plan counts on {counted(len(soon), f'{table.name} row')} that expire within its periods"
+            table.note_rows("assumed", text, soon)
+        table.leave_out([i for i, day in enumerate(days) if day and day < start], "expired")
+
+
+def _groups(table: Table, columns: list[int]) -> list[list[int]]:
+    """The rows of each item that agree in those columns."""
+    keys = [table.index(field) for field in NAMES if field in table] + columns
+    found: dict[tuple[str, ...], list[int]] = {}
+    for i, key in enumerate(zip(*(map(text_of, table.cells(c)) for c in keys), strict=True)):
+        found.setdefault(key, []).append(i)
+    return list(found.values())
+
+
+def keep_latest(table: Table) -> None:
+    """Of one day's rows the last counts; or the first, in a file that runs newest first."""
+    for c in table.columns_that("latest"):
+        days, gone = [day or 0 for day in _days(table, c, required=True)], list[int]()
+        groups = _groups(table, table.columns_that("apart") + [table.index(f) for f in ("period",) if f in table])
+        sign = -1 if sum(days[rows[0]] - days[rows[-1]] for rows in groups) > 0 else 1
+        for rows in groups:
+            last = max(rows, key=lambda i: (days[i], sign * i))
+            gone += (i for i in rows if i != last)
+        table.leave_out(gone, "not the latest")
+
+
+def keep_once(table: Table) -> None:
+    """An order's first row stays. What is done of it is what has passed all its steps."""
+    for c in table.columns_that("once") if table.name != "history" else ():
+        several = [rows for rows in _groups(table, [c]) if len(rows) > 1 and text_of(table.cells(c)[rows[0]])]
+        if several and "done" in table:
+            done, cells = table.amounts("done"), list(table.cells("done"))
+            for rows in several:
+                cells[rows[0]] = min(done[i] or 0 for i in rows)
+            table.put("done", cells)
+        table.leave_out([i for rows in several for i in rows[1:]], "a further row of its order")
+
+
+def form_fields(table: Table) -> None:
+    """Factors come first. What is taken off a quantity leaves no less than nothing."""
+    for verb in reversed(ARITHMETIC):
+        for c in table.columns_that(verb):
+            field = table.mapped[c].field
+            if field not in table:
+                continue
+            is_share = stated_in(table.title(c)).percent or any("%" in text_of(cell) for cell in set(table.cells(c)))
+            own = read_shares(table, c, small_is_fraction=True) if is_share and verb == "times" else table.signed(c)
+            size, cells = 1 if verb == "times" else _size(table, c, field), list(table.cells(field))
+            for i, (x, other) in enumerate(zip(table.amounts(field), own, strict=True)):
+                if other is not None and (x is not None or (verb == "plus" and text_of(cells[i]) in EMPTY)):
+                    cells[i] = float(f"{_combined(verb, x or 0, other * size):.15g}")
+            table.put(field, cells)
+
+
+def _combined(verb: str, own: float, other: float) -> float:
+    if verb == "minus":
+        return max(own - other, 0 if own >= 0 else -math.inf)
+    return own + other if verb == "plus" else own * other
+
+
+def _size(table: Table, c: int, field: str) -> float:
+    """Of the column's unit, in that of the field's column."""
+    own, wanted = (stated_in(table.title(column)) for column in (c, field))
+    if own.quantity and wanted.quantity and own.quantity.measures == wanted.quantity.measures:
+        return own.quantity.size / wanted.quantity.size
+    for sizes in (_DAYS, HOURS):
+        if len(own.times) == len(wanted.times) == 1 and {*own.times, *wanted.times} <= set(sizes):
+            return sizes[own.times[0]] / sizes[wanted.times[0]]
+    if own.times != wanted.times or own.percent or (own.quantity and wanted.quantity):
+        role = table.mapped[c]
+        cause = f"is not in the unit of {quoted(table.title(field))}; give both in the mapping, as in "
+        table.header_fault(c, cause + quoted(str(role._replace(unit="days"))))
+    return 1

@@ -1,0 +1,45 @@
+// The step in which the planner says what each column and value is. The draft is the text of a mapping file.
+
+import { $, ask, guarded, save } from "/server.js";
+import { inUse, queryOf, upload } from "/opening.js";
+
+const NAME = "unbuild-mapping.toml";
+let text = null;
+// Each answer builds on the draft that the one before it gave.
+let queue = Promise.resolve();
+
+async function propose(answer) {
+  const sources = inUse();
+  if (!sources) return;
+  const found = await ask(`mappings?${queryOf(sources)}`, { text, ...answer });
+  if (sources !== inUse()) return;
+  const open = new Set([...$("roles").querySelectorAll("details[open]")].map((one) => one.dataset.table));
+  const focused = document.activeElement.dataset?.path;
+  [text, $("roles").innerHTML] = [found.text, found.html];
+  for (const one of $("roles").querySelectorAll("details")) one.open ||= open.has(one.dataset.table);
+  [...$("roles").querySelectorAll("select")].find((one) => one.dataset.path === focused)?.focus();
+  $("use-mapping").disabled = found.open > 0;
+  $("still-open").textContent = found.open ? `${found.open} still open` : "";
+  return found.open;
+}
+
+const inTurn = (action) => (queue = queue.catch(() => {}).then(action));
+
+// For other files or options. Where they were refused, the step opens if it has a question to ask.
+export function start(isRefused) {
+  inTurn(async () => {
+    text = null;
+    $("roles").replaceChildren();
+    if (($("mapping").open || isRefused) && (await propose())) $("mapping").open = true;
+  }).catch(() => {});
+}
+
+$("mapping").ontoggle = () => $("mapping").open && inTurn(() => text === null && guarded(() => propose())());
+$("roles").onchange = guarded(({ target }) => inTurn(() => propose({ path: JSON.parse(target.dataset.path), value: target.value })));
+$("ignore-rest").onclick = guarded(() => inTurn(() => propose({ ignore_rest: true })));
+$("save-mapping").onclick = guarded(async () => save(new Blob([await inTurn(() => text)]), NAME));
+$("use-mapping").onclick = guarded(async () => {
+  const file = new File([await inTurn(() => text)], NAME);
+  $("mapping").open = false;
+  await upload([file]);
+});
