@@ -24,6 +24,7 @@ __all__ = [
     "Difference",
     "Estimate",
     "Evaluation",
+    "Explanation",
     "Fault",
     "Forecast",
     "Ga",
@@ -33,11 +34,14 @@ __all__ = [
     "LaterDemand",
     "LaterReceipt",
     "LeadTimeEstimate",
+    "LimitValue",
     "Margin",
     "Milp",
     "OpenOrder",
     "Order",
     "OrderOutlook",
+    "OrderRisk",
+    "Outlook",
     "Part",
     "PartForecast",
     "PartOutlook",
@@ -45,6 +49,9 @@ __all__ = [
     "Product",
     "Progress",
     "Promise",
+    "Reason",
+    "Release",
+    "ReleasedOrder",
     "Result",
     "Saa",
     "SimulatedYears",
@@ -55,23 +62,29 @@ __all__ = [
     "TargetOutlook",
     "Violation",
     "WorkCentre",
+    "Worth",
     "batch",
     "compare",
     "diff",
     "estimate_lead_times",
     "evaluate",
     "example",
+    "explain",
     "forecast",
+    "frames",
     "generate",
+    "outlook",
     "promise",
     "read",
     "read_plan",
     "read_result",
+    "release",
     "roll",
     "simulate",
     "solve",
     "study",
     "sweep",
+    "worth",
     "write",
     "write_milp",
 ]
@@ -81,6 +94,12 @@ _HOMES = {
     "unbuild.analysis.comparison": ("Comparison", "compare"),
     "unbuild.analysis.generator": ("generate",),
     "unbuild.analysis.sweeps": ("Sweep", "SweepStep", "sweep"),
+    "unbuild.answers.explaining": ("explain",),
+    "unbuild.answers.limit_values": ("LimitValue", "Worth", "worth"),
+    "unbuild.answers.outlooks": ("Outlook", "outlook"),
+    "unbuild.answers.reasons": ("Explanation", "OrderRisk", "Reason"),
+    "unbuild.answers.releases": ("Release", "ReleasedOrder", "release"),
+    "unbuild.report.frames": ("frames",),
     "unbuild.api": ("evaluate", "solve"),
     "unbuild.batches.running": ("batch",),
     "unbuild.examples": ("example",),
@@ -127,6 +146,11 @@ if _TYPE_CHECKING:
     from unbuild.analysis.comparison import Comparison, compare
     from unbuild.analysis.generator import generate
     from unbuild.analysis.sweeps import Sweep, SweepStep, sweep
+    from unbuild.answers.explaining import explain
+    from unbuild.answers.limit_values import LimitValue, Worth, worth
+    from unbuild.answers.outlooks import Outlook, outlook
+    from unbuild.answers.reasons import Explanation, OrderRisk, Reason
+    from unbuild.answers.releases import Release, ReleasedOrder, release
     from unbuild.api import evaluate, solve
     from unbuild.batches.running import batch
     from unbuild.examples import example
@@ -150,6 +174,7 @@ if _TYPE_CHECKING:
         TargetOutlook,
     )
     from unbuild.problem.rules import Violation
+    from unbuild.report.frames import frames
     from unbuild.run import Progress
     from unbuild.solvers.methods import Ga, Hybrid, Milp, Saa
     from unbuild.weekly.changes import Change, Difference, diff

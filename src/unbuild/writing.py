@@ -7,10 +7,15 @@ from typing import Any
 
 from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
+from unbuild.answers.limit_values import Worth
+from unbuild.answers.outlooks import Outlook
+from unbuild.answers.reasons import Explanation
+from unbuild.answers.releases import Release
 from unbuild.api import shop_of
 from unbuild.files import json_text
 from unbuild.files.disk import AnyPath, check_writable, naming, new_folder, replacing, write_bytes
 from unbuild.files.problem_json import as_saved
+from unbuild.files.release_layouts import release_files
 from unbuild.files.settings import is_settings
 from unbuild.files.sheets.csv_out import csv_bytes, rows_of, write_csv
 from unbuild.files.sheets.xlsx_out import MONEY, PERCENT, PLAIN, Page, workbook_bytes
@@ -25,6 +30,9 @@ from unbuild.problem.rules import refuse_broken_fixed_lots
 from unbuild.report.weekly import Weekly
 from unbuild.report.workbook import plan_rows, result_workbook
 from unbuild.solvers.methods import SEED, Milp, checked
+from unbuild.weekly.changes import Difference
+from unbuild.weekly.promises import Promise
+from unbuild.weekly.simulation.years import SimulatedYears
 
 Savable = Problem | Evaluation | Comparison | Sweep | Weekly
 RESULT_FORMATS = (".json", ".xlsx", ".csv", ".html")
@@ -70,6 +78,7 @@ def write(item: Savable | Forecast, path: AnyPath) -> None:
     .xlsx, .html, or .csv for the plan alone. A comparison or a sweep goes to those, or as a plot to .png, .svg
     or .pdf. What `diff`, `promise` and `simulate` give goes to .json, .xlsx or .csv. A forecast goes to .json or
     .html, as a picture to .png, .svg or .pdf, or to .csv or .xlsx as a table that can be edited and given back.
+    What `explain`, `worth` and `outlook` give goes to the same as a result, and a release to a table or a new folder.
 
     Args:
         item: What to save.
@@ -78,6 +87,9 @@ def write(item: Savable | Forecast, path: AnyPath) -> None:
     target = Path(path)
     if isinstance(item, Forecast):
         write_forecast(item, target)
+        return
+    if isinstance(item, Release) and is_folder(target):
+        write_files(release_files(item, "plain", {})[0], target)
         return
     if not isinstance(item, Savable):
         raise refusal(
@@ -91,7 +103,7 @@ def write(item: Savable | Forecast, path: AnyPath) -> None:
         return
     others = (
         RESULT_FORMATS
-        if isinstance(item, Evaluation)
+        if isinstance(item, Evaluation | Explanation | Worth | Outlook)
         else TABLE_FORMATS
         if isinstance(item, Weekly)
         else WHAT_IF_FORMATS
@@ -101,18 +113,24 @@ def write(item: Savable | Forecast, path: AnyPath) -> None:
         write_bytes(target, content(item, target.suffix.lower()))
 
 
+def write_files(files: Mapping[str, bytes], path: Path) -> None:
+    with new_folder(path) as folder:
+        for name, data in files.items():
+            write_bytes(folder / name, data)
+
+
 def content(item: Savable, kind: str) -> bytes:
     if kind == ".json":
         return json_text.encoded(as_saved(item) if isinstance(item, Problem) else item.to_dict())
     if isinstance(item, Problem):
         pages = [Page(name, rows, hints=HINTS, exact=True) for name, rows in tables_of(item).items()]
         return workbook_bytes([about_page(), *pages])
-    if isinstance(item, Weekly):
-        return _table(type(item).__name__.lower(), item.rows() or [{"nothing to list": None}], kind)
-    if kind == ".html":
+    if kind == ".html" and not isinstance(item, Difference | Promise | SimulatedYears | Release):
         from unbuild.report.html import document
 
         return document(item).encode()
+    if isinstance(item, Weekly):
+        return _table(type(item).__name__.lower(), item.rows() or [{"nothing to list": None}], kind)
     if isinstance(item, Evaluation):
         return csv_bytes(plan_rows(item)) if kind == ".csv" else result_workbook(item)
     if kind in TABLE_FORMATS:

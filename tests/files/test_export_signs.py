@@ -187,6 +187,7 @@ REFUSED = {
     "named bills": (beside("BOM Name", "A", more="|gearbox,gear,3,B", table="yields"), "several versions"),
     "shifts": (TIMED | {"line": "Capacity (shifts)|5"}, "is for a shift"),
     "a price unit": (beside("Price unit", "100", table="products"), "per 100"),
+    "a price unit of parts": (beside("Price Unit", "100", table="parts"), "per 100"),
     "currencies": (beside("Currency", "EUR", "JPY", table="parts"), "several currencies"),
     "a unit of time": (beside("Cost per", "year", table="parts"), "unit of time"),
     "an efficiency": (TIMED | {"line": "capacity,Efficiency %|50,80"}, "share of the capacity"),

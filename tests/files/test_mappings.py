@@ -5,6 +5,7 @@ import shutil
 import zipfile
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import pytest
 
@@ -30,15 +31,12 @@ def mapped(path, answers=(), **options):
     """Saves the mapping that those answers give, with every other column that raises no suspicion ignored."""
     given, draft = unbuild.TableOptions(**options), Mapping(is_draft=True)
 
-    def again(draft):
-        return propose(book_of(loader_of([path]), str(path), given, draft))
-
-    found = again(draft)
+    book_by = partial(book_of, loader_of([path]), str(path), given)
+    found = propose(book_by, draft)
     for key, value in dict(answers).items():
         found.mapping.answer(tuple(key.split(":")), value)
-        found = again(found.mapping)
-    ignore_rest(found)
-    found = again(found.mapping)
+        found = propose(book_by, found.mapping)
+    found = ignore_rest(book_by, found)[0]
     ((path if path.is_dir() else path.parent) / MAPPING).write_text(mapping_text(found.mapping), "utf-8")
     return found
 
@@ -131,6 +129,51 @@ ASKED = {
         {"parts:columns:Lead Time (days)": "buy_lead_time"},
         {"parts": BUYING.format("buy_lead_time", "3")},
     ),
+    "a second time in another unit": (
+        {"parts": "part,holding_cost,backlog_cost,buy_cost,A,B|shaft,2,30,9,,3|gear,1,20,9,14,"},
+        "is not read",
+        {"parts:columns:A": "buy_lead_time (days)", "parts:columns:B": "else buy_lead_time (weeks)"},
+        {"parts": "part,holding_cost,backlog_cost,buy_cost,buy_lead_time|shaft,2,30,9,3|gear,1,20,9,2"},
+    ),
+    "movements in and out": (
+        {"stock": "part,quantity,Out|gear,12,|gear,,3|shaft,4,0"},
+        "Out",
+        {"stock:columns:Out": "minus quantity"},
+        STOCK,
+    ),
+    "revisions of an order": (
+        {
+            "orders": "id,part,date,quantity,Changed|A,gear,2027-03-08,5,2027-02-01|A,gear,2027-03-15,7,2027-02-10|"
+            "B,gear,2027-03-15,3,2027-02-02"
+        },
+        "Changed",
+        {"orders:columns:Changed": "latest"},
+        {"orders": "id,part,date,quantity|A,gear,2027-03-15,7|B,gear,2027-03-15,3"},
+    ),
+    "two like headers": (
+        {"stock": "part,Qty,Qty|gear,1,9|shaft,1,4"},
+        "rename one",
+        {"stock:columns:Qty #2": "quantity"},
+        STOCK,
+    ),
+    "figures without a header": ({"stock": "part,Qty,|gear,9,5|shaft,4,1"}, "column C", {}, STOCK),
+    "words in brackets": (
+        {"stock": "part,Stock (free)|gear,9|shaft,4"},
+        "plain quantity",
+        {"stock:columns:Stock (free)": "quantity"},
+        STOCK,
+    ),
+    "a mark among names": (
+        {"stock": "part,Qty,Location Name|gear,9,Main|shaft,4,Main|shaft,30,Quarantine"},
+        "Location Name",
+        {
+            "stock:columns:Location Name": "filter",
+            "stock:values:Location Name:Quarantine": "skip",
+            "stock:values:Location Name:*": "count",
+        },
+        STOCK,
+    ),
+    "a list of days": ({"Holidays": "Date|2027-03-08|2027-03-09"}, "Holidays", {"files:Holidays.csv": "skip"}, {}),
     "done, but not delivered": (
         {"demand": "part,date,Ordered,Delivered,State|gear,2027-03-08,5,0,done"},
         "not delivered",
@@ -248,6 +291,12 @@ UNASKED = {
         {},
     ),
     "days with the month first": ({"demand": "part,Mar 1,Mar 8,Mar 15,Mar 22|shaft,6,0,12,0|gear,0,24,0,36"}, {}),
+    "a day of confirming": ({"receipts": "part,Due,quantity,Confirmed on|gear,2027-03-15,30,2027-02-01"}, RECEIPT),
+    "a warranty that has run out": ({"stock": "part,quantity,Warranty Expiry|gear,9,2026-01-01|shaft,4,"}, STOCK),
+    "Odoo's purchase in another unit": (
+        {"receipts": "product_id,date_planned,product_qty,product_uom_qty,qty_received|gear,2027-03-15,5,30,0"},
+        RECEIPT,
+    ),
     "Odoo's locked order": (
         {"demand": "product_id,commitment_date,product_uom_qty,qty_delivered,state|gear,2027-03-08,5,0,done"},
         {"demand": "part,date,quantity|gear,2027-03-08,5"},
@@ -406,6 +455,12 @@ def test_drift_stops_the_run_with_one_question(weekly, change, cause):
     assert len(raised.value.faults) == 1
 
 
+def test_only_the_files_that_are_read_give_the_start(weekly):
+    (weekly / "Prices 2028-01-01.csv").write_text("a,b\nc,1")
+    (weekly / MAPPING).write_text((weekly / MAPPING).read_text() + '[files]\n"Prices*" = "skip"\n')
+    assert unbuild.read(weekly).labels[0] == "2027-03-15"
+
+
 def test_a_result_beside_the_exports_is_no_drift(weekly, cli):
     before = unbuild.read(weekly)
     assert cli("solve", weekly, "-o", weekly / "out.xlsx", "-o", weekly / "out.csv", "--gap", "0.5").status == 0
@@ -450,6 +505,8 @@ DAMAGE = {
     "periods = 2": ("periods = [2]", "must be a number"),
     "format = 1": ("format = 2", "later release"),
     'date_order = "dmy"': ('dates = "dmy"', "date_order"),
+    'week_starts = "Monday"': ('week_starts = "?"', "open question"),
+    'B = "skip"': ('a = "skip"', "listed twice"),
     'Item = "part"': ('Item = "part (kg)"', "unit"),
 }
 

@@ -15,11 +15,13 @@ SECTIONS = {
     "Problems": "Problem Product Part OpenOrder Order LaterDemand LaterReceipt WorkCentre example generate",
     "Solving": "solve evaluate Progress Milp Saa Ga Hybrid",
     "Results": "Evaluation Result Costs PartOutlook OrderOutlook TargetOutlook CentreLoad Simulation Violation Margin",
-    "Files": "read read_plan read_result write write_milp TableOptions",
+    "Files": "read read_plan read_result write write_milp frames TableOptions",
     "Lead times": "estimate_lead_times History LeadTimeEstimate",
     "Forecasts": "forecast Forecast PartForecast Backtest",
     "Many solves": "compare Comparison sweep Sweep SweepStep batch study",
     "Week after week": "roll diff Difference Change promise Promise simulate SimulatedYears Estimate",
+    "Answers beside the plan": "explain Explanation Reason OrderRisk worth Worth LimitValue outlook Outlook "
+    "release Release ReleasedOrder",
     "Errors": "InputError Fault",
     "Plots": " ".join(f"plot.{name}" for name in plot.__all__),
 }

@@ -71,3 +71,22 @@ def test_the_mapping_that_is_made_here_is_the_command_lines(tab, tmp_path):
     problem = unbuild.read(chosen[0].parent)
     assert problem.parts[1].receipts == (0, 5, 0, 0)
     shows_cost(page, unbuild.solve(problem))
+
+
+def test_the_answers_beside_the_plan(tab, tmp_path):
+    page = solved(tab(), chosen := files(tmp_path))
+    result = unbuild.solve(unbuild.read(chosen))
+    expect(page.locator("#now .why")).to_have_text(unbuild.explain(result).decisions[0].why)
+    page.fill("#seconds", "1")
+    for kind, title in (
+        ("explain", "What a change would cost"),
+        ("outlook", "Planning again"),
+        ("worth", "less lead time"),
+    ):
+        page.click(f"#ask-{kind}")
+        expect(page.locator("#answer")).to_contain_text(title)
+    page.select_option("#for", "odoo")
+    page.click("#releasing button")
+    with page.expect_download() as waiting:
+        page.click("text=Download work_orders.csv")
+    assert unbuild.release(result).work_orders[0].reference in waiting.value.path().read_text()

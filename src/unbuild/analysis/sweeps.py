@@ -31,6 +31,7 @@ USUAL_FACTORS = {
     "demand": (0.6, 0.8, 1, 1.2, 1.5),
     "lead_time_spread": (0, 0.5, 1, 1.5, 2),
     "demand_spread": (0, 0.5, 1, 1.5, 2),
+    "supply": (0.6, 0.8, 1, 1.2, 1.5),
     "recovery": (0.8, 0.9, 1, 1.1, 1.2),
 }
 COST_FACTORS = (0.25, 0.5, 1, 2, 4)
@@ -81,6 +82,7 @@ class Sweep:
         interrupted: Whether Ctrl-C or SIGTERM cut it short. The steps that were not reached then say so.
         failed: Whether a step was lost to something other than its input, such as a worker that died.
         today: With service targets, the result for the problem as it is. Its backlog prices hold for every step.
+        of: The one work centre, product or part for which it was scaled, or None for all.
         warnings: Those of the step that is nearest to the problem as it is.
     """
 
@@ -89,6 +91,7 @@ class Sweep:
     interrupted: bool = False
     failed: bool = False
     today: Result | None = None
+    of: str | None = None
 
     @property
     def changes(self) -> list[Margin | None]:
@@ -136,7 +139,7 @@ class Sweep:
             | more
             for step, more in zip(self.steps, self._beside(), strict=True)
         ]
-        return {"format": FORMAT, "what": self.what, "steps": steps, "warnings": self.warnings}
+        return {"format": FORMAT, "what": self.what, "of": self.of, "steps": steps, "warnings": self.warnings}
 
 
 def sweep(
@@ -152,6 +155,7 @@ def sweep(
     progress: Callable[[int, int], object] | None = None,
     start: Plan | Evaluation | None = None,
     freeze: int = 0,
+    of: str | None = None,
 ) -> Sweep:
     """Solves the problem with `what` times each factor, on `executor` if there is one.
 
@@ -159,8 +163,8 @@ def sweep(
 
     Args:
         problem: The problem as it is.
-        what: "capacity", "demand", "recovery", "lead_time_spread", "demand_spread", or the name of a price, such as
-            "setup_cost" or "scrap_value".
+        what: "capacity", "demand", "supply", "recovery", "lead_time_spread", "demand_spread", or the name of a
+            price, such as "setup_cost" or "scrap_value".
         factors: What to multiply by; 1 leaves it as it is. None takes five steps around 1.
         method: "exact", "milp", "saa", "ga" or "hybrid"; or `Milp`, `Saa`, `Ga` or `Hybrid` with settings.
         gap: Stop once the plan is proven within this share of its cost; 0 proves it outright.
@@ -170,11 +174,12 @@ def sweep(
         progress: Called with how many of how many steps are done.
         start: The plan in force, as `evaluate` takes it.
         freeze: Every step keeps its decisions in so many first periods.
+        of: Scale it only for the work centre, product or part of this name; or for the "line".
     """
     limits, chosen, shop = checked_limits(gap, time_limit, seed), method_of(method), shop_of(problem)
     refuse_fields(shop, chosen.name)
     steadiness(shop, None if start is None else laid_onto(shop, start), freeze, None)
-    scaled(problem, what, 1)
+    scaled(problem, what, 1, of)
     if not isinstance(factors, Iterable | None):
         raise refusal("factors", f"must be a list of numbers, but is {quoted(factors)}")
     given = list(USUAL_FACTORS.get(what, COST_FACTORS) if factors is None else factors)
@@ -182,7 +187,7 @@ def sweep(
         raise refusal("factors", f"must be from 1 to {MOST_STEPS:,} numbers, but are {len(given):,}")
     values = sorted({float(checked({"factors": factor}, FACTOR)["factors"]) for factor in given})
     sweeping = _Sweeping(
-        _Job(problem, what, chosen, limits, freeze), values, None if start is None else full_plan(shop, start)
+        _Job(problem, what, chosen, limits, freeze, of), values, None if start is None else full_plan(shop, start)
     )
     with catching():
         run = Run()
@@ -191,7 +196,7 @@ def sweep(
             sweeping.share_plans()
         except KeyboardInterrupt:
             run.interrupted = True
-        return Sweep(what, list(sweeping.steps.values()), run.interrupted, sweeping.failed, sweeping.today)
+        return Sweep(what, list(sweeping.steps.values()), run.interrupted, sweeping.failed, sweeping.today, of)
 
 
 @dataclass(frozen=True)
@@ -203,6 +208,7 @@ class _Job:
     method: Method
     limits: Limits
     freeze: int
+    of: str | None
 
     def _solved(self, problem: Problem, limits: Limits, start: FullPlan | Evaluation | None, **manner: Any) -> Result:
         return solve_with(
@@ -217,11 +223,14 @@ class _Job:
 
     def step(self, factor: float, start: FullPlan | Evaluation | None, today: Result | None) -> SweepStep:
         """`today` is the result whose backlog prices hold, where there are service targets."""
-        problem, clock = scaled(self.problem, self.what, factor), Run(self.limits.time_limit)
+        problem, clock = scaled(self.problem, self.what, factor, self.of), Run(self.limits.time_limit)
         if today is None:
             return self.priced(SweepStep(factor, self._solved(problem, self.limits, start)), today)
         by = factor if self.what == "backlog_cost" else 1
-        levels = {i: by * level for i, level in levels_of(shop_of(self.problem), today).items()}
+        shop = shop_of(self.problem)
+        levels = {
+            i: level * (by if self.of in (None, shop.parts[i]) else 1) for i, level in levels_of(shop, today).items()
+        }
         limits = self.limits._replace(time_limit=PRICED_SHARE * self.limits.time_limit)
         result, kept = self._solved(problem, limits, start, levels=levels, keeps_prices=True), None
         if by == 1 and result.status != "interrupted" and set(missed_targets(result)) - set(missed_targets(today)):

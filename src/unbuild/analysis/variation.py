@@ -7,27 +7,100 @@ from typing import Any
 import numpy as np
 
 from unbuild.analysis.demand_laws import larger, plus, with_spread
-from unbuild.problem.faults import InputError, one_of, refusal
+from unbuild.problem.faults import InputError, one_of, quoted, refusal
 from unbuild.problem.later import wanted_of
 from unbuild.problem.laws import Law
 from unbuild.problem.lead_times import Distribution, LeadTime, distributions, mean_of, nearest_period, rescaled
 from unbuild.problem.model import EVERY_VALUE, LISTS, ByPeriod, LaterDemand, Part, Problem, Product
+from unbuild.problem.processes import BUY, TAKE_APART
 
 SCALABLE = (
     *dict.fromkeys(field.name for field in EVERY_VALUE if field.scalable),
     "lead_time_spread",
     "recovery",
     "demand_spread",
+    "supply",
 )
 PRICES = frozenset(field.name for field in EVERY_VALUE if field.scalable and field.unit == "money")
 
 
-def scaled(problem: Problem, what: str, factor: float) -> Problem:
-    """The problem with `what` times `factor`, wherever it is set."""
-    factor = float(factor)
+LINE = "line"
+
+
+def scaled(problem: Problem, what: str, factor: float, of: str | None = None) -> Problem:
+    """The problem with `what` times `factor`: wherever it is set, or for the work centre, product or part `of`."""
+    if of is None:
+        return _scaled(problem, what, float(factor))
+    names = [item.name for items in (problem.work_centres, problem.products, problem.parts) for item in items]
+    one_of(of, [*names, LINE], "of")
+    if only_for(problem, _scaled(problem, what, 0.5), of) == problem:
+        raise refusal("of", f"{quoted(of)} has no {what} to scale")
+    return only_for(problem, _scaled(problem, what, float(factor)), of)
+
+
+def only_for(problem: Problem, changed: Problem, name: str, parts: bool = True) -> Problem:
+    """The problem, with what belongs to that name taken from the `changed` one. "line" names its own line."""
+    lists = {
+        key: zip(getattr(problem, key), getattr(changed, key), strict=True)
+        for key in ("work_centres", "products", "parts")[: 2 + parts]
+    }
+    taken: dict[str, Any] = {
+        key: [new if old.name == name else old for old, new in pairs] for key, pairs in lists.items()
+    }
+    if not any(item.name == name for items in taken.values() for item in items):
+        return replace(
+            problem, capacity=changed.capacity, overtime_cost=changed.overtime_cost, max_overtime=changed.max_overtime
+        )
+    taken["orders"] = [
+        new if old.part == name else old for old, new in zip(problem.orders, changed.orders, strict=True)
+    ]
+    taken["later_receipts"] = [
+        new if old.part == name else old
+        for old, new in zip(problem.later_receipts, changed.later_receipts, strict=True)
+    ]
+    taken["later_demand"] = [row for row in problem.later_demand if row.part != name]
+    taken["later_demand"] += [row for row in changed.later_demand if row.part == name]
+    if changed.later_demand == problem.later_demand:
+        del taken["later_demand"]
+    return replace(problem, **{key: items for key, items in taken.items() if parts or key == "products"})
+
+
+def core_parts(problem: Problem) -> list[str]:
+    """The parts that are taken apart, and that the shop does not get out of anything itself."""
+    taken = (name for p in problem.products if p.kind == TAKE_APART for name in p.inputs or ())
+    made = {name for p in problem.products if p.kind != BUY for name in p.yields}
+    return [name for name in dict.fromkeys(taken) if name not in made]
+
+
+def _supply_times(problem: Problem, factor: float) -> Problem:
+    """Of cores, whether they are products or parts: those on hand, and those that come in."""
+
+    def changed(item: Any, names: tuple[str, ...], law: str) -> Any:
+        sure = {name: _times(getattr(item, name), factor) for name in names}
+        return replace(item, **sure, **{law: getattr(item, law) and larger(getattr(item, law), factor)})
+
+    cores = core_parts(problem)
+    if not cores and all(
+        p.supply is None and p.initial_supply is None and not p.uncertain_supply for p in problem.products
+    ):
+        raise _not_set("supply")
+    of_parts = ("initial_stock", "receipts", "overdue_receipts")
+    return replace(
+        problem,
+        products=[changed(p, ("supply", "initial_supply"), "uncertain_supply") for p in problem.products],
+        parts=[changed(p, of_parts, "uncertain_receipts") if p.name in cores else p for p in problem.parts],
+        later_receipts=[
+            replace(r, quantity=r.quantity * factor) if r.part in cores else r for r in problem.later_receipts
+        ],
+    )
+
+
+def _scaled(problem: Problem, what: str, factor: float) -> Problem:
     match one_of(what, SCALABLE, "what"):
         case "lead_time_spread":
             return problem if factor == 1 else with_lead_times(problem, lambda lead_time: _spread(lead_time, factor))
+        case "supply":
+            return _supply_times(problem, factor)
         case "recovery":
             return _recovery_times(problem, factor)
         case "demand":

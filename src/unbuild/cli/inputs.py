@@ -25,7 +25,7 @@ RESULT_HELP = "a saved result, as JSON or as a workbook that you may have edited
 PLAN_HELP = "a saved result (JSON, workbook or CSV), a table of lots, or JSON with a plan key"
 
 
-def _pair(text: str) -> tuple[str, str]:
+def pair(text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals:
         raise ArgumentTypeError(f"{text!r} has no =")
@@ -42,7 +42,7 @@ def add_table_options(parser: ArgumentParser, horizon: bool = True) -> None:
     group.add_argument("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or ,")
     group.add_argument("--date-order", choices=DATE_ORDERS, help="for dates such as 3/4/27")
     group.add_argument("--encoding", metavar="NAME", help="of CSV files that are not Unicode, such as cp1250")
-    pairs: dict[str, Any] = {"action": "append", "default": [], "type": _pair}
+    pairs: dict[str, Any] = {"action": "append", "default": [], "type": pair}
     group.add_argument("--column", metavar="TABLE.FIELD=HEADER", help="such as demand.quantity=Menge", **pairs)
     group.add_argument("--table", metavar="TABLE=NAME", help="the sheet or file of a table; none to skip it", **pairs)
     group.add_argument("--as-of", metavar="DATE", help="the day on which the history or sales were exported")
@@ -107,6 +107,16 @@ def _problem_at(paths: list[Path], options: TableOptions, others: Iterable[Path 
     if is_shared and (not is_tables(paths[0]) or is_a_result(paths[0])):
         options = only(options, OF_THE_HORIZON)
     return read(paths, options)
+
+
+def add_result(parser: ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, metavar="RESULT", help=RESULT_HELP)
+    parser.add_argument("--problem", type=Path, metavar="FILE", help="for a plan that does not hold its problem")
+
+
+def saved_result(args: Namespace) -> tuple[Evaluation, list[Path]]:
+    """With the files that it was read from."""
+    return result_of(args.result, TableOptions(), args.problem), [path for path in (args.result, args.problem) if path]
 
 
 def plan_of(args: Namespace, path: Path | None, problem: Problem) -> FullPlan | None:

@@ -14,6 +14,10 @@ from unbuild.version import VERSION
 COMMANDS = (
     "solve",
     "evaluate",
+    "explain",
+    "outlook",
+    "release",
+    "worth",
     "compare",
     "sweep",
     "roll",

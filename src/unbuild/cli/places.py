@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
+from unbuild import team
 from unbuild.cli import extras
 from unbuild.problem.faults import refusal
+from unbuild.problem.model import Problem
 from unbuild.solvers.methods import checked, whole
 from unbuild.workers.processes import Processes
 
 MOST_WORKERS = 512
 CONNECT_SECONDS = 10
+MANY_PARTS = 20
 
 
 def add_places(parser: ArgumentParser, what: str = "solves") -> None:
@@ -36,6 +39,15 @@ def executor_of(args: Namespace) -> Iterator[Executor | None]:
             processes.shutdown(cancel_futures=True)
     else:
         yield None
+
+
+@contextmanager
+def shared_out(args: Namespace, problem: Problem) -> Iterator[Executor | None]:
+    """For many runs that each use one thread. Unless told otherwise, a large problem gets a process for each."""
+    is_shared = (args.workers, args.cluster) == (None, None) and len(problem.parts) >= MANY_PARTS and team.threads() > 1
+    args.workers = team.threads() if is_shared else args.workers
+    with team.using(1 if is_shared else None), executor_of(args) as executor:
+        yield executor
 
 
 @contextmanager

@@ -26,8 +26,8 @@ def _defaults(name: str) -> dict[str, Any]:
     return {method: item.default for method, settings in _DECLARED.items() for item in settings if item.name == name}
 
 
-def add_limits(parser: ArgumentParser, each: str = "") -> None:
-    parser.add_argument("--gap", type=float, default=1e-4, help="stop once proven within this share (default 1e-4)")
+def add_limits(parser: ArgumentParser, each: str = "", gap: float = 1e-4) -> None:
+    parser.add_argument("--gap", type=float, default=gap, help=f"stop once proven within this share (default {gap:g})")
     text = f"return the best plan by then{each}; inf for no limit (default 60)"
     parser.add_argument("--time-limit", type=float, default=60, metavar="SECONDS", help=text)
     parser.add_argument("--seed", type=int, default=0, help="fixes all random choices (default 0)")

@@ -9,7 +9,7 @@ from unbuild.files.disk import read_bytes
 from unbuild.files.embedded import SHEET
 from unbuild.files.mapping.model import Mapping
 from unbuild.files.mapping.roles import OPEN
-from unbuild.files.mapping.start import FIRST_DEMAND, WEEKDAYS, start_by
+from unbuild.files.mapping.start import FILE_DATE, FIRST_DEMAND, WEEKDAYS, start_by
 from unbuild.files.mapping.text import read_mapping
 from unbuild.files.options import TableOptions
 from unbuild.files.settings import FILE_NAME, is_settings, with_saved
@@ -17,7 +17,8 @@ from unbuild.files.sheets.sheet import Sheet
 from unbuild.files.sheets.sources import MAPPING, sheets_of
 from unbuild.files.tables import choice
 from unbuild.files.tables.book import Book
-from unbuild.problem.faults import quoted, refusal
+from unbuild.problem.calendar import DAYS
+from unbuild.problem.faults import quoted, refusal, some
 from unbuild.problem.notices import Notice
 
 Loader = Callable[[str | None], list[Sheet]]
@@ -104,4 +105,11 @@ def _dated(book: Book, mapping: Mapping, notes: list[Notice]) -> TableOptions:
             options = replace(options, **{name: day})  # type: ignore[arg-type]
             code = "assumed" if rule == FIRST_DEMAND else "source_used"
             notes.append(Notice(code, f"By the mapping's rule, {quoted(rule)}, this is read with {flag} {day}."))
+    days = book.file_dates() if FILE_DATE in str(rules.get("start")) else {}
+    if old := [
+        quoted(name) for name, day in days.items() if (max(days.values()) - day).days >= DAYS[options.period or "day"]
+    ]:
+        notes.append(
+            Notice("suspect_input", f"By their names, these are a period or more older than the others: {some(old)}.")
+        )
     return options

@@ -1,7 +1,7 @@
 """Reads problems, plans, results and histories from files."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from unbuild.files.options import TableOptions
 from unbuild.files.problem_json import doubts_of
 from unbuild.files.provenance import of_file
 from unbuild.files.sheets.csv_in import read_csv
+from unbuild.files.sheets.frames import sheets_of_frames
 from unbuild.files.sheets.sheet import Sheet
 from unbuild.files.sheets.sources import BUNDLES, TEXTS, is_tables, sheets_in
 from unbuild.files.steps.accounting import account_for_columns
@@ -65,15 +66,19 @@ def assembly_at(paths: list[Path], options: TableOptions) -> Assembly:
     return Assembly(book_at(paths, options))
 
 
-def read(path: AnyPath | Iterable[AnyPath], options: TableOptions = NO_OPTIONS) -> Problem:
+def read(path: AnyPath | Iterable[AnyPath] | Mapping[str, Any], options: TableOptions = NO_OPTIONS) -> Problem:
     """The problem in a JSON file, a saved result, a workbook (xlsx, xls, ods), or a folder or zip file of tables.
 
     Raises `InputError` with every fault. What was ignored or assumed is in the problem's `warnings`.
 
     Args:
-        path: The file or folder; or a list of several, whose tables make one problem.
+        path: The file or folder; or a list of several, whose tables make one problem. Or a dict of pandas or
+            Polars frames, each under the name that its file would have.
         options: Settles what is ambiguous in tables.
     """
+    if isinstance(path, Mapping):
+        sheets = sheets_of_frames(path)
+        return Assembly(book_of(lambda _: sheets, "the frames", options)).problem()
     paths = paths_of(path)
     if len(paths) > 1 or is_tables(paths[0]):
         return problem_of(assembly_at(paths, options), options)
@@ -149,7 +154,7 @@ def read_result(path: AnyPath) -> Evaluation:
     found = result_in(read_bytes(Path(path)), os.fspath(path))
     if found is None:
         raise refusal(
-            "", "does not hold its problem; give the result's JSON file or, to roll it, --problem", os.fspath(path)
+            "", "does not hold its problem; give the result's JSON file or workbook, or --problem", os.fspath(path)
         )
     return found
 

@@ -94,6 +94,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(items: list[str], most: int = 3) -> str:
+    """As `some`, for use within a sentence: "a, b and c"."""
+    return some(items, most) if not 1 < len(items) <= most else f"{', '.join(items[:-1])} and {items[-1]}"
+
+
 def some(items: list[str], most: int = 3, between: str = ", ") -> str:
     """The first few items, and a count of the rest."""
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""

@@ -138,3 +138,8 @@ class Arrival:
 def _shared(arrival: Arrival) -> Arrival:
     """An equal one that was made lately, whose tables are worked out already."""
     return arrival
+
+
+def median_of(outcomes: Outcomes) -> int:
+    """The time by which a lot is more likely in than not."""
+    return outcomes[int(np.searchsorted(np.cumsum([chance for _, chance in outcomes[:-1]]), 0.5 + 1e-9))][0]

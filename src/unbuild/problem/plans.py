@@ -14,7 +14,7 @@ from unbuild.problem.results import Evaluation
 from unbuild.problem.shop import Shop
 from unbuild.problem.targets import Levels, Prices
 from unbuild.problem.trades import KINDS, PRICE, TradeKind
-from unbuild.problem.values import Checker, plain
+from unbuild.problem.values import Checker, keyed, plain
 
 Plan: TypeAlias = Mapping[str, Any] | Sequence[int] | NDArray[Any]
 BESIDE = (*KINDS, "periods", "backlog_prices")
@@ -40,6 +40,7 @@ def _pieces(shop: Shop, plan: Any) -> dict[str, Any]:
     """By the keys of a saved result."""
     if isinstance(plan, Evaluation | FullPlan):
         return {"plan": getattr(plan, "plan", plan)} | {key: getattr(plan, key) for key in BESIDE}
+    plan = plan if getattr(getattr(plan, "dtype", None), "kind", "O") in "iuf" else keyed(plan)
     is_wrapped = isinstance(plan, Mapping) and (isinstance(plan.get("plan"), Mapping) or _wraps_a_list(shop, plan))
     given = plan if is_wrapped else {"plan": plan}
     return {key: given.get(key) for key in ("plan", *BESIDE)}

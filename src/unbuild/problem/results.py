@@ -5,6 +5,7 @@ A new key needs a default, so that results saved without it still open.
 
 import dataclasses
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any, Literal
 
 import numpy as np
@@ -202,6 +203,10 @@ class Evaluation:
         data = _as_data(self)
         bulky = {key: data.pop(key) for key in ("parts", "problem")}
         return {"format": FORMAT, **data, **bulky}
+
+    def _repr_html_(self) -> str:
+        # A notebook looks for this on the object itself. The views lie above this layer, so they are found by name.
+        return str(import_module("unbuild.report.html").in_a_notebook(self))
 
     @property
     def on_time(self) -> float:

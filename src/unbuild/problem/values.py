@@ -46,7 +46,23 @@ def plain(value: Any) -> Any:
     """Arrays, series, ranges and NumPy scalars as Python's own lists and numbers."""
     if hasattr(value, "tolist"):
         return value.tolist()
+    if hasattr(value, "to_list"):
+        return value.to_list()
     return list(value) if isinstance(value, tuple | range) else value
+
+
+def keyed(value: Any) -> Any:
+    """A series of pandas as a dict by its index, and a frame as one by its columns."""
+    if hasattr(value, "to_dict") and hasattr(value, "iloc"):
+        return Keyed(value.items())
+    return value.to_dict() if hasattr(value, "iter_rows") else value
+
+
+class Keyed(dict[Any, Any]):
+    def __init__(self, pairs: Iterable[tuple[Any, Any]]) -> None:
+        each = [(plain(key), item) for key, item in pairs]
+        super().__init__(each)
+        self.repeated = [key for key, count in Counter(key for key, _ in each).items() if count > 1]
 
 
 class Checker:
@@ -87,7 +103,7 @@ class Checker:
         self.fault(path, f"unknown {what} {quoted(word)}{hint}")
 
     def mapping(self, value: Any, path: Path, what: str) -> Mapping[Any, Any] | None:
-        if not isinstance(value, Mapping):
+        if not isinstance(value := keyed(value), Mapping):
             self.fault(path, f"must be an object {what}, not {quoted(value)}")
             return None
         for key in getattr(value, "repeated", ()):
@@ -145,8 +161,8 @@ class Checker:
 
     def distributions(self, value: Any, path: Path, table: Table = LEAD_TIMES) -> Any:
         """One table of probabilities, or one a period."""
-        value = plain(value)
-        if not isinstance(value, list):
+        is_series = hasattr(value, "iloc") and value.dtype.kind in "iuf"
+        if is_series or not isinstance(value := plain(value), list):
             return self._distribution(value, path, table)
         if not all(isinstance(item, Mapping) for item in value):
             self.fault(path, f"must be an object such as {table.example}, or a list of them, one a period")

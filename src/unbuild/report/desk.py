@@ -1,14 +1,17 @@
 """What a planner works from: what to do now, the lots under way, and each part's grid."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
+from unbuild.problem import decision_rows
 from unbuild.problem.arrays import Floats
 from unbuild.problem.calendar import Calendar, dates_of
 from unbuild.problem.decisions import fixed_lots_of
 from unbuild.problem.faults import some
+from unbuild.problem.lead_times import median_of
 from unbuild.problem.plans import lots_of
 from unbuild.problem.results import Evaluation, Result
 from unbuild.problem.shop import Shop
@@ -33,7 +36,7 @@ def facts(result: Evaluation) -> str:
 
 def held(result: Evaluation) -> dict[tuple[int, int], str]:
     """By decision and period, both from 0: "pinned", "frozen" or "fixed", for what the solve could not change."""
-    rows = tables.decisions(result)
+    rows = decision_rows.decisions(result)
     found: dict[tuple[int, int], str] = {}
     for d, product in enumerate(result.problem.products):
         found |= {
@@ -55,39 +58,46 @@ class Task(NamedTuple):
     due: str
     """When its parts most likely arrive."""
     remark: str
+    why: str
 
 
-NOW_HEADER = ("Action", "Product or part", "Quantity", "Unit", "Most likely in by", "Note")
+NOW_HEADER = ("Action", "Product or part", "Quantity", "Unit", "Most likely in by", "Note", "Why")
 
 
 def _label(result: Evaluation, t: int) -> str:
     return result.periods[t] if t < len(result.periods) else "after the last period"
 
 
-def now(result: Evaluation) -> list[Task]:
-    """What to start, buy and scrap in the first period."""
+def now(result: Evaluation, whys: Mapping[int, str]) -> list[Task]:
+    """What to start, buy and scrap in the first period, with the reasons that are known, by decision."""
     shop, units, marks, found = Shop(result.problem), result.problem.provenance.units, held(result), []
-    for d, row in tables.own_work_first(result):
+    for d, row in decision_rows.own_work_first(result):
         if row.to_do:
             giving = [s for s in shop.streams_by_decision[d] if min(s.yields.values()) > 0]
-            due = max((_median(stream.arrival.outcomes(0)) for stream in giving), default=None)
+            due = max((median_of(stream.arrival.outcomes(0)) for stream in giving), default=None)
             when = "" if due is None else _label(result, due)
             remark = f"on top of {row.started:,} already started" if row.started else marks.get((d, 0), "")
             chance = None if row.kind else result.input_chances.get(row.name, [None])[0]
             if chance is not None and chance < 1:
                 remark = "; ".join(filter(None, [remark, f"{percent(chance)} sure to have its inputs"]))
-            found.append(Task(row.action.capitalize(), row.subject, row.to_do, units.get(row.name, ""), when, remark))
+            found.append(
+                Task(
+                    row.action.capitalize(),
+                    row.subject,
+                    row.to_do,
+                    units.get(row.name, ""),
+                    when,
+                    remark,
+                    whys.get(d, ""),
+                )
+            )
     return found
 
 
 def already_started(result: Evaluation) -> str:
     """A sentence, or nothing."""
-    each = [f"{row.started:,} × {row.name}" for row in tables.decisions(result) if row.started]
+    each = [f"{row.started:,} × {row.name}" for row in decision_rows.decisions(result) if row.started]
     return f"Already started, and counted in this period's lots: {some(each, 8)}." * bool(each)
-
-
-def _median(outcomes: tuple[tuple[int, float], ...]) -> int:
-    return outcomes[int(np.searchsorted(np.cumsum([chance for _, chance in outcomes[:-1]]), 0.5 + 1e-9))][0]
 
 
 def orders_at_risk(result: Evaluation) -> list[tables.OrderLine]:
@@ -120,7 +130,7 @@ def open_orders(result: Evaluation) -> list[UnderWay]:
         each = [arrival.remaining(order.started) for arrival in arrivals] or [((0, 1.0),)]
         remarks = [f"only {order.only_part}"] * bool(order.only_part)
         remarks += ["overdue"] * any(arrival.overdue(order.started) for arrival in arrivals)
-        periods = max(map(_median, each)), max(when[-1][0] for when in each)
+        periods = max(map(median_of, each)), max(when[-1][0] for when in each)
         chance = min(dict(when).get(0, 0.0) for when in each)
         labels = (_label(result, t) for t in periods)
         found.append(UnderWay(order.product, order.quantity, 1 - order.started, chance, *labels, ", ".join(remarks)))  # type: ignore[call-arg]

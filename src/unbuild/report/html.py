@@ -11,11 +11,16 @@ from matplotlib.axes import Axes
 
 from unbuild.analysis.comparison import Comparison
 from unbuild.analysis.sweeps import Sweep
+from unbuild.answers.limit_values import Worth
+from unbuild.answers.outlooks import Outlook
+from unbuild.answers.reasons import Explanation
+from unbuild.problem import decision_rows
 from unbuild.problem.faults import counted, printable
 from unbuild.problem.forecasts import Forecast
 from unbuild.problem.notices import LEVELS, level_of
 from unbuild.problem.results import Evaluation, Result
 from unbuild.report import desk, forecasts, palette, reconciliation, reliance, tables, wording
+from unbuild.report.answers import summaries_of, whys
 from unbuild.report.charts import results as plots
 from unbuild.report.charts import risks
 from unbuild.report.charts.pictures import forecast_plots, inline, picture, what_if_picture
@@ -81,7 +86,7 @@ def charts(result: Evaluation, check: Callable[[], None] = lambda: None) -> dict
     parts = [row.part for row in tables.service(result)]
     loads, banded = tables.loads(result), set(parts[:MOST_BANDS])
     busiest = loads if len(loads) <= MOST_LOADS else sorted(loads, key=lambda used: -used.peak)[:MOST_LOADS]
-    traded = any(any(row.amounts) for row in tables.trades(result))
+    traded = any(any(row.amounts) for row in decision_rows.trades(result))
     return {
         "loads": [
             (used.centre.heading("Load against capacity"), one(partial(plots.centre_load, used, result), 2.5))
@@ -119,9 +124,17 @@ def forecast_document(found: Forecast, names: Sequence[str]) -> str:
     return templates().get_template("report.html").render(given)
 
 
-def document(item: Evaluation | Comparison | Sweep) -> str:
+def in_a_notebook(result: Evaluation) -> str:
+    return view("notebook", result)
+
+
+def document(item: Evaluation | Comparison | Sweep | Explanation | Worth | Outlook) -> str:
+    """An answer stands at the top of its plan's report."""
+    answers, warnings = [], item.warnings
+    if isinstance(item, Explanation | Worth | Outlook):
+        answers, item = summaries_of(item), item.plan
     result = item if isinstance(item, Evaluation) else item.best if isinstance(item, Comparison) else None
-    given: dict[str, Any] = {"result": result, "summary": None, "warnings": item.warnings}
+    given: dict[str, Any] = {"result": result, "summary": None, "warnings": warnings, "answers": answers}
     given["forecast"] = forecast_view(result.problem.provenance.forecast if result else None)
     results = [step.result for step in item.steps] if isinstance(item, Sweep) else [result]
     given["other_chances"] = any(wording.has_other_chances(one.problem) for one in results if one)
@@ -129,5 +142,5 @@ def document(item: Evaluation | Comparison | Sweep) -> str:
         given["summary"] = comparison_summary(item) if isinstance(item, Comparison) else sweep_summary(item)
         given["picture"] = Markup(inline(what_if_picture(item)))
     if result is not None:
-        given |= {"charts": charts(result), "lead_times": lead_time_charts(result)}
+        given |= {"charts": charts(result), "lead_times": lead_time_charts(result), "whys": whys(result)}
     return templates().get_template("report.html").render(given)

@@ -4,6 +4,7 @@ import bisect
 import math
 from typing import NamedTuple
 
+from unbuild.problem import decision_rows
 from unbuild.problem.results import Evaluation
 from unbuild.problem.trades import LIMIT
 from unbuild.report import desk, tables
@@ -30,7 +31,7 @@ class PlanGrid:
         letters = max(len(f"{most_demand:,.0f}"), min(max(map(len, result.periods)), 12) // 2) + 2
         self.columns = math.ceil(periods / math.ceil(periods / min(MOST_COLUMNS, LETTERS // letters)))
         self.blocks = [range(t, min(t + self.columns, periods)) for t in range(0, periods, self.columns)]
-        self.decisions, loads = tables.decisions(result), tables.loads(result)
+        self.decisions, loads = decision_rows.decisions(result), tables.loads(result)
         self.hides_trades = len(self.decisions) - len(result.plan) > FEW_ROWS
         self.held = desk.held(result)
         self.broken = self._broken_cells(loads)
@@ -56,12 +57,12 @@ class PlanGrid:
                 Cell(percent(min(lots)), risk_style(1 - min(lots))) if lots else Cell("-") for lots in each
             ]
 
-    def rows(self, block: range) -> list[tuple[int, tables.Decision]]:
+    def rows(self, block: range) -> list[tuple[int, decision_rows.Decision]]:
         """The decisions that a block shows, with their numbers."""
         all_lots, all_trades = len(self.result.plan) <= FEW_ROWS, not self.hides_trades
         return [
             (d, row)
-            for d, row in tables.own_work_first(self.result)
+            for d, row in decision_rows.own_work_first(self.result)
             if (all_trades if row.kind else all_lots) or any(row.amounts[t] or (d, t) in self.held for t in block)
         ]
 

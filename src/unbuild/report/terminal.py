@@ -4,6 +4,7 @@ from typing import Any
 
 from rich.console import Console
 
+from unbuild.problem import decision_rows
 from unbuild.problem.faults import counted, some
 from unbuild.problem.results import Evaluation, Result
 from unbuild.report import desk, reliance, tables, wording
@@ -47,7 +48,9 @@ def show_result(out: Console, result: Evaluation) -> None:
 
 
 def _now(out: Console, result: Evaluation) -> None:
-    tasks = [f"{row.action} {row.to_do:,} × {row.subject}" for _, row in tables.own_work_first(result) if row.to_do]
+    tasks = [
+        f"{row.action} {row.to_do:,} × {row.subject}" for _, row in decision_rows.own_work_first(result) if row.to_do
+    ]
     out.print()
     say(out, f"Now, in period {result.periods[0]}: {some(tasks, MOST_TASKS) or 'nothing to do'}.", "bold")
     if started := desk.already_started(result):

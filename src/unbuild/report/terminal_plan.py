@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from rich.console import Console
 
+from unbuild.problem import decision_rows
 from unbuild.problem.faults import some
 from unbuild.problem.results import Evaluation
 from unbuild.report import tables
@@ -24,7 +25,7 @@ def show_plan(out: Console, result: Evaluation) -> None:
         for measure, values in used.measures.items()
     }
     shown = range(min(len(labels), MOST_PERIODS))
-    lots = {row.heading: row.amounts for row in tables.decisions(result) if not row.group}
+    lots = {row.heading: row.amounts for row in decision_rows.decisions(result) if not row.group}
     if _width(lots, labels) + 10 * len(line) <= out.width:
         _by_period(out, "Lots to start", labels, [*lots.items(), *line.items()])
     else:
@@ -51,7 +52,7 @@ def _by_period(out: Console, title: str, labels: list[str], columns: Sequence[tu
 
 
 def _trades(out: Console, result: Evaluation) -> None:
-    labels, possible = tables.marked_periods(result), tables.trades(result)
+    labels, possible = tables.marked_periods(result), decision_rows.trades(result)
     made = [row for row in possible if any(row.amounts)]
     verbs = {row.group: row.action for row in made or possible}
     title = f"Parts to {' and '.join(verbs.values())}"

@@ -9,6 +9,7 @@ from rich.console import Console
 
 from unbuild.problem.faults import counted
 from unbuild.problem.results import Evaluation
+from unbuild.report.answers import Answer, summaries_of
 from unbuild.report.console import say, table
 from unbuild.report.reliance import CoreRisks
 from unbuild.report.tables import DOUBT_HEADER, NOT_SURE, without_overdue
@@ -19,10 +20,12 @@ from unbuild.weekly.promises import Promise
 from unbuild.weekly.simulation.years import NAMES, Estimate, SimulatedYears
 
 MOST_ROWS = 60
-Weekly = Difference | Promise | SimulatedYears
+Weekly = Difference | Promise | SimulatedYears | Answer
 
 
 def summaries(item: Weekly) -> list[Summary]:
+    if isinstance(item, Answer):
+        return summaries_of(item)
     if isinstance(item, Difference):
         return [_changes(item.changes), _effects(item)]
     return _promise(item) if isinstance(item, Promise) else [_simulation(item)]

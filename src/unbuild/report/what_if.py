@@ -67,7 +67,7 @@ def plan_names(comparison: Comparison) -> dict[str, str]:
 
 
 def subject(sweep: Sweep) -> str:
-    return sweep.what.replace("lead_time", "lead-time").replace("_", " ")
+    return sweep.what.replace("lead_time", "lead-time").replace("_", " ") + f" of {sweep.of}" * bool(sweep.of)
 
 
 def _targets_met(plan: Evaluation) -> list[str]:

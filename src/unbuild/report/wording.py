@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from unbuild.problem.faults import counted, quoted, some
+from unbuild.problem.lead_times import distributions
 from unbuild.problem.margins import Margin
 from unbuild.problem.model import Problem
 from unbuild.problem.notices import questions_in
@@ -117,12 +118,19 @@ def _rivals(result: Result) -> str:
     return "at these backlog prices, " * bool(result.backlog_prices) + f"no plan{kept}"
 
 
+def has_chances(problem: Problem) -> bool:
+    lead_times = (one for p in problem.products for one in (p.lead_time, *p.part_lead_times.values()))
+    return has_other_chances(problem) or any(len(law) > 1 for one in lead_times for law in distributions(one))
+
+
 def conditions(result: Evaluation) -> list[str]:
     """What the cost stands on, and what steadiness has cost."""
     found = []
     if result.revenue is not None and result.profit is not None:
         lost = ", which does not count lost sales twice" * bool(result.lost)
         found.append(f"Expected revenue is {money(result.revenue)}, and profit {money(result.profit)}{lost}.")
+    if len(result.periods) > 1 and has_chances(result.problem):
+        found.append("These figures are for a plan that is never changed; the outlook has those of planning again.")
     if result.backlog_prices:
         found.append("Backlog is costed at the prices that were found for the service targets.")
     if missed := missed_targets(result):

@@ -18,6 +18,7 @@ from unbuild.files.sheets.xlsx_out import (
     workbook_bytes,
 )
 from unbuild.files.tables.problem_out import period_cells
+from unbuild.problem import decision_rows
 from unbuild.problem.faults import refusal
 from unbuild.problem.look_ahead import planned
 from unbuild.problem.processes import BUY, TAKE_APART
@@ -44,7 +45,7 @@ OUTLOOK = {
 
 def plan_rows(result: Evaluation) -> Iterator[list[Any]]:
     """One row for each lot, purchase and scrap. A column tells them apart, where a problem has more than lots."""
-    decisions = tables.decisions(result)
+    decisions = decision_rows.decisions(result)
     columns, ahead = 3 if all(row.action == TAKE_APART for row in decisions) else 4, _ahead(result)
     pins = {cell for cell, kind in desk.held(result).items() if kind == "pinned"}
     has_notes = bool(result.look_ahead or pins or any(row.started for row in decisions))
@@ -135,7 +136,7 @@ def _note(result: Evaluation) -> list[str]:
 def _grid(result: Evaluation, name: str, periods: list[Any], summary: str) -> Page:
     amounts: dict[str, list[int]] = getattr(result, name)
     marks = desk.held(result)
-    rows_of = {(str(row.kind or "plan"), row.name): d for d, row in enumerate(tables.decisions(result))}
+    rows_of = {(str(row.kind or "plan"), row.name): d for d, row in enumerate(decision_rows.decisions(result))}
     columns = [
         [Styled(lot, is_marked=True) if (rows_of[name, item], t) in marks else lot for t, lot in enumerate(lots)]
         for item, lots in amounts.items()

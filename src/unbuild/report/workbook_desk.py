@@ -5,6 +5,7 @@ from typing import Any
 from unbuild.files.sheets.xlsx_out import DECIMAL_OR_DASH, PERCENT, PLAIN, WHOLE, Page, Styled
 from unbuild.problem.results import Evaluation
 from unbuild.report import desk, reliance, tables
+from unbuild.report.answers import whys
 
 MOST_GRID_CELLS = 400_000
 
@@ -12,7 +13,9 @@ MOST_GRID_CELLS = 400_000
 def now_page(result: Evaluation, summary: str, by_label: dict[str, Any]) -> Page:
     """Two tables, one under the other, so that one printed page holds both."""
     rows: list[list[Any]] = [list(desk.NOW_HEADER)]
-    rows += [[*task[:4], by_label.get(task.due, task.due), task.remark] for task in desk.now(result)] or [["Nothing"]]
+    rows += [[*task[:4], by_label.get(task.due, task.due), *task[5:]] for task in desk.now(result, whys(result))] or [
+        ["Nothing"]
+    ]
     if risky := desk.orders_at_risk(result):
         doubts = tables.order_doubts(risky)
         header = "Order at risk", "Part", "Quantity", "Due", "90 % sure by", "Chance on time", *doubts.values()

@@ -8,6 +8,8 @@ from typing import TypeVar
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Evaluation
 from unbuild.report import html
+from unbuild.report.answers import whys
+from unbuild.web.views import MOST_PARTS
 from unbuild.workers.processes import Processes
 from unbuild.writing import content
 
@@ -19,6 +21,7 @@ MOST_HERE = 1_000
 def _charts(result: Evaluation, is_whole: bool, check: Callable[[], None] = lambda: None) -> dict[str, str]:
     found = {"outlook": html.view("outlook", result, html.charts(result, check))}
     found |= {"part-grids": html.view("part_grids", result), "open-orders": html.view("open_orders", result)}
+    found["now"] = html.view("now", result, MOST_PARTS, whys(result))
     if is_whole:
         found["forecast"] = html.forecast_view(result.problem.provenance.forecast)
         found["lead-times"] = html.view("lead_times", html.lead_time_charts(result))

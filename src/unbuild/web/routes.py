@@ -17,6 +17,7 @@ from unbuild.web.requests import MOST_BYTES, Asked, Handler, endpoint
 from unbuild.web.sources import Sources
 from unbuild.web.what_ifs import WhatIfs
 
+WHAT_IFS = ("compare", "sweep", "promise", "simulate", "diff", "explain", "worth", "outlook", "release")
 SCRIPTS = ("page", "desk", "grid", "opening", "mapping", "server", "what-ifs")
 
 
@@ -48,11 +49,7 @@ def application(jobs: Jobs) -> Starlette:
         ("POST", "/_/problems/{id}/view", planning.view),
         ("POST", "/_/problems/{id}/charts", planning.charts),
         ("POST", "/_/problems/{id}/download/{kind}", planning.download),
-        ("POST", "/_/problems/{id}/compare", what_ifs.compare),
-        ("POST", "/_/problems/{id}/sweep", what_ifs.sweep),
-        ("POST", "/_/problems/{id}/promise", what_ifs.promise),
-        ("POST", "/_/problems/{id}/simulate", what_ifs.simulate),
-        ("POST", "/_/problems/{id}/diff", what_ifs.diff),
+        *(("POST", f"/_/problems/{{id}}/{name}", getattr(what_ifs, name)) for name in WHAT_IFS),
         ("GET", "/_/solves/{id}", planning.progress),
         ("POST", "/_/solves/{id}/stop", planning.stop),
     )

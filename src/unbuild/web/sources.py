@@ -2,6 +2,7 @@
 
 import io
 import re
+from functools import partial
 from pathlib import PurePath
 from typing import Any, TypeAlias
 
@@ -122,9 +123,9 @@ class Sources:
             ):
                 raise refusal("path", "must be a list of keys, beside a value")
             draft.answer(tuple(path), data["value"])
-        found = propose(_book(files, options, draft))
-        if data.get("ignore_rest") and ignore_rest(found):
-            found = propose(_book(files, options, found.mapping))
+        found = propose(partial(_book, files, options), draft)
+        if data.get("ignore_rest"):
+            found = ignore_rest(partial(_book, files, options), found)[0]
         waiting = [one for one in found.questions if not (one.path[0] == "settings" and getattr(options, one.path[1]))]
         return {
             "html": mapping_view.html(found),

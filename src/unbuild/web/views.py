@@ -6,6 +6,7 @@ from typing import Any
 from unbuild.analysis.variation import SCALABLE
 from unbuild.api import shop_of
 from unbuild.files.problem_json import as_saved
+from unbuild.problem import decision_rows
 from unbuild.problem.model import Problem
 from unbuild.problem.results import Evaluation, Result, missed_targets
 from unbuild.report import desk, reliance, tables, wording
@@ -55,7 +56,7 @@ def inputs(problem: Problem, find: str) -> dict[str, str]:
 
 def rows(result: Evaluation) -> list[list[int]]:
     """The plan as the page keeps it, and as `forms.plan` reads it back."""
-    return [row.amounts for row in tables.decisions(result)]
+    return [row.amounts for row in decision_rows.decisions(result)]
 
 
 def kept(result: Evaluation) -> dict[str, Any]:
@@ -69,7 +70,7 @@ def pins(result: Evaluation, pinned: Any) -> list[str]:
     def under(values: Any, key: str) -> Any:
         return values.get(key) if isinstance(values, dict) else None
 
-    each = (under(under(pinned, row.kind or "plan"), row.name) for row in tables.decisions(result))
+    each = (under(under(pinned, row.kind or "plan"), row.name) for row in decision_rows.decisions(result))
     periods = range(len(result.periods))
     return [f"{d}-{t}" for d, held in enumerate(each) if isinstance(held, list) for t in periods if t + 1 in held]
 

@@ -1,5 +1,6 @@
 """Requests that ask something of the desk and leave it as it is. Each answers with a piece of the page."""
 
+import base64
 import re
 from collections.abc import Callable
 from typing import Any
@@ -8,6 +9,11 @@ from markupsafe import Markup
 
 from unbuild.analysis.comparison import compare
 from unbuild.analysis.sweeps import sweep
+from unbuild.answers.explaining import explain
+from unbuild.answers.limit_values import worth
+from unbuild.answers.outlooks import outlook
+from unbuild.answers.releases import release
+from unbuild.files.release_layouts import release_files
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.notices import Notice
 from unbuild.report import weekly
@@ -66,6 +72,7 @@ class WhatIfs:
             )
         factors = [float(word.replace(",", ".")) for word in typed if word] or None
         given: dict[str, Any] = limits._asdict() | {"start": desk.plan, "freeze": _freeze(desk.data)}
+        given["of"] = str(desk.data.get("of") or "").strip() or None
 
         def work(job: Job) -> dict[str, Any]:
             def progress(done: int, total: int) -> None:
@@ -112,6 +119,44 @@ class WhatIfs:
             return _answer(found)
 
         return self._start(work)
+
+    def explain(self, asked: Asked) -> dict[str, Any]:
+        plan = self.desks.desk(asked.path["id"], asked.json()).shown()[0]
+        return self._start(lambda _: _answer(explain(plan)))
+
+    def worth(self, asked: Asked) -> dict[str, Any]:
+        desk = self.desks.desk(asked.path["id"], asked.json())
+        given: dict[str, Any] = forms.limits(desk.data)._asdict() | {"start": desk.plan}
+        # One unit saves little, so its proofs must be closer than a plan's.
+        given["gap"] /= 100
+
+        def work(job: Job) -> dict[str, Any]:
+            job.tell("Solving it as it is")
+            found = worth(desk.problem, **given, progress=lambda done, total: job.tell(f"{done} of {total} limits"))
+            if desk.data.get("freeze") or desk.data.get("pins"):
+                found.warnings.append(Notice("no_effect", "Frozen and pinned lots were free to change."))
+            return _answer(found)
+
+        return self._start(work)
+
+    def outlook(self, asked: Asked) -> dict[str, Any]:
+        desk = self.desks.desk(asked.path["id"], asked.json())
+        plan, seconds = desk.shown()[0], forms.limits(desk.data).time_limit
+
+        def work(job: Job) -> dict[str, Any]:
+            return _answer(outlook(plan, time_limit=seconds, progress=lambda _, done, __: job.tell(f"{done} runs")))
+
+        return self._start(work)
+
+    def release(self, asked: Asked) -> dict[str, Any]:
+        """The orders, and their files for the tab to offer."""
+        data = asked.json()
+        found = release(self.desks.desk(asked.path["id"], data).shown()[0])
+        fill = {key: value.strip() for key, value in re.findall(r"(\w+) *=([^,;]*)", str(data.get("fill", "")))}
+        files, warnings = release_files(found, str(data.get("for", "plain")), fill)
+        found.warnings.extend(warnings)
+        links = {name: base64.b64encode(content).decode() for name, content in files.items()}
+        return {"answer": _answer(found)["answer"] + view("files", links, file="page_views.html")}
 
     def diff(self, asked: Asked) -> dict[str, Any]:
         """From the desk under "old" to this one."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unbuild.problem.arrays import Floats
-from unbuild.problem.lead_times import Outcomes
+from unbuild.problem.lead_times import Outcomes, median_of
 from unbuild.problem.shop import Shop
 from unbuild.problem.streams import Stream
 
@@ -30,7 +30,7 @@ def as_expected(shop: Shop, plan: Floats, periods: int) -> CarriedOut:
     coming = -np.diff(shop.net_cumulative_demand, prepend=0)
 
     def launch(stream: Stream, quantity: float, start: int, when: Outcomes) -> None:
-        t = start + when[int(np.searchsorted(np.cumsum([chance for _, chance in when[:-1]]), 0.5 + 1e-9))][0]
+        t = start + median_of(when)
         for part, amount in stream.yields.items() if t < periods else ():
             coming[part, t] += quantity * amount * stream.recovery.get(part, 1)
 

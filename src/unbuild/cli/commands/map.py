@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from unbuild.cli import inputs, outputs
@@ -50,13 +51,11 @@ def run(args: Namespace) -> int:
     load = loader_of(paths)
     old = mapping_among(load(options.encoding), options, is_draft=True)
 
-    def again(draft: Mapping) -> Proposal:
-        return propose(book_of(load, ", ".join(map(str, paths)), options, draft))
-
-    found = again(old or Mapping(is_draft=True))
-    if args.ignore_rest and (ignored := ignore_rest(found)):
+    book_by = partial(book_of, load, ", ".join(map(str, paths)), options)
+    found = propose(book_by, old or Mapping(is_draft=True))
+    if args.ignore_rest:
+        found, ignored = ignore_rest(book_by, found)
         outputs.warn(f"{question.text} It is taken to change nothing." for question in ignored)
-        found = again(found.mapping)
     is_asking, passed = args.ask or (sys.stdin is not None and sys.stdin.isatty()), set[tuple[str, ...]]()
     while is_asking and (waiting := [question for question in found.questions if question.path not in passed]):
         passed |= {question.path for question in waiting}
@@ -65,7 +64,7 @@ def run(args: Namespace) -> int:
                 _ask(found.mapping, question)
         except (EOFError, KeyboardInterrupt):
             is_asking = False
-        found = again(found.mapping)
+        found = propose(book_by, found.mapping)
     show_mapping(console(), found.mapping)
     if old is None or old.entries() != found.mapping.entries() or not target.exists():
         write_bytes(target, mapping_text(found.mapping, found.questions).encode())

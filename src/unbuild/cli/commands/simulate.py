@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser, Namespace
 
-from unbuild import team
 from unbuild.cli import inputs, outputs, places, settings
 from unbuild.cli.live import ticking
 from unbuild.cli.statuses import INTERRUPTED
@@ -10,9 +9,6 @@ from unbuild.interrupts import catching
 from unbuild.report.weekly import show_summary
 from unbuild.weekly.simulation.years import simulate
 from unbuild.writing import TABLE_FORMATS
-
-MANY_PARTS = 20
-"""From so many on, the years are worth starting a process for each thread."""
 
 
 def add(parser: ArgumentParser) -> None:
@@ -37,11 +33,7 @@ def add(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     problem = inputs.problem_of(args)
     outputs.check_outputs(args, inputs.files_of(args, args.problem))
-    is_shared_out = (
-        (args.workers, args.cluster) == (None, None) and len(problem.parts) >= MANY_PARTS and team.threads() > 1
-    )
-    args.workers = team.threads() if is_shared_out else args.workers
-    with team.using(1 if is_shared_out else None), places.executor_of(args) as executor, ticking("starting") as show:
+    with places.shared_out(args, problem) as executor, ticking("starting") as show:
         found = simulate(
             problem,
             years=args.years,

@@ -1,4 +1,4 @@
-"""Scale capacity, demand, recovery, a price or a spread, and solve again at each step."""
+"""Scale capacity, demand, supply, recovery, a price or a spread, and solve again at each step."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -19,6 +19,7 @@ def add(parser: ArgumentParser) -> None:
     )
     text = "what to multiply by, such as 0.5 1 2 (default: five steps around 1)"
     parser.add_argument("--factors", nargs="+", type=float, metavar="X", help=text)
+    parser.add_argument("--of", metavar="NAME", help="only for this work centre, product or part, or for the line")
     settings.add_start(parser)
     settings.add_limits(parser, ", for each step")
     outputs.add_outputs(parser, WHAT_IF_FORMATS)
@@ -43,6 +44,7 @@ def run(args: Namespace) -> int:
                 executor=executor,
                 start=start,
                 freeze=args.freeze,
+                of=args.of,
                 progress=lambda done, total: show(f"{done} of {total} steps (Ctrl-C keeps the best plans)"),
             )
         status = outputs.deliver(args, found, show_sweep, found.warnings or problem.warnings)

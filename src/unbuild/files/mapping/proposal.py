@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+from collections.abc import Callable
 from typing import NamedTuple
 
 from unbuild.files.cells.text import key_of
@@ -36,8 +37,17 @@ class Proposal(NamedTuple):
     tables: dict[str, Table]
 
 
-def propose(book: Book) -> Proposal:
-    """The book has a draft, which may be empty."""
+def propose(book_by: Callable[[Mapping], Book], draft: Mapping) -> Proposal:
+    """Where a table's roles were guessed, the files are read once more by those roles, as later runs will read them."""
+    found = _proposal(book_by(draft))
+    return (
+        found
+        if all(table.is_confirmed or not table.header for table in found.tables.values())
+        else _proposal(book_by(found.mapping))
+    )
+
+
+def _proposal(book: Book) -> Proposal:
     faults = _read_all(book)
     mapping = copy.deepcopy(book.mapping) or Mapping(is_draft=True)
     _settings(mapping, book)
@@ -51,18 +61,24 @@ def propose(book: Book) -> Proposal:
     mapping.settings = {
         name: value for name, value in mapping.settings.items() if value != OPEN or name in (*RULES, "period")
     }
-    questions = {question.path: question for question in (*_on_dates(mapping, faults), *book.log.questions)}
+    # What a file is comes first, since the date in its name may answer a question on the dates.
+    asked = sorted((*_on_dates(mapping, faults), *book.log.questions), key=lambda one: one.path[0] != "files")
+    questions = {question.path: question for question in asked}
     for path in questions:
         mapping.put(path, OPEN)
     return Proposal(mapping, list(questions.values()), faults, book.seen)
 
 
-def ignore_rest(found: Proposal) -> list[Question]:
-    """Answers that each unread column which raises no suspicion changes nothing. Returns those questions."""
-    harmless = [one for one in found.questions if one.path[1] == "columns" and one.likely == NONE]
-    for question in harmless:
-        found.mapping.answer(question.path, NONE)
-    return harmless
+def ignore_rest(book_by: Callable[[Mapping], Book], found: Proposal) -> tuple[Proposal, list[Question]]:
+    """Answers that each unread column which raises no suspicion changes nothing. Returns those questions too."""
+    answered: list[Question] = []
+    while harmless := [
+        one for one in found.questions if one.path[1] == "columns" and one.likely == NONE and one not in answered
+    ]:
+        for question in harmless:
+            found.mapping.answer(question.path, NONE)
+        found, answered = propose(book_by, found.mapping), answered + harmless
+    return found, answered
 
 
 def _read_all(book: Book) -> list[Fault]:
@@ -156,6 +172,6 @@ def role_of(table: Table, c: int) -> Role | None:
         return Role(table.roles[c])
     if field and c in table.used and c not in table.idle:
         return Role(IS, field, said.unit if said else "")
-    if c in table.used - table.idle or key_of(table.title(c)) == "":
+    if c in (table.used - table.idle) | table.shared or key_of(table.title(c)) == "":
         return None
     return Role(NONE) if c in table.ignored_columns or table.holds_anything(c) else None

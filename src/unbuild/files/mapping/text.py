@@ -14,6 +14,8 @@ from unbuild.problem.faults import Fault, InputError, printable, quoted, refusal
 
 FORMAT = 1
 MOST_BYTES, MOST_SHOWN = 1_000_000, 12
+_ASKED_SETTINGS = ("period", "start", "as_of", "numbering", "forecast")
+"""These may stay open, since an option can answer them for one run."""
 _OPENING = f"""# How unbuild reads these exports. Put an answer in place of each "{OPEN}", and run unbuild map again.
 # A column's role is a field, with any unit, as in "lead_time (days)"; or "else", "plus", "minus" or "times"
 # before a field; or one of these:
@@ -65,7 +67,7 @@ def read_mapping(data: bytes, file: str, is_draft: bool = False) -> Mapping:
             mapping.put(path, value)
         except InputError as error:
             causes[path] = str(error)
-        if value == OPEN and not is_draft and path[0] != "settings":
+        if value == OPEN and not (path[-1] in _ASKED_SETTINGS if path[0] == "settings" else is_draft):
             causes[path] = f"{quoted(path[-1])} is still an open question; answer it here, or run unbuild map"
     causes = causes or dict(_contradictions(mapping))
     if causes:
@@ -109,6 +111,12 @@ def _contradictions(mapping: Mapping) -> Iterator[tuple[Path, str]]:
             elif role.verb == "apart" and "latest" not in verbs:
                 yield path, f"{quoted(header)} is apart, which needs a column that is latest"
             seen.add(plain(header))
+        for header, meanings in table.values.items():
+            first: dict[str, str] = {}
+            for value in (
+                value for value in meanings if first.setdefault(plain(value), meanings[value]) != meanings[value]
+            ):
+                yield (name, "values", header, value), f"{quoted(value)} is listed twice; case and spaces do not count"
         for header in table.values if not mapping.is_draft else ():
             if table.columns.get(header) not in MEANINGS:
                 yield (name, "values", header), f"{quoted(header)} has values, but is neither a filter nor a status"

@@ -1,77 +1,108 @@
 """No column is passed over in silence. One that could change a number is an open question, or stops the reading."""
 
+import re
 from collections.abc import Container
 from typing import Any
 
 from unbuild.files import words
 from unbuild.files.cells.periods import is_date
-from unbuild.files.cells.text import code_of, key_of, text_of
+from unbuild.files.cells.text import code_of, key_of, text_of, without_units
+from unbuild.files.cells.units import is_unit_word, stated_in, unit_words
 from unbuild.files.mapping.model import Question, plain
 from unbuild.files.mapping.roles import NONE, choices_of
 from unbuild.files.steps import shapes, signs
 from unbuild.files.steps.header_signs import Doubt
 from unbuild.files.steps.totals import is_remark
+from unbuild.files.tables.layouts import ADDING, OUTSTANDING
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted, some
 from unbuild.problem.notices import Notice
 
 MOST_CODES = 30
 """A column with more words than this holds names or references."""
-_SAMPLE, _SHOWN = 200, 4
+_SAMPLE, _SHOWN, _LONGEST_MARK = 200, 4, 30
 
 
 def account_for_columns(table: Table, used_elsewhere: Container[str] = ()) -> None:
-    """`used_elsewhere` holds the plain headers that other tables read from the same sheet."""
+    """`used_elsewhere` holds the plain headers that other tables read from the same sheet.
+
+    Those are asked about last, once it is settled which of its rows are this table's.
+    """
     texts = []
-    for c in table.spare_columns():
+    _doubt_brackets(table)
+    for c in sorted(table.spare_columns(), key=lambda c: plain(table.title(c)) in used_elsewhere):
         title = table.title(c)
         values = [cell for cell in dict.fromkeys(table.cells(c)) if text_of(cell)]
-        if not table.is_confirmed and plain(title) in used_elsewhere and not _sorts_an_item_master(table, c, values):
-            continue
-        if c in table.mapped and table.is_confirmed and values:
+        is_unsettled = not table.is_confirmed or any(one.path[0] == table.name for one in table.log.questions)
+        if plain(title) in used_elsewhere and is_unsettled and title not in table.said.columns:
+            table.shared.add(c)
+        elif c in table.mapped and table.is_confirmed and values:
             text = f"The {table.mapped[c].field} in {quoted(title)} of {table.name} has no effect on this problem."
             table.log.notes.append(Notice("no_effect", text))
         elif table.ignores_the_rest or not values or c in table.mapped:
             texts.append(quoted(title))
-        elif (doubt := _doubt(table, c, values)) or table.is_confirmed or not _is_text(title, values):
-            _ask(table, c, values, doubt)
+        elif (doubt := _doubt(table, c, values)) or table.is_confirmed or not _is_text(table, c, values):
+            _ask(table, c, values, doubt, bool(used_elsewhere) and plain(title) not in used_elsewhere)
         else:
             texts.append(quoted(title))
     if texts and table.size:
         table.log.notes.append(Notice("unread_text", f"Columns of {table.name} that were ignored: {some(texts, 12)}."))
 
 
-def _sorts_an_item_master(table: Table, c: int, values: list[Any]) -> bool:
-    return len(values) <= MOST_CODES and not table.has_amounts(c)
-
-
-def _is_text(title: str, values: list[Any]) -> bool:
-    """Words that are too many to be codes, or that stand under a header such as "Description"."""
-    if not all(
-        isinstance(cell, str) and any(map(str.isalpha, cell)) and not is_date(cell) for cell in values[:_SAMPLE]
+def _doubt_brackets(table: Table) -> None:
+    """Words in brackets may change what a quantity is, as in "Stock (blocked)" and "Qty (per day)"."""
+    if (
+        table.layout.like not in ADDING
+        or "quantity" not in table
+        or "quantity" in table.given
+        or table.index("quantity") in table.mapped
     ):
-        return False
-    marks = words.known("yes") | words.known("no") | words.shared("called_off")
-    if len(values) > MOST_CODES:
-        return not is_remark(title) or words.shared("called_off").isdisjoint(
-            key_of(x) for x in values if len(str(x)) < 15
+        return
+    title = dict(table.titles).get(c := table.index("quantity"), "")
+    inside = set(unit_words(title)) - set(unit_words(without_units(title))) - words.shared("plain_quantity")
+    is_timed = stated_in(title).times and table.layout.like != "forecast"
+    if inside and (is_timed or not all(is_unit_word(word) or word.isdecimal() for word in inside)):
+        text = (
+            f"The column {quoted(title)} of {table.where} is read as a plain quantity, whatever stands in its brackets."
         )
-    is_named = is_remark(title) or key_of(title).endswith("name")
-    return is_named and not signs.says(title, "sorting", "row_type") and marks.isdisjoint(map(code_of, values))
+        option = quoted(f"{table.name}.quantity={title}")
+        fault = table.in_header(c, f"may not be a plain quantity; if it is, give --column {option}")
+        table.log.ask(Question((table.name, "columns", title), text, choices_of(table.name), "quantity"), fault)
+
+
+def _is_text(table: Table, c: int, values: list[Any]) -> bool:
+    """Words that are too many to be codes, or stand under a header such as "Description"; and that mark no row."""
+    title, sample = table.title(c), values[:_SAMPLE]
+    if not all(isinstance(cell, str) and any(map(str.isalpha, cell)) and not is_date(cell) for cell in sample):
+        return False
+    is_reference = all(re.fullmatch(r"\S*\d{3}\S*", cell) for cell in sample)
+    if is_reference and table.layout.like in OUTSTANDING and not all(map(text_of, table.cells(c))):
+        # A delivery note's number on some rows may be all that says they are done.
+        return False
+    short = [cell for cell in values if len(str(cell)) <= _LONGEST_MARK][: 10 * _SAMPLE]
+    marks = words.known("unusable") | words.known("blanket") | words.shared("called_off")
+    if any(not marks.isdisjoint(key_of(cell).split("_")) for cell in short):
+        return False
+    is_named = (is_remark(title) or key_of(title).endswith("name")) and not signs.says(title, "sorting", "row_type")
+    return len(values) > MOST_CODES or (
+        is_named and (words.known("yes") | words.known("no")).isdisjoint(map(code_of, values))
+    )
 
 
 def _doubt(table: Table, c: int, values: list[Any]) -> Doubt:
+    if c in table.bare_figures:
+        return None
     return signs.doubt(table, c, set(values)) or shapes.doubt(table, c, set(values))
 
 
-def _ask(table: Table, c: int, values: list[Any], doubt: Doubt) -> None:
+def _ask(table: Table, c: int, values: list[Any], doubt: Doubt, may_sort: bool) -> None:
     title = table.title(c)
     samples = ", ".join([quoted(text_of(cell)) for cell in values[:_SHOWN]] + ["…"] * (len(values) > _SHOWN))
-    what, role = doubt or ("", NONE)
+    what, role = doubt or ("", "" if may_sort and not table.has_amounts(c) else NONE)
     if table.is_confirmed:
         role = next((field for field, found in table.match(table.header).items() if c in found), role)
     role = "filter" if role == "row_kind" else role
-    text = f"The column {quoted(title)} of {quoted(table.sheet.title)} ({samples}) "
+    text = f"The column {quoted(title)} of {table.where} ({samples}) "
     if table.is_confirmed and title not in table.said.columns:
         text += "is not in the mapping" + f", and looks like {what}" * bool(what) + "."
     else:

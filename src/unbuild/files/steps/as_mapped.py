@@ -1,6 +1,6 @@
 """What a mapping says of a table's rows: which count, how a field is formed, and how rows combine."""
 
-import math
+import operator
 from typing import Any
 
 from unbuild.files import words
@@ -14,10 +14,11 @@ from unbuild.files.steps.frame import Frame
 from unbuild.files.steps.layout import DATES
 from unbuild.files.steps.order_lines import filled_down
 from unbuild.files.steps.shares import read_shares
-from unbuild.files.tables.layouts import NAMES, WIDE
+from unbuild.files.tables.layouts import MEASURES, NAMES, WIDE
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import counted, quoted
 
+_COMBINED = {"plus": operator.add, "minus": operator.sub, "times": operator.mul}
 _DAYS = {"day": 1.0, "workday": 7 / 5, "week": 7.0}
 
 
@@ -27,6 +28,8 @@ def fill_gaps(table: Table) -> None:
         field = table.mapped[c].field
         for column in (field, c) if field in DATES else ():
             without_placeholders(table, column)
+        if field in MEASURES:
+            table.scale(c, [_size(table, c, field)] * len(table))
         pairs = zip(table.cells(field), table.cells(c), strict=True)
         table.put(field, [other if text_of(cell) in EMPTY else cell for cell, other in pairs])
 
@@ -97,7 +100,9 @@ def keep_latest(table: Table) -> None:
     """Of one day's rows the last counts; or the first, in a file that runs newest first."""
     for c in table.columns_that("latest"):
         days, gone = [day or 0 for day in _days(table, c, required=True)], list[int]()
-        groups = _groups(table, table.columns_that("apart") + [table.index(f) for f in ("period",) if f in table])
+        # An order's rows are its revisions, which may move it. Without orders, each period has its own latest.
+        own = [table.index(field) for field in ("id", "order", "document", "period") if field in table][:1]
+        groups = _groups(table, table.columns_that("apart") + own)
         sign = -1 if sum(days[rows[0]] - days[rows[-1]] for rows in groups) > 0 else 1
         for rows in groups:
             last = max(rows, key=lambda i: (days[i], sign * i))
@@ -118,7 +123,8 @@ def keep_once(table: Table) -> None:
 
 
 def form_fields(table: Table) -> None:
-    """Factors come first. What is taken off a quantity leaves no less than nothing."""
+    """Factors come first. What is taken off leaves no less than nothing, but where rows are movements."""
+    is_moved = table.layout.like in ("stock", "sales")
     for verb in reversed(ARITHMETIC):
         for c in table.columns_that(verb):
             field = table.mapped[c].field
@@ -128,15 +134,12 @@ def form_fields(table: Table) -> None:
             own = read_shares(table, c, small_is_fraction=True) if is_share and verb == "times" else table.signed(c)
             size, cells = 1 if verb == "times" else _size(table, c, field), list(table.cells(field))
             for i, (x, other) in enumerate(zip(table.amounts(field), own, strict=True)):
-                if other is not None and (x is not None or (verb == "plus" and text_of(cells[i]) in EMPTY)):
-                    cells[i] = float(f"{_combined(verb, x or 0, other * size):.15g}")
+                if other is not None and (
+                    x is not None or ((verb == "plus" or (verb == "minus" and is_moved)) and text_of(cells[i]) in EMPTY)
+                ):
+                    value = _COMBINED[verb](x or 0, other * size)
+                    cells[i] = float(f"{value if is_moved or verb != 'minus' or (x or 0) < 0 else max(value, 0):.15g}")
             table.put(field, cells)
-
-
-def _combined(verb: str, own: float, other: float) -> float:
-    if verb == "minus":
-        return max(own - other, 0 if own >= 0 else -math.inf)
-    return own + other if verb == "plus" else own * other
 
 
 def _size(table: Table, c: int, field: str) -> float:

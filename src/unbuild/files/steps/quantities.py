@@ -93,6 +93,8 @@ class _Conversion:
             option = self.table.ignore_option(self.table.index("stock_quantity"))
             second = quoted(self.table.title("stock_quantity"))
             raise Unreadable(f"is in a row whose {second} is not its quantity; choose with --column, or give {option}")
+        if ratio not in (None, 1) and unit is None:
+            return (ratio or 1) * self._plain(name, stock_cell, None)
         try:
             return self._plain(name, cell, stated)
         except Unreadable:

@@ -256,6 +256,7 @@ def _blanket_orders(table: Table, c: int, values: set[Any]) -> Doubt:
         not words.known("blanket").isdisjoint(key_of(cell).split("_")) for cell in itertools.islice(values, MOST_KINDS)
     ]
     is_mixed = table.layout.like in _LINES and any(is_blanket) and not all(is_blanket) and len(values) <= MOST_KINDS
+    is_mixed = is_mixed and (_says(table, c, "row_type") or any("blanket" in key_of(cell) for cell in values))
     return ("a mark of blanket orders, which their call-offs use up", "filter") if is_mixed else None
 
 
@@ -271,13 +272,22 @@ def _newer_date(table: Table, c: int, values: set[Any]) -> Doubt:
         and _says(table, c, "promised")
         and not _says(table, table.index("period"), "promised", "expected")
     )
-    differs = is_newer and any(b and a != b for a, b in zip(_days(table, "period"), _days(table, c), strict=True))
+    pairs = (
+        [(a, b) for a, b in zip(_days(table, "period"), _days(table, c), strict=True) if a and b] if is_newer else []
+    )
+    # Days that all lie before any is due are those on which the lines were confirmed.
+    differs = any(a != b for a, b in pairs) and max(b for _, b in pairs) >= min(a for a, _ in pairs)
     return ("a newer date on which a row is due", "period") if differs else None
 
 
 def _expired(table: Table, c: int, values: set[Any]) -> Doubt:
     start = table.options.day("start")
-    if table.layout.like != "stock" or start is None or not _says(table, c, "expiry"):
+    if (
+        table.layout.like != "stock"
+        or start is None
+        or not _says(table, c, "expiry")
+        or _says(table, c, "not_for_stock")
+    ):
         return None
     is_past = any(day and day < start.toordinal() for day in _days(table, c))
     return ("the day on which stock expires", "expires") if is_past else None
@@ -313,6 +323,8 @@ def _second_deduction(table: Table, c: int, values: set[Any]) -> Doubt:
 def _time_to_buy(table: Table, c: int, values: set[Any]) -> Doubt:
     """The price of a part is used, so the time until it can be used must be too."""
     if table.name != "parts" or "buy_cost" not in table or not _says(table, c, "buying_time"):
+        return None
+    if _says(table, c, "making") or ("buy_lead_time" in table and not _says(table, c, "booking_in")):
         return None
     if not any(
         time and price is not None for time, price in zip(table.amounts(c), table.amounts("buy_cost"), strict=True)

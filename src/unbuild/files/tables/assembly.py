@@ -145,7 +145,8 @@ class Assembly:
         """By name, those that say what is wanted. The demand table is required if nothing else does."""
         book, others = self.book, (layouts.FORECAST, layouts.ORDERS, layouts.SALES)
         found = {layout.name: table for layout in others if (table := book.filled(layout)) is not None}
-        elsewhere = found or book.unusable & {layout.name for layout in others}
+        names = {layout.name for layout in others}
+        elsewhere = book.unusable & names or any(book.tables[name].size for name in names & book.tables.keys())
         required = not elsewhere and not (self.parts.table and any(map(text_of, self.parts.table.cells("demand"))))
         if (demand := book.table(layouts.DEMAND, required)) is not None:
             found = {"demand": demand} | found

@@ -71,10 +71,16 @@ class Book:
     def day_of(self, name: str) -> date | None:
         """One that a mapping's rules count from."""
         if name == FILE_DATE:
-            return date_in(PurePath(sheet.file).name for sheet in self.sheets) or date_in([PurePath(self.source).name])
+            return max(self.file_dates().values(), default=None) or date_in([PurePath(self.source).name])
         if name == FIRST_DEMAND:
             return self._first_demand()
         return date.today() if name == TODAY else self.options.day("start")
+
+    def file_dates(self) -> dict[str, date]:
+        """By name, of the files that feed a table."""
+        used = {sheet for layout in layouts.PROBLEM for sheet in self._sheets_for(layout)}
+        names = (PurePath(sheet.file).name for sheet in self.sheets if sheet in used)
+        return {name: day for name in names if (day := date_in([name]))}
 
     def _first_demand(self) -> date | None:
         undated, days = Book(self.sheets, self.source, replace(self.options, start=None), self.mapping), []

@@ -45,6 +45,9 @@ def names_in(wanted: str) -> list[str]:
 def is_called(sheet: Sheet, wanted: str) -> bool:
     """By an option or a mapping, in which + joins names and * stands for any text."""
     own = sheet.name, PurePath(sheet.file).name
+    if sheet.file == sheet.name:
+        # A frame has no extension, so it takes the place of a file with any.
+        wanted = re.sub(r"\.(csv|tsv|txt|xlsx?|ods)(?=\+|$)", "", wanted, flags=re.IGNORECASE)
     return any(
         any(fnmatchcase(text.casefold(), name.casefold().replace("[", "[[]")) for text in own)
         if "*" in name
@@ -56,7 +59,7 @@ def is_called(sheet: Sheet, wanted: str) -> bool:
 def pattern_of(title: str) -> str:
     """A name with * for what changes from one export to the next: dates, months and serial numbers."""
     months = re.sub(r"[^\W\d_]{3,}", lambda word: "00" if key_of(word[0]) in MONTHS else word[0], title)
-    return re.sub(r"\d[\d_\-. T]*\d(-?W\d\d)?", "*", months)
+    return re.sub(r"\d[\d_\-. T]*\d(-?W\d\d)?|(?<=\()\d(?=\))", "*", months)
 
 
 def is_chosen(sheet: Sheet, options: TableOptions) -> bool:

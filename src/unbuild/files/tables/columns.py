@@ -1,11 +1,12 @@
 """Which column of a table is what: as options say, as a mapping says, or else as its header suggests."""
 
+from collections import Counter
 from typing import Any, Self
 
 from unbuild.files.cells.periods import is_overdue, is_period
 from unbuild.files.cells.text import key_of, text_of, without_units
 from unbuild.files.mapping.model import NO, YES, Question, TableMap, plain
-from unbuild.files.mapping.ready import ready_for
+from unbuild.files.mapping.ready import fitting, ready_for
 from unbuild.files.mapping.roles import IS, MEANINGS, NONE, OTHERS, Role
 from unbuild.files.options import TableOptions
 from unbuild.files.sheets.csv_in import HEADER_ROWS
@@ -17,7 +18,7 @@ from unbuild.files.tables.layouts import ADDING, WIDE, YARD, Layout
 from unbuild.files.tables.log import Log
 from unbuild.problem.faults import Fault, counted, quoted, suggestion
 
-_PAST_THE_HEADER = 3
+_PAST_THE_HEADER, _KNOWN_EXPORT = 3, 100
 MOST_ASKED = 30
 """Of one column's values."""
 
@@ -46,6 +47,10 @@ class Columns(Cells):
         """Those that have a field's name, but that another column makes needless."""
         self.values: dict[int, dict[str, str]] = {}
         """By column of statuses or filter, what each value was taken to mean."""
+        self.bare_figures: set[int] = set()
+        """The columns of numbers or dates that have no header."""
+        self.shared: set[int] = set()
+        """Those that another table reads from the same sheet, and that this one has not been asked about."""
         self.first_headers = {key_of(cell) for cell in self.header if not is_period(cell)} - {""}
         self._name_bare_columns()
         self.titles = [(c, text_of(cell)) for c, cell in enumerate(self.header) if text_of(cell)]
@@ -117,7 +122,7 @@ class Columns(Cells):
         if sum(question.path[:3] == (self.name, "values", title) for question in self.log.questions) >= MOST_ASKED:
             return
         rows, noun = counted(self.cells(c).count(cell), "row"), "status" if verb == "status" else "value"
-        text = f"The column {quoted(title)} of {quoted(self.sheet.title)} has {quoted(value)} in {rows}."
+        text = f"The column {quoted(title)} of {self.where} has {quoted(value)} in {rows}."
         state = "in the mapping" if self.is_confirmed else "known"
         cause = f"is a {noun} that is not {state} ({rows}); say what it means with {advice or 'unbuild map'}"
         question = Question((self.name, "values", title, value), text, MEANINGS[verb], likely)
@@ -149,18 +154,35 @@ class Columns(Cells):
             self.rows = [rows[r] for r in self.numbers_of_rows]
 
     def _name_bare_columns(self) -> None:
-        """Words without a header may be statuses or kinds of row, so their column is accounted for like any other."""
+        """Words without a header may be statuses or kinds of row, so their column is accounted for like any other.
+
+        For a mapping, the second of two like headers gets a name of its own too.
+        """
         if self.layout.like in (*ADDING, "history", "yields"):
             for c in range(min(max(map(len, self.rows), default=0), len(self.header) + _PAST_THE_HEADER)):
-                if not self.title(c) and any(isinstance(x, str) and x[:1].isalpha() for x in set(self.cells(c))):
+                texts = set() if self.title(c) else set(map(text_of, set(self.cells(c))))
+                if any(text[:1].isalnum() for text in texts):
                     self.header += [""] * (c + 1 - len(self.header))
                     self.header[c] = f"column {cell_name(0, c)[:-1]}"
+                    self.bare_figures |= set() if any(text[:1].isalpha() for text in texts) else {c}
+        seen = Counter[str]()
+        for c, cell in enumerate(self.header if self.is_confirmed or self.log.is_draft else ()):
+            seen[plain(cell)] += 1
+            if seen[plain(cell)] > 1 and text_of(cell) and not is_period(cell):
+                self.header[c] = f"{text_of(cell)} #{seen[plain(cell)]}"
+
+    @property
+    def where(self) -> str:
+        """Its sheet as a question names it; with the table, where the sheet's name does not say."""
+        is_plain = key_of(self.sheet.name).startswith(self.layout.aliases)
+        return quoted(self.sheet.title) + f" for {self.name}" * (not is_plain)
 
     def _heeded(self, row: Row) -> Row:
         return ["" if key_of(cell) in self._ignore else cell for cell in row] if self._ignore else row
 
     def _judge(self, row: Row) -> int:
-        return score(self._heeded(row), self.layout, self._hints)
+        is_known = any(self.name in export["tables"] for export in fitting(row))
+        return score(self._heeded(row), self.layout, self._hints) + _KNOWN_EXPORT * is_known
 
     def _hinted(self, header: Row) -> dict[str, list[int]]:
         return match_columns(self._heeded(header), self.layout, self._hints)
@@ -280,6 +302,8 @@ class Columns(Cells):
             cause += f"or give --column {self.layout.name}.{field}=HEADER"
             if self.layout in YARD:
                 cause += f". If this is some other table, leave it out with --table {self.layout.name}="
+            if self.is_confirmed:
+                cause = f"has no column that the mapping calls the {field} of {self.name}; give one that role"
             self.complain(cause)
         return field in self.columns
 

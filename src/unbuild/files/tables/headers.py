@@ -46,6 +46,8 @@ def _readings(header: str) -> Iterator[tuple[str, Stated | None]]:
 def _suits(field: str, header: str, tail: Stated | None) -> bool:
     """A value in money is no quantity, and nor is a stock in days."""
     measure = MEASURES.get(field)
+    if tail and bare_key(header) in words.shared("price_unit"):
+        return False
     if measure in ("parts", "products"):
         unit = stated_in(header)
         in_days = bool(unit.times) and field in ("initial_stock", "safety_stock")

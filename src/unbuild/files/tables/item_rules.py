@@ -46,6 +46,8 @@ def fix_firm_orders(table: Table, products: Listed, horizon: Horizon) -> None:
         if fixed[t] not in (None, lot):
             products.fault(name, f"has fixed_lots of {fixed[t]:,} in {horizon.labels[t]}, but open orders for {lot:,}")
         fixed[t] = lot
+        # It is in the ERP, so it is not to be released again.
+        products.records[name] |= {"already_started": lot} if t == 0 else {}
     if inside := [i for i, t in enumerate(periods) if 0 <= t < horizon.count]:
         table.note_rows(
             "assumed", f"Read {counted(len(inside), 'open order')} with a later start as fixed lots", inside

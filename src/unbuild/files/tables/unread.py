@@ -37,7 +37,8 @@ class Unread:
     def holds_figures(self) -> bool:
         """A cover or a page of notes does not. A file that cannot be read may."""
         wide = [row for row in self.rows if sum(bool(text_of(cell)) for cell in row) > 1]
-        return self.is_broken or (len(wide) > 1 and any(not _is_word(x) and text_of(x) for row in wide for x in row))
+        figures = [row for row in self.rows if any(text_of(x)[:1].isdecimal() for x in row)]
+        return self.is_broken or len(figures) > 1 or (len(wide) > 1 and any(row in wide for row in figures))
 
     def question(self, pattern: str, reason: str) -> Question:
         titles = some([quoted(text_of(cell)) for cell in self.header if text_of(cell)], 6)

@@ -148,6 +148,11 @@ $("keeping").onsubmit = guarded(() => {
   showControls();
 });
 $("compare").onclick = guarded(() => run("compare"));
-$("sweeping").onsubmit = guarded(() => run("sweep", { what: $("what").value, factors: $("factors").value }));
+$("sweeping").onsubmit = guarded(() => run("sweep", { what: $("what").value, factors: $("factors").value, of: $("of").value }));
 $("promising").onsubmit = guarded(() => run("promise", { part: $("part").value, quantity: number("quantity"), due: $("due").value }));
 $("simulating").onsubmit = guarded(() => run("simulate", { years: number("years") }));
+for (const kind of ["explain", "outlook", "worth"]) $(`ask-${kind}`).onclick = guarded(() => run(kind));
+$("releasing").onsubmit = guarded(async () => {
+  refuseInvalid();
+  showAnswer((await about("release", { for: $("for").value, fill: $("fill").value })).answer);
+});

@@ -48,7 +48,7 @@ class Future:
         """By year and period, what every policy meets."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _sent, (self.problem, self._periods)
+        return _sent, (type(self), self.problem, self._periods)
 
     def empty_shop(self, k: int) -> Shop:
         """So many periods on, with no stock and no cores, and nothing on its way."""
@@ -85,8 +85,8 @@ class Future:
         return [*found[:-1], values[-1]] if has_end_penalty(series) else found
 
 
-def _sent(problem: Problem, periods: int) -> Future:
+def _sent(kind: type[Future], problem: Problem, periods: int) -> Future:
     """A worker keeps the last one that it was sent."""
-    if not (_last_sent and (_last_sent[0].problem, _last_sent[0]._periods) == (problem, periods)):
-        _last_sent[:] = [Future(problem, periods)]
+    if not (_last_sent and (type(last := _last_sent[0]), last.problem, last._periods) == (kind, problem, periods)):
+        _last_sent[:] = [kind(problem, periods)]
     return _last_sent[0]

@@ -92,12 +92,12 @@ class World:
     def live(self, policy: Policy) -> Year:
         last, altered, planned = None, 0.0, 0.0
         for k in range(self.periods):
-            shop = self._shop(k)
+            shop = self.shop_at(k)
             lots = policy(shop, last)
             if last is not None:
                 old, new = (plan[: len(shop.products), : min(NEAR, shop.horizon - 1)] for plan in (last, lots))
                 altered, planned = altered + np.abs(new - old).sum(), planned + np.maximum(old, new).sum()
-            self._carry_out(shop, lots[:, 0].copy(), k)
+            self.carry_out(shop, lots[:, 0].copy(), k)
             last = np.column_stack([lots[:, 1:], np.zeros(len(lots))])
         on_time = float(1 - self.late.sum() / self.due.sum()) if self.due.any() else 1.0
         change = float(altered / planned) if planned else 0.0
@@ -112,7 +112,7 @@ class World:
         What is owed waits once more, at the last period's price, and takes the lots that MRP would start for it beyond
         what is on its way. What is left is worth the unit costs that it spares MRP over one more horizon.
         """
-        shop = self._shop(self.periods)
+        shop = self.shop_at(self.periods)
         coming = self.position + sum(self.bought.values())
         for flight in self.flights:
             coming[flight.part] += flight.usable
@@ -133,7 +133,7 @@ class World:
     def _rng(self, *key: int) -> np.random.Generator:
         return np.random.default_rng([*self.seed, *(number % 2**32 for number in key)])
 
-    def _shop(self, k: int) -> Shop:
+    def shop_at(self, k: int) -> Shop:
         """As the planner knows it when period k opens."""
         problem, empty = self.future.problem, self.future.empty_shop(k)
         coming = np.zeros((len(problem.parts), max([k + empty.periods, *(t + 1 for t in self.bought)]) - k))
@@ -178,7 +178,7 @@ class World:
             self.future.draws |= {key: found} if len(self.future.draws) * found.size <= MOST_KEPT else {}
         return found
 
-    def _carry_out(self, shop: Shop, lots: Floats, k: int) -> None:
+    def carry_out(self, shop: Shop, lots: Floats, k: int) -> None:
         uncertain, returned = self._drawn(shop, k)
         demand = shop.sure_demand[:, 0] + uncertain
         self.position += shop.receipts[:, 0] - demand

@@ -97,17 +97,17 @@ class SimulatedYears:
         """One flat record for each policy and figure."""
         every = self.policies | {"saving": {"cost": self.saving}}
         return [
-            {"policy": name, "figure": key, **asdict(one, dict_factory=_strict)}
+            {"policy": name, "figure": key, **asdict(one, dict_factory=strict)}
             for name, each in every.items()
             for key, one in each.items()
         ]
 
     def to_dict(self) -> dict[str, Any]:
         """The figures as strict JSON data."""
-        return {"format": FORMAT, **asdict(self, dict_factory=_strict), "settled": self.is_settled}
+        return {"format": FORMAT, **asdict(self, dict_factory=strict), "settled": self.is_settled}
 
 
-def _strict(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+def strict(fields: list[tuple[str, Any]]) -> dict[str, Any]:
     return {name: None if isinstance(value, float) and math.isnan(value) else value for name, value in fields}
 
 
