@@ -5,6 +5,7 @@ from pathlib import Path
 
 from benchmarks import (
     ablation,
+    answers,
     classic,
     forecasts,
     large,
@@ -36,6 +37,7 @@ SECTIONS = {
     "simulating": large.simulating,
     "targets": weekly.targets,
     "savings": weekly.savings,
+    "answers": answers.answers,
     "accuracy": forecasts.accuracy,
     "service": forecasts.service,
     "forecasting": forecasts.forecasting,

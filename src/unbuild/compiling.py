@@ -10,6 +10,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -27,12 +28,14 @@ from unbuild.solvers.chain.sweeps import Sweeps
 from unbuild.solvers.classic.method import Search
 from unbuild.solvers.genetic.fitness import stock_costs
 from unbuild.solvers.incumbent import Incumbent
+from unbuild.solvers.lagrangian.shared import Tangents
 from unbuild.solvers.lp.program import Program
 from unbuild.solvers.relaxation.cutting_planes import Relaxation
 from unbuild.solvers.relaxation.master import Master
 from unbuild.solvers.relaxation.newton import Newton
 from unbuild.solvers.stages.subproblems import decomposition
 from unbuild.solvers.task import Task
+from unbuild.solvers.trading.nets import Nets
 from unbuild.solvers.tuning import TUNED
 from unbuild.team import cores, threads
 from unbuild.workers.jobs import in_order
@@ -103,6 +106,19 @@ def _planes() -> None:
     decomposition(task.cost, task.ranges, lots, lambda: None)
 
 
+def _tangents() -> None:
+    task, lots = _tiny(is_yard=True)
+    point = task.shop.layout.point(lots)
+    Tangents(task.cost, Nets(task.cost, task.ranges, [0])).plane(point, point)
+
+
+def _uneven_parts() -> None:
+    problem = _tiny(is_yard=True)[0].shop.problem
+    other = replace(problem.products[0], name="other", recovery={"a": 0.9})
+    shop = Shop(replace(problem, products=[*problem.products, other]))
+    CostModel(shop).total(np.ones(shop.shape))
+
+
 def _classic() -> None:
     task, lots = _tiny()
     search = Search(task, Incumbent(task.cost, lots))
@@ -129,6 +145,8 @@ PIECES: dict[str, Callable[[], None]] = {
     "figures": partial(_figures, False),
     "yard_figures": partial(_figures, True),
     "lost_sales": _lost_sales,
+    "tangents": _tangents,
+    "uneven_parts": _uneven_parts,
     "samples": _samples,
 }
 """The slowest come first."""

@@ -162,7 +162,7 @@ def test_a_stopped_promise_quotes_no_figure():
 def test_the_cost_of_a_freeze_has_its_range(paper, limits, tmp_path):
     found = unbuild.solve(paper, start=POOR, freeze=1, **limits)
     assert holds(found.freeze_margin, least(paper, start=POOR, freeze=1) - least(paper))
-    assert ("not settled" in conditions(found)[0]) == (not found.freeze_margin.settled)
+    assert ("not settled" in conditions(found)[-1]) == (not found.freeze_margin.settled)
     assert found.freeze_margin.settled or limits != {"gap": 0}
     assert not found.freeze_margin.settled or "time_limit" not in limits
     unbuild.write(found, tmp_path / "r.json")
@@ -171,7 +171,7 @@ def test_the_cost_of_a_freeze_has_its_range(paper, limits, tmp_path):
 
 def test_a_kept_plan_says_how_much_a_change_might_still_save(paper):
     found = unbuild.solve(paper, start=POOR, min_saving=1e9, time_limit=0)
-    assert f"none saves more than {found.expected_cost - found.lower_bound:,.2f}" in conditions(found)[0]
+    assert f"none saves more than {found.expected_cost - found.lower_bound:,.2f}" in conditions(found)[-1]
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import unbuild
 from tests.support.cases import CASES, PAPER, PAPER_OPTIMUM, SOLVED
 from unbuild.analysis.variation import SCALABLE, scaled
 
-NOT_IN_THE_PAPER = ("recovery", "demand_spread", "safety_cost", "buy_cost", "scrap_value", "lost_sale_cost")
+NOT_IN_THE_PAPER = ("recovery", "demand_spread", "safety_cost", "buy_cost", "scrap_value", "lost_sale_cost", "supply")
 
 
 def fixed(problem, period, lot):

@@ -65,7 +65,7 @@ def test_a_plan_that_is_frozen_throughout_is_lived_at_its_own_cost():
 
 def test_targets_that_hold_as_lived_cost_less_than_those_of_a_fixed_plan():
     part = replace(shop().parts[0], backlog_cost=None, initial_stock=9, service_target=0.9)
-    result = unbuild.solve(replace(shop(), periods=6, parts=[part]))
+    result = unbuild.solve(replace(shop(), periods=9, parts=[part]))
     fixed, lived = (unbuild.outlook(result, runs=30, time_limit=None, lived_targets=how) for how in (False, True))
     assert 0.88 < lived.on_time.mean < fixed.on_time.mean
     assert lived.costs["holding"].mean < fixed.costs["holding"].mean and lived.targets == {"rotor": 0.9}

@@ -58,7 +58,7 @@ def test_an_ambiguous_workbook_is_settled_on_the_page(tab, tmp_path):
     page.set_input_files("#file", tables.workbook(tmp_path / "odd.xlsx", demand=demand))
     expect(page.locator("#errors")).to_contain_text("--column")
     page.click("#reading summary")
-    page.fill("[name=columns]", "demand.quantity=Zahl")
+    page.fill("[name=flags]", "--column demand.quantity=Zahl")
     page.click("#options button")
     expect(page.locator("#size")).to_contain_text("2 parts")
 

@@ -58,6 +58,8 @@ def run(args: Namespace) -> int:
         outputs.warn(f"{question.text} It is taken to change nothing." for question in ignored)
     is_asking, passed = args.ask or (sys.stdin is not None and sys.stdin.isatty()), set[tuple[str, ...]]()
     while is_asking and (waiting := [question for question in found.questions if question.path not in passed]):
+        # What a file is may answer other questions.
+        waiting = [question for question in waiting if question.path[0] == "files"] or waiting
         passed |= {question.path for question in waiting}
         try:
             for question in waiting:

@@ -61,9 +61,7 @@ def _proposal(book: Book) -> Proposal:
     mapping.settings = {
         name: value for name, value in mapping.settings.items() if value != OPEN or name in (*RULES, "period")
     }
-    # What a file is comes first, since the date in its name may answer a question on the dates.
-    asked = sorted((*_on_dates(mapping, faults), *book.log.questions), key=lambda one: one.path[0] != "files")
-    questions = {question.path: question for question in asked}
+    questions = {question.path: question for question in (*_on_dates(mapping, faults), *book.log.questions)}
     for path in questions:
         mapping.put(path, OPEN)
     return Proposal(mapping, list(questions.values()), faults, book.seen)

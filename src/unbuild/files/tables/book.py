@@ -8,7 +8,7 @@ from pathlib import PurePath
 from unbuild.files.cells.dates import moment_of
 from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.periods import is_period
-from unbuild.files.cells.text import key_of, text_of
+from unbuild.files.cells.text import key_of, name_of, text_of
 from unbuild.files.mapping.model import NO_ROWS, SEVERAL_FILES, Mapping, plain
 from unbuild.files.mapping.roles import SKIP
 from unbuild.files.mapping.start import FILE_DATE, FIRST_DEMAND, TODAY, date_in
@@ -217,7 +217,9 @@ class Book:
         for sheet in (s for s in found if not (s.in_workbook or s.inner)):
             if sheet not in sheets or not (table.size or more):
                 self._claimed.add(sheet)
-                _ask_about_no_rows(table if sheet in sheets else self._loaded(sheet, layout, self.log))
+                _ask_about_no_rows(
+                    table if sheet in sheets else self._loaded(sheet, layout, self.log), self.frame.labels
+                )
         if table.said.system and not table.is_confirmed:
             self.log.notes.append(
                 Notice("source_used", f"{quoted(table.sheet.title)} was read as {table.said.system}.")
@@ -334,9 +336,10 @@ class Book:
                     return
 
 
-def _ask_about_no_rows(table: Table) -> None:
+def _ask_about_no_rows(table: Table, labels: set[str]) -> None:
     """A folder that unbuild wrote has room for tables. Any other file without rows may be an export that failed."""
-    if table.name not in layouts.BASIC or not all(x in table.layout.columns or is_period(x) for x in table.header):
+    is_ours = all(x in table.layout.columns or name_of(x) in labels or is_period(x) for x in table.header)
+    if table.name not in layouts.BASIC or not is_ours:
         table.ask_to_allow(NO_ROWS, "has no rows")
 
 
