@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from unbuild import team
 from unbuild.interrupts import catching
+from unbuild.problem.arrays import Floats
 from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import Field
 from unbuild.problem.model import Problem
@@ -104,14 +105,15 @@ def solve_with(
     freeze: int = 0,
     min_saving: float | None = None,
     pins: tuple[tuple[int, int], ...] = (),
+    keep: Callable[[Floats], object] | None = None,
     **manner: Any,
 ) -> Result:
     """`solve`, and the page's `pins`: the decisions and periods of `start` that stay.
 
-    `manner` sets further fields of `Steadiness`.
+    `keep` is called now and then with the best lots so far. `manner` sets further fields of `Steadiness`.
     """
     with catching():
-        run = Run(limits.time_limit, progress, stop)
+        run = Run(limits.time_limit, progress, stop, keep)
         chosen, shop = method_of(method), shop_of(problem)
         refuse_fields(shop, chosen.name)
         refuse_broken_fixed_lots(shop)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from unbuild.interrupts import requests
+from unbuild.problem.arrays import Floats
 from unbuild.problem.results import Status
 
 REPORT_EVERY = 0.25
@@ -51,6 +52,7 @@ class Run:
         time_limit: float = float("inf"),
         progress: Callable[[Progress], object] | None = None,
         stop: threading.Event | None = None,
+        keep: Callable[[Floats], object] | None = None,
     ) -> None:
         self.started = time.monotonic()
         self.time_limit = time_limit
@@ -59,7 +61,9 @@ class Run:
         self.status: Status | None = None
         self.cost: float | None = None
         self.bound: float | None = None
-        self._progress, self._stop = progress, stop
+        self.lots: Floats | None = None
+        """The best plan so far, which `keep` is told of with each report."""
+        self._progress, self._stop, self._keep = progress, stop, keep
         self._thread = threading.current_thread()
         self._requests, self._interrupted = requests(), False
         self.out_of_memory = False
@@ -131,6 +135,8 @@ class Run:
         self._next_report = self.seconds + REPORT_EVERY
         if self._progress is not None:
             self.tell(self._progress, Progress(self.seconds, self.cost, self.bound))
+        if self._keep is not None and self.lots is not None:
+            self.tell(self._keep, self.lots)
 
     def tell(self, callback: Callable[..., object], *news: object) -> None:
         """Calls a progress callback, which may raise `KeyboardInterrupt` to ask for a stop."""

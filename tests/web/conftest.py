@@ -1,25 +1,27 @@
 import os
-import re
 import shutil
 import signal
-import subprocess
-import sys
 
 import pytest
+
+from tests.support.page import Served
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 @pytest.fixture(scope="session")
 def address():
-    command = [sys.executable, "-m", "unbuild", "serve", "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield re.search(r"http://\S+", server.stdout.readline())[0]
-            server.send_signal(signal.SIGINT)
-            assert server.wait(30) == 0
-        finally:
-            server.kill()
+    server = Served()
+    yield server.address
+    assert server.end(signal.SIGINT) == 0
+
+
+@pytest.fixture
+def keeper(tmp_path):
+    """A server that keeps its desks in a folder."""
+    server = Served("--keep", tmp_path / "desks")
+    yield server
+    server.end(signal.SIGKILL)
 
 
 @pytest.fixture(scope="module")
@@ -36,15 +38,19 @@ def browser():
 
 
 @pytest.fixture
-def tab(browser, address):
-    """Opens a tab. None may have a script error, or ask anything of another host."""
+def tab(browser, request):
+    """Opens a tab, by default on a new desk. None may have a script error, or ask anything of another host."""
     context, faults = browser.new_context(), []
     context.on("weberror", lambda error: faults.append(error.error))
-    context.on("request", lambda sent: sent.url.startswith((address, "file:", "blob:")) or faults.append(sent.url))
+    context.on(
+        "request", lambda sent: sent.url.startswith(("http://127.0.0.1:", "file:", "blob:")) or faults.append(sent.url)
+    )
 
-    def opened(url=address):
+    def opened(url=None):
         page = context.new_page()
-        page.goto(url)
+        page.goto(url or request.getfixturevalue("address") + "?new")
+        if page.url.startswith("http"):
+            page.wait_for_selector("#desks span")
         return page
 
     yield opened

@@ -81,7 +81,15 @@ def test_pinned_lots_stay_when_the_rest_is_solved_by_keyboard(tab):
     expect(page.locator("#lot-0-1")).to_have_class("pinned")
 
 
-def test_two_tabs_keep_their_own_plans(tab):
+def test_a_new_tab_shows_the_latest_desk_and_the_two_stay_alike(tab, address):
+    first = solved(tab())
+    expect(first.locator("#desks")).to_contain_text("lost when the server stops")
+    second = tab(address)
+    second.fill("#lot-0-0", "1")
+    expect(first.locator("#lot-0-0")).to_have_value("1")
+
+
+def test_two_desks_keep_their_own_plans(tab):
     first, second = solved(tab()), solved(tab())
     first.fill("#lot-0-0", "1")
     expect(first.locator("#verdict")).to_contain_text("more than the solved plan")
@@ -103,7 +111,7 @@ def test_a_lot_that_is_not_whole_is_not_solved(tab, text):
     page.fill("#lot-0-0", text)
     page.click("#solve")
     expect(page.locator("#errors")).to_contain_text("period 1: a lot is a whole number")
-    page.click("#undo")
+    page.keyboard.press("Control+z")
     expect(page.locator("#lot-0-0")).to_have_value("30")
 
 

@@ -1,6 +1,7 @@
 """The page as a planner's desk: edits to the problem, what-ifs, the weekly round, and work that must not be lost."""
 
 import json
+import re
 from dataclasses import replace
 
 import openpyxl
@@ -10,8 +11,8 @@ from playwright.sync_api import expect
 import unbuild
 from tests.support import tables
 from tests.support.cases import PAPER_OPTIMUM
-from tests.support.page import downloaded, paste, shows_cost, solved, solved_again, solving
-from tests.support.small_yard import ORDER, small_yard
+from tests.support.page import downloaded, paste, settled, shows_cost, solved, solved_again, solving
+from tests.support.small_yard import small_yard
 
 BEST = [30, 50, 16, 4, 0, 0, 0]
 
@@ -25,18 +26,6 @@ def with_inputs(page):
 def answer_to(page, button):
     page.click(button)
     return expect(page.locator("#answer"))
-
-
-def forgotten(page):
-    """As after a restart of the server."""
-    forget = """() => {
-        const tab = JSON.parse(sessionStorage.unbuild);
-        Object.assign(tab.desk.opened, { id: "gone" });
-        Object.assign(tab.desk, { solve: "gone" });
-        sessionStorage.unbuild = JSON.stringify(tab);
-    }"""
-    page.evaluate(forget)
-    page.reload()
 
 
 @pytest.fixture
@@ -66,7 +55,7 @@ def test_demand_stock_and_capacity_are_edited_solved_and_downloaded(tab, paper, 
 def test_a_target_is_set_and_met(tab, tmp_path):
     page = with_inputs(solved(tab()))
     page.fill("#shop-0-0", "101")
-    expect(page.locator("#errors")).to_contain_text("from 0 to 100 %")
+    expect(page.locator("#reason")).to_contain_text("from 0 to 100 %")
     page.fill("#shop-0-0", "90")
     solved_again(page)
     saved = unbuild.read_result(downloaded(page, "json", tmp_path / "plan.json"))
@@ -103,7 +92,7 @@ def test_what_ifs_stand_side_by_side_and_are_compared(tab, paper):
     page.click("#keeping button")
     page.fill("#lot-0-1", "41")
     cost = unbuild.evaluate(paper, [30, 41, *BEST[2:]]).expected_cost
-    expect(page.locator("#kept tr", has_text="Expected cost")).to_have_text(f"Expected cost4,752.44{cost:,.2f}")
+    expect(page.locator("#kept tr", has_text="Expected cost")).to_have_text(f"Expected cost{cost:,.2f}4,752.44")
     expect(page.locator("#kept thead")).to_contain_text("<b>base</b>")
     answer_to(page, "#kept >> text=Diff").to_contain_text("41")
     answer_to(page, "#compare").to_contain_text("Your plan")
@@ -147,7 +136,7 @@ def test_an_enquiry_is_priced(yard):
     yard.fill("#part", "housing")
     yard.select_option("#due", "2027-01-18")
     found = unbuild.promise(small_yard(), "housing", 2, "2027-01-18")
-    answer_to(yard, "#promising button").to_contain_text(f"{found.extra_cost:,.2f}")
+    answer_to(yard, "#promise").to_contain_text(f"{found.extra_cost:,.2f}")
 
 
 def test_rolling_on_keeps_last_weeks_plan_for_a_diff(yard, tmp_path):
@@ -219,13 +208,6 @@ def test_several_exports_open_together(tab, tmp_path):
     expect(page.locator("#accounts")).to_contain_text("demand")
 
 
-def test_a_server_that_forgot_the_problem_is_told_it_again(yard):
-    cost = yard.inner_text("#cost")
-    forgotten(yard)
-    expect(yard.locator("#cost")).to_have_text(cost)
-    expect(yard.locator("#orders")).to_contain_text(ORDER)
-
-
 def test_a_large_grid_scrolls_within_a_narrow_screen(tab, tmp_path):
     products = [unbuild.Product(f"core {n}", yields={f"part {n}": 1}, lead_time={1: 1}) for n in range(50)]
     parts = [unbuild.Part(f"part {n}", demand=3, holding_cost=1, backlog_cost=9) for n in range(50)]
@@ -264,7 +246,7 @@ def test_the_beginning_of_a_refused_entry_does_not_stay(tab):
     page = with_inputs(solved(tab()))
     page.focus("#part-0-6")
     page.keyboard.type("1,250")
-    expect(page.locator("#verdict")).to_contain_text("this is no number")
+    expect(page.locator("#reason")).to_contain_text("could be 1.25 or 1250")
     page.reload()
     expect(page.locator("#cost")).to_have_text(f"{PAPER_OPTIMUM:,.2f}")
 
@@ -279,18 +261,10 @@ def test_escape_takes_back_a_paste_and_an_unpinned_edit(tab):
     expect(page.locator("#lot-0-0")).to_have_value("30")
 
 
-def test_a_plan_keeps_its_backlog_prices_when_the_server_forgets_it(tab):
-    page = with_inputs(solved(tab()))
-    page.fill("#shop-0-0", "99.9")
-    cost = solved_again(page).inner_text("#cost")
-    forgotten(page)
-    expect(page.locator("#cost")).to_have_text(cost)
-
-
 def test_opening_a_file_keeps_what_a_running_solve_has_found(tab):
     page = solving(tab())
     page.click("[data-example=paper]")
-    expect(page.locator("#size")).to_contain_text("kept as a what-if")
+    expect(page.locator("#remark")).to_contain_text("kept as a what-if")
     expect(page.locator("#kept")).to_contain_text("Expected cost")
 
 
@@ -302,8 +276,102 @@ def test_an_answer_fades_when_the_desk_changes(tab):
     expect(page.locator("#answer")).to_have_class("stale")
 
 
-def test_a_capacity_that_would_do_nothing_is_refused(tab):
-    page = tab()
-    page.click("[data-example=yard]")
-    with_inputs(page).fill("#centre-0-0", "20")
-    expect(page.locator("#errors")).to_contain_text("would do nothing")
+@pytest.mark.parametrize("kind", ["xlsx", "json"])
+def test_a_pin_that_is_taken_off_stays_off_and_takes_its_proof_along(tab, tmp_path, kind):
+    page = solved(tab())
+    page.fill("#lot-0-1", "41")
+    solved_again(page).press("#lot-0-1", "p")
+    expect(page.locator("#verdict")).to_contain_text("rested on a pin that is now off")
+    other = tab()
+    other.set_input_files("#file", downloaded(page, kind, tmp_path / f"plan.{kind}"))
+    expect(solved_again(other).locator("#cost")).to_have_text(f"{PAPER_OPTIMUM:,.2f}")
+
+
+def test_no_undo_takes_the_plan_away_and_undo_after_show_is_the_desk_before(tab):
+    page = with_inputs(solved(tab()))
+    page.click("#keeping button")
+    page.fill("#part-0-0", "12")
+    cost = settled(page).inner_text("#cost")
+    page.click("#kept >> text=Show")
+    expect(page.locator("#part-0-0")).to_have_value("")
+    page.click("#back")
+    expect(page.locator("#part-0-0")).to_have_value("12")
+    expect(page.locator("#cost")).to_have_text(cost)
+    page.reload()
+    expect(page.locator("#cost")).to_have_text(cost)
+    for _ in range(9):
+        page.keyboard.press("Control+z")
+    expect(settled(page).locator("#verdict")).to_contain_text("Proven")
+    expect(page.locator("#forward")).to_be_enabled()
+
+
+def test_a_double_click_rolls_on_once(yard):
+    yard.dblclick("#rolling button")
+    expect(settled(yard).locator("#name")).to_have_text("From 2027-01-11")
+    expect(yard.locator("#kept thead th")).to_have_text(["On the desk", "Plan of 2027-01-04"])
+
+
+def test_enter_in_the_last_row_ends_the_entry_and_a_long_number_shows_whole(tab):
+    page = solved(tab())
+    page.focus("#lot-0-0")
+    page.keyboard.type("40\n45")
+    expect(settled(page).locator("#lot-0-0")).to_have_value("45")
+    page.keyboard.type("678901")
+    assert settled(page).locator("#lot-0-0").evaluate("cell => cell.scrollWidth <= cell.clientWidth")
+
+
+def test_the_reason_for_a_refusal_stands_at_its_cell(tab):
+    page = with_inputs(solved(tab()))
+    page.fill("#shop-0-0", "0.95")
+    expect(page.locator("#reason")).to_contain_text("write 95 for 95 %")
+    cell, reason = (page.locator(one).bounding_box() for one in ("#shop-0-0", "#reason"))
+    assert (
+        abs(reason["x"] - cell["x"]) < 5
+        and min(abs(reason["y"] + n * reason["height"] - cell["y"]) for n in (0, 1)) < 40
+    )
+    page.fill("#shop-0-0", "99.9")
+    expect(page.locator("#verdict.broken")).to_contain_text("This plan misses")
+    expect(page.locator("#reason")).to_be_hidden()
+
+
+def test_fixed_and_frozen_lots_are_marked(tab, paper, tmp_path):
+    product = replace(paper.products[0], fixed_lots=[None, None, 16, None, None, None, None])
+    unbuild.write(replace(paper, products=[product]), tmp_path / "fixed.json")
+    page = solved(tab(), tmp_path / "fixed.json")
+    page.fill("#freeze", "1")
+    expect(page.locator("#plan input")).to_have_class(["frozen", "", "fixed", "", "", "", ""])
+
+
+def test_what_ifs_have_names_of_their_own_and_list_their_inputs(tab):
+    page = with_inputs(solved(tab()))
+    for cost in ("4", "5"):
+        page.fill("#cost-1-0", cost)
+        page.fill("#keep-name", "dear")
+        page.click("#keeping button")
+        settled(page)
+    expect(page.locator("#kept thead th")).to_contain_text(["On the desk", "dear (2)", "dear"])
+    expect(page.locator("#kept tr", has_text="Inputs edited")).to_contain_text("part 2, holding cost: 3 → 4")
+    page.click("[data-do=diff][data-name=dear]")
+    expect(page.locator("#answer table").first).to_have_text(re.compile(r'"dear"On the desk\s*part 2, holding cost45'))
+
+
+def test_a_slow_download_says_that_it_is_being_made(tab):
+    page, held = solved(tab()), []
+    page.route("**/download/*", lambda route: held.append(route))
+    page.click("[data-download=xlsx]")
+    expect(page.locator("#working")).to_have_text("Making paper-plan.xlsx…")
+    with page.expect_download():
+        held[0].continue_()
+    expect(page.locator("#working")).to_be_empty()
+
+
+def test_an_enquiry_becomes_an_order_that_can_be_edited(yard, tmp_path):
+    yard.fill("#quantity", "2")
+    yard.fill("#part", "housing")
+    yard.click("#add-order")
+    last = len(small_yard().orders)
+    with_inputs(yard).fill(f"#order-{last}-1", "2027-01-18")
+    saved = unbuild.read(downloaded(yard, "problem.json", tmp_path / "p.json"))
+    assert saved.orders[last] == unbuild.Order("New 1", part="housing", period=3, quantity=2)
+    expect(yard.locator("#orders")).to_contain_text("New 1")
+    expect(yard.locator("#flows svg")).to_contain_text("housing")

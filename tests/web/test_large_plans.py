@@ -1,28 +1,36 @@
 """An edit works out only what it touches, and a large plan is drawn in another process."""
 
+from dataclasses import replace
+
 import pytest
 
 import unbuild
 from benchmarks.invented import counter, rebuilder
-from unbuild.api import shop_of
-from unbuild.problem.plans import full_plan
-from unbuild.web import drawing, edits, forms, views
-from unbuild.web.costing import costed
+from unbuild.problem.plans import lots_of
+from unbuild.web import drawing, saving
+from unbuild.web.costing import Costing
+from unbuild.web.shelf import Shelf
+from unbuild.web.state import Draft
+
+CELLS = ["part-{}-3", "cost-{}-0", "order-{}-0", "product-1-1", "yield-{}-0", "centre-0-0", "cost-{}-4", "cost-{}-5"]
 
 
 @pytest.mark.parametrize("make", [rebuilder, counter])
 def test_edit_after_edit_gives_what_evaluate_gives(make):
     data = make(3, 9, 6, 1).to_dict()
     data["orders"] = [{"id": f"order {i}", "part": f"part {i}", "period": 5, "quantity": 9} for i in range(9)]
-    problem, last, changed = unbuild.Problem.from_dict(data), None, {}
-    rows = views.rows(unbuild.solve(problem, gap=0.9))
-    for n in range(12):
-        rows[n % len(rows)][n % 3] += 7 * (n % 2)
-        changed |= {} if n % 2 else {f"part-{n % 9}-{n % 4}": 30 + n}
-        shop = shop_of(edits.edited(problem, changed))
-        plan = full_plan(shop, forms.plan(shop.problem, {"lots": rows}))
-        last = costed(shop, plan, last)
-        assert last.found.to_dict() == unbuild.evaluate(shop.problem, plan).to_dict()
+    problem, costing = unbuild.Problem.from_dict(data), Costing(shelf := Shelf(None))
+    draft = Draft("shop", shelf.add("problem", saving.problem_content(problem)))
+    layout = costing.layout(draft)
+    lots, edits = layout.by_name(lots_of(layout.shop, unbuild.solve(problem, gap=0.9))), {}
+    for n in range(3 * len(CELLS)):
+        cell = layout.cell(n % len(layout.rows), n % 3)
+        lots = lots | {cell: lots.get(cell, 0) + 7 * (n % 3 == 1)}
+        if n % 3 != 1:
+            edits = costing.opened(draft.problem).typed(edits, {CELLS[n % len(CELLS)].format(n % 5): str(2 + n % 3)})
+        now = replace(draft, lots=lots, edits=edits)
+        expected = unbuild.evaluate(costing.problem(now), costing.layout(now).plan(now))
+        assert costing.shown(now).to_dict() == expected.to_dict()
 
 
 def test_charts_and_downloads_are_the_same_from_the_other_process(monkeypatch):

@@ -1,9 +1,8 @@
-import http.client
 import io
 import json
 import socket
-import time
 import zipfile
+from functools import partial
 from urllib.parse import quote, urlsplit
 
 import pytest
@@ -11,48 +10,35 @@ import pytest
 import unbuild
 from tests.support.cases import CASES, PAPER
 from tests.support.exports import SHOP
-
-LOTS = [[30, 50, 16, 4, 0, 0, 0]]
+from tests.support.page import Client, send
 
 
 @pytest.fixture
 def ask(address):
-    def send(path, body=b"", method="POST", **headers):
-        connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=120)
-        connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body, headers)
-        with connection.getresponse() as answer:
-            data = answer.read()
-        connection.close()
-        return answer.status, json.loads(data) if "json" in answer.headers["content-type"] else data
-
-    return send
+    return partial(send, address)
 
 
 @pytest.fixture
-def opened(ask):
-    return "/_/problems/" + ask("/_/examples/paper")[1]["id"]
+def desk(address):
+    (client := Client(address)).do("example", example="paper")
+    client.do("solve")
+    client.finished()
+    return client
 
 
-def finished(ask, solve):
-    while "progress" in (answer := ask(f"/_/solves/{solve}", method="GET"))[1]:
-        time.sleep(0.05)
-    return answer
-
-
-def test_a_zip_file_is_read_and_reconciled(ask):
+def test_a_zip_file_is_read_and_reconciled(desk):
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
         for name, text in (SHOP | {"demand": "part,period,quantity,status\ngear,1,5,<b>\ngear,2,7,open\n"}).items():
             archive.writestr(f"{name}.csv", text)
-    assert "--status" in ask("/_/problems?name=p.zip", data.getvalue())[1]["errors"][0]
-    html = ask("/_/problems?name=p.zip&statuses=" + quote("<b>=done"), data.getvalue())[1]["html"]
+    assert "--status" in desk.open("p.zip", data.getvalue())["errors"][0]
+    html = desk.do("options", options={"flags": "--status <b>=done"})["parts"]["problem"]["html"]
     assert "<td>1 (done)</td><td>2</td><td>1</td><td>12</td><td>7</td>" in html["accounts"]
 
 
 def test_the_template_has_room_for_the_optional_tables(ask):
-    assert b'name="teardowns"' in zipfile.ZipFile(io.BytesIO(ask("/template.xlsx", method="GET")[1])).read(
-        "xl/workbook.xml"
-    )
+    book = zipfile.ZipFile(io.BytesIO(ask("/template.xlsx", method="GET")[1]))
+    assert b'name="teardowns"' in book.read("xl/workbook.xml")
 
 
 def test_it_listens_on_loopback(address):
@@ -65,68 +51,95 @@ def test_it_listens_on_loopback(address):
     + [{"Origin": origin} for origin in ("http://shop.example", "null", "http://127.0.0.1:1")],
 )
 def test_other_sites_are_refused(ask, headers):
-    assert ask("/_/examples/paper", **headers)[0] == 403
+    assert ask("/_/desks", {}, **headers)[0] == 403
 
 
 def test_its_own_names_are_accepted(ask):
-    assert ask("/_/examples/paper", Host="localhost:9", Origin="http://localhost:9")[0] == 200
+    assert ask("/_/desks", {}, Host="localhost:9", Origin="http://localhost:9")[0] == 200
 
 
-def test_a_large_upload_is_refused_before_it_is_sent(ask):
-    assert ask("/_/problems", None, **{"Content-Length": "20000001"})[0] == 413
+def test_a_large_upload_is_refused_before_it_is_sent(ask, desk):
+    assert ask(f"{desk.path}/files", None, **{"Content-Length": "20000001"})[0] == 413
 
 
-def test_no_path_in_a_request_is_read(ask):
-    assert ask(f"/_/problems?name={quote(str(PAPER))}")[0] == 422
-    assert ask("/_/examples/..%2Fexamples%2Fpaper")[0] == 404
-    assert ask("/page.js/../routes.py", method="GET")[0] == 404
+def test_no_path_in_a_request_is_read(ask, desk):
+    assert desk.open(quote(str(PAPER)), b"")["errors"]
+    assert desk.ask("example", example="../examples/paper")[0] == 422
+    assert ask("/page.js/../routes.py", method="GET")[0] == ask("/_/desks/..", {})[0] == 404
 
 
-@pytest.mark.parametrize(
-    ("what", "body"),
-    [
-        *(("view", body) for body in (b"", b"[]", b"[" * 5000, {}, {"lots": [[1]]}, {"lots": [[-1] * 7]})),
-        *(("solves", body) for body in ({"pins": ["0-0"]}, {"lots": LOTS, "pins": [[]]}, {"gap": "x"}, {"lots": 3})),
-        ("download/exe", {"lots": LOTS}),
-    ],
-)
-def test_bad_requests_get_a_reason(ask, opened, what, body):
-    status, answer = ask(f"{opened}/{what}", body)
-    assert status == 422 and answer["errors"]
+BAD = [
+    *({"do": "edit", "cells": cells} for cells in ([], {"lot-0-7": "1"}, {"lot-0-0": 1}, {"part-9-0": "1"}, {"": ""})),
+    *(
+        {"do": "edit", "cells": {cell: text}}
+        for cell, text in (("lot-0-0", "-1"), ("cost-0-0", "-1"), ("part-0-0", "x"))
+    ),
+    {"do": "pin"},
+    {"do": "settings", "gap": "x"},
+    {"do": "show", "name": []},
+    {"do": "order", "part": "none", "quantity": 1, "due": "1"},
+    {"do": "roll", "periods": 99},
+    {"do": ["undo"]},
+    {"has": 3},
+]
 
 
-def test_a_forgotten_problem_says_what_to_do(ask):
-    status, answer = ask("/_/problems/gone/view", {"lots": LOTS})
-    assert status == 404 and "open the file again" in answer["errors"][0]
+def test_bad_requests_get_a_reason_and_change_nothing(ask, desk):
+    before = desk.download()
+    for body in (b"", b"[]", b"[" * 5000, *(one | {"revision": desk.revision} for one in BAD)):
+        status, answer = ask(desk.path, body)
+        assert status == 422 and answer["errors"], body
+    assert ask(f"{desk.path}/download/exe", {})[0] == 422 and desk.download() == before
 
 
-def test_a_pin_that_breaks_a_rule_is_named(ask):
-    problem = "/_/problems/" + ask("/_/examples/engines")[1]["id"]
-    lots = [[0] * 13 for _ in range(4)]
-    lots[0][5] = 9999
-    status, answer = finished(ask, ask(f"{problem}/solves", {"lots": lots, "pins": ["0-5"]})[1]["id"])
-    assert status == 422 and "period 6" in answer["errors"][0] and "pinned" in answer["errors"][0]
+def test_a_tab_that_is_behind_changes_nothing(desk):
+    behind = desk.revision
+    desk.do("edit", cells={"lot-0-0": "1"})
+    assert desk.ask("roll", revision=behind)[0] == 409 and desk.download()["periods"][0] == "1"
 
 
-def test_lots_that_break_a_rule_are_a_hint_without_a_warning(ask):
-    problem = unbuild.example("paper").to_dict()
-    problem["products"][0]["max_lot"] = 20
-    opened = "/_/problems/" + ask("/_/problems?name=a.json", problem)[1]["id"]
-    solve = ask(f"{opened}/solves", {"lots": LOTS})[1]["id"]
-    status, shown = ask(f"{opened}/view", {"solve": solve, **finished(ask, solve)[1]})
-    assert status == 200 and "starting plan" not in json.dumps(shown)
+@pytest.mark.parametrize(("name", "target"), [("paper", "99"), ("yard", None), ("rebuilder", None)])
+def test_a_solve_gives_what_the_library_gives(desk, name, target):
+    desk.do("example", example="engines")
+    desk.do("example", example=name)
+    desk.do("edit", cells={"shop-0-0": target} if target else {})
+    desk.do("settings", gap=5, time_limit=60)
+    desk.do("solve")
+    assert not desk.finished()["errors"]
+    found = desk.download()
+    expected = unbuild.solve(unbuild.Problem.from_dict(found["problem"]), gap=0.05).to_dict()
+    assert found.keys() == expected.keys()
+    for key in found.keys() - {"seconds", "details"}:
+        assert found[key] == expected[key], key
 
 
-def test_solves_are_capped_and_the_page_answers_beside_them(ask, opened):
-    large = "/_/problems/" + ask("/_/problems?name=a.json", (CASES / "line-10x100x26.json").read_bytes())[1]["id"]
-    running = [ask(f"{large}/solves", {"time_limit": 600})[1]["id"] for _ in range(2)]
+def test_a_pin_that_breaks_a_rule_is_named(desk):
+    desk.do("example", example="engines")
+    desk.open("plan.json", {"plan": {one.name: [0] * 13 for one in unbuild.example("engines").products}})
+    desk.do("edit", cells={"lot-0-5": "9999"})
+    desk.do("solve")
+    (error, *_) = desk.finished()["errors"]
+    assert "period 6" in error and "pinned" in error
+
+
+def test_lots_that_break_a_rule_are_a_hint_without_a_warning(desk):
+    desk.do("edit", cells={"product-0-7": "20"})
+    desk.do("solve")
+    assert "starting plan" not in json.dumps(desk.finished()) and not desk.download()["violations"]
+
+
+def test_solves_are_capped_and_the_page_answers_beside_them(ask, address, desk):
+    running = [Client(address) for _ in range(2)]
+    for other in running:
+        other.open("a.json", (CASES / "line-10x100x26.json").read_bytes())
+        other.do("solve")
     try:
-        assert ask(f"{opened}/solves", {})[0] == 429
-        assert ask(f"{opened}/view", {"lots": LOTS})[1]["expected_cost"] == pytest.approx(4752.43725)
+        assert (desk.ask("solve")[0], running[0].ask("undo")[0]) == (429, 409)
+        assert "4,752.44" in desk.do()["parts"]["figures"]["html"]["headline"]
     finally:
-        for solve in running:
-            ask(f"/_/solves/{solve}/stop")
-    assert [finished(ask, solve)[0] for solve in running] == [200, 200]
+        for other in running:
+            ask(f"{other.path}/stop")
+    assert all("plan" in other.finished()["flags"] for other in running)
 
 
 def test_a_port_in_use_is_an_input_error(cli):

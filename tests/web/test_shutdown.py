@@ -21,6 +21,7 @@ def test_the_server_waits_for_its_warm_up(monkeypatch):
 
 def test_stopping_waits_for_the_solves():
     jobs, problem = Jobs(), unbuild.read(CASES / "line-10x100x26.json")
-    key = jobs.start(lambda _: {"status": unbuild.solve(problem, gap=0, time_limit=3600).status})
+    found = []
+    jobs.start(lambda _: found.append(unbuild.solve(problem, gap=0, time_limit=3600).status))
     jobs.stop_all()
-    assert jobs[key].outcome.result(0) == {"status": "interrupted"}
+    assert found == ["interrupted"]

@@ -36,7 +36,7 @@ def test_lots_that_find_no_place_are_kept_as_a_what_if(tab, tmp_path):
     page = solved(tab(), files(tmp_path))
     (tmp_path / "periods.csv").write_text("period\n2027-03-15\n2027-03-22\n")
     page.set_input_files("#file", tmp_path / "periods.csv")
-    expect(page.locator("#size")).to_contain_text("Some lots have no row or period here. The last desk is kept")
+    expect(page.locator("#remark")).to_contain_text("Some lots have no row or period here. The last desk is kept")
 
 
 def test_options_are_shown_outlast_a_reload_and_end_with_their_files(tab, tmp_path):

@@ -23,7 +23,7 @@ NOTICEABLE = 0.05
 CENT = 0.005
 _RULES = {
     "capacity": "capacity",
-    "max_overtime": "the most overtime",
+    "max_overtime": "the limit on overtime",
     "supply": "the supply of cores",
     "min_lot": "its minimum lot",
     "max_lot": "its maximum lot",

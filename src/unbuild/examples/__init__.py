@@ -14,6 +14,20 @@ EXAMPLES = {
 }
 
 
+EXPORTS = "starters"
+"""A folder with an invented rebuilder's own tables, and two weeks of its ERP's exports."""
+
+
+def example_files() -> dict[str, bytes]:
+    """By their paths within a folder of examples."""
+    tables = {
+        f"{EXPORTS}/{folder.name}/{file.name}": file.read_bytes()
+        for folder in files(__name__).joinpath(EXPORTS).iterdir()
+        for file in folder.iterdir()
+    }
+    return {f"{name}.json": example_bytes(name) for name in EXAMPLES} | tables
+
+
 def example_bytes(name: str) -> bytes:
     return files(__name__).joinpath(f"{one_of(name, EXAMPLES, 'example')}.json").read_bytes()
 

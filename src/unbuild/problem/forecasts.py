@@ -127,3 +127,18 @@ class Forecast:
 
     def __repr__(self) -> str:
         return f"<Forecast: {len(self.parts)} parts, {len(self.returns)} with returns, {len(self.periods)} periods>"
+
+
+def forecast_from(data: Mapping[str, Any]) -> Forecast:
+    """The inverse of `Forecast.to_dict`."""
+
+    def tested(given: Mapping[str, Any]) -> Backtest | None:
+        return Backtest(**given["backtest"]) if given["backtest"] else None
+
+    def part(given: Mapping[str, Any]) -> PartForecast:
+        own = {name: np.array(x) if isinstance(x, list) else x for name, x in given.items() if name != "sd"}
+        found: dict[str, Any] = own | {"past": tuple(given["past"]), "backtest": tested(given)}
+        return PartForecast(**found)
+
+    parts, returns = ({name: part(one) for name, one in data[key].items()} for key in ("parts", "returns"))
+    return Forecast(tuple(data["periods"]), parts, returns, tested(data), tuple(data["warnings"]))

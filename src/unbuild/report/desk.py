@@ -12,6 +12,7 @@ from unbuild.problem.calendar import Calendar, dates_of
 from unbuild.problem.decisions import fixed_lots_of
 from unbuild.problem.faults import some
 from unbuild.problem.lead_times import median_of
+from unbuild.problem.model import Problem
 from unbuild.problem.plans import lots_of
 from unbuild.problem.results import Evaluation, Result
 from unbuild.problem.shop import Shop
@@ -34,16 +35,16 @@ def facts(result: Evaluation) -> str:
     return "; ".join([made, *units, *[f"a period is a {unit}"] * bool(unit)]) + "."
 
 
+def fixed(problem: Problem) -> list[tuple[int, int]]:
+    """The product and period, both from 0, of each lot that the problem itself decides."""
+    each = (fixed_lots_of(product, len(problem.labels)) or () for product in problem.products)
+    return [(d, t) for d, lots in enumerate(each) for t, lot in enumerate(lots) if lot is not None]
+
+
 def held(result: Evaluation) -> dict[tuple[int, int], str]:
-    """By decision and period, both from 0: "pinned", "frozen" or "fixed", for what the solve could not change."""
+    """By decision and period, both from 0: "pinned", "frozen" or "fixed", for what a solve cannot change."""
     rows = decision_rows.decisions(result)
-    found: dict[tuple[int, int], str] = {}
-    for d, product in enumerate(result.problem.products):
-        found |= {
-            (d, t): "fixed"
-            for t, lot in enumerate(fixed_lots_of(product, len(result.problem.labels)) or ())
-            if lot is not None
-        }
+    found = dict.fromkeys(fixed(result.problem), "fixed")
     for d, row in enumerate(rows):
         found |= {(d, t): "frozen" for t in range(result.frozen if isinstance(result, Result) else 0)}
         found |= {(d, t - 1): "pinned" for t in result.pinned.get(row.kind or "plan", {}).get(row.name, ())}

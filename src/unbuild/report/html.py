@@ -23,6 +23,7 @@ from unbuild.report import desk, forecasts, palette, reconciliation, reliance, t
 from unbuild.report.answers import summaries_of, whys
 from unbuild.report.charts import results as plots
 from unbuild.report.charts import risks
+from unbuild.report.charts.flows import Flows, flows
 from unbuild.report.charts.pictures import forecast_plots, inline, picture, what_if_picture
 from unbuild.report.plan_grid import PlanGrid, risk_style
 from unbuild.report.what_if import comparison_summary, sweep_summary
@@ -87,7 +88,10 @@ def charts(result: Evaluation, check: Callable[[], None] = lambda: None) -> dict
     loads, banded = tables.loads(result), set(parts[:MOST_BANDS])
     busiest = loads if len(loads) <= MOST_LOADS else sorted(loads, key=lambda used: -used.peak)[:MOST_LOADS]
     traded = any(any(row.amounts) for row in decision_rows.trades(result))
+    found = Flows(result)
     return {
+        "flows": one(partial(flows, found), found.height) if found.links else None,
+        "flows_left_out": found.left_out,
         "loads": [
             (used.centre.heading("Load against capacity"), one(partial(plots.centre_load, used, result), 2.5))
             for used in busiest

@@ -11,6 +11,7 @@ from unbuild.problem.faults import counted
 from unbuild.problem.results import Evaluation
 from unbuild.report.answers import Answer, summaries_of
 from unbuild.report.console import say, table
+from unbuild.report.input_changes import input_changes
 from unbuild.report.reliance import CoreRisks
 from unbuild.report.tables import DOUBT_HEADER, NOT_SURE, without_overdue
 from unbuild.report.what_if import Summary
@@ -19,7 +20,7 @@ from unbuild.weekly.changes import Change, Difference
 from unbuild.weekly.promises import Promise
 from unbuild.weekly.simulation.years import NAMES, Estimate, SimulatedYears
 
-MOST_ROWS = 60
+MOST_ROWS, MOST_INPUTS = 60, 25
 Weekly = Difference | Promise | SimulatedYears | Answer
 
 
@@ -27,7 +28,7 @@ def summaries(item: Weekly) -> list[Summary]:
     if isinstance(item, Answer):
         return summaries_of(item)
     if isinstance(item, Difference):
-        return [_changes(item.changes), _effects(item)]
+        return difference(item)
     return _promise(item) if isinstance(item, Promise) else [_simulation(item)]
 
 
@@ -44,7 +45,14 @@ def show_summary(out: Console, item: Weekly) -> None:
             say(out, remark)
 
 
-def _changes(changes: list[Change], title: str = "Changes") -> Summary:
+def difference(found: Difference, names: tuple[str, str] = ("Old", "New")) -> list[Summary]:
+    inputs = input_changes(found.old.problem, found.new.problem)
+    rows, more = [list(one) for one in inputs[:MOST_INPUTS]], len(inputs) - MOST_INPUTS
+    differing = Summary("Inputs that differ", ["Input", *names], rows, [f"And {more:,} more."] * (more > 0))
+    return [*[differing] * bool(rows), _changes(found.changes, names=names), _effects(found, names)]
+
+
+def _changes(changes: list[Change], title: str = "Changes", names: tuple[str, str] = ("Old", "New")) -> Summary:
     counts = ", ".join(f"{count:,} {kind}" for kind, count in sorted(Counter(one.change for one in changes).items()))
     rows = [
         [
@@ -58,21 +66,22 @@ def _changes(changes: list[Change], title: str = "Changes") -> Summary:
         ]
         for one in changes
     ]
-    return Summary(f"{title}: {counts or 'none'}", ["Period", "Lot", "Change", "Old", "New"], rows, [], 3)
+    return Summary(f"{title}: {counts or 'none'}", ["Period", "Lot", "Change", *names], rows, [], 3)
 
 
-def _effects(found: Difference) -> Summary:
+def _effects(found: Difference, names: tuple[str, str]) -> Summary:
     def row(name: str, plan: Evaluation) -> list[str]:
         labels = plan.problem.labels
         return [name, f"{labels[0]} to {labels[-1]}", money(plan.expected_cost), percent(plan.on_time)]
 
     old, new, same = found.old, found.new, found.unchanged
-    rows, base = [row("Old plan", old), row("New plan", new)], old if found.is_like_for_like or same is None else same
+    first, second = (f"{name} plan" if name in ("Old", "New") else name for name in names)
+    rows, base = [row(first, old), row(second, new)], old if found.is_like_for_like or same is None else same
     if base is not old:
         rows.insert(
             1,
             row(
-                "Old plan, " + ("at the new backlog prices" if old.problem == new.problem else "in the new problem"),
+                f"{first}, " + ("at the new backlog prices" if old.problem == new.problem else "in the new problem"),
                 base,
             ),
         )

@@ -86,8 +86,10 @@ def verdict(result: Evaluation) -> str:
 
 def _proof(result: Evaluation) -> str:
     if not isinstance(result, Result):
-        broken = len(result.violations)
-        return f"This plan breaks {counted(broken, 'rule')}." if broken else "This plan obeys every rule."
+        broken, missed = len(result.violations), len(missed_targets(result))
+        faults = [f"breaks {counted(broken, 'rule')}"] * bool(broken)
+        faults += [f"misses {counted(missed, 'service target')}"] * bool(missed)
+        return f"This plan {' and '.join(faults) or 'obeys every rule'}."
     stopped = {"time_limit": "The time limit ended the search. ", "interrupted": "The search was stopped. "}
     opening = stopped.get(result.status, "")
     if result.gap is None or result.lower_bound is None:

@@ -130,7 +130,11 @@ def result_workbook(result: Evaluation) -> bytes:
 
 
 def _note(result: Evaluation) -> list[str]:
-    return ["(note)"] * bool(result.look_ahead)
+    """The heading of the column that marks the look-ahead. It must not be the name of a product or part."""
+    heading = "(note)"
+    while heading in result.plan or heading in result.parts:
+        heading = f"({heading})"
+    return [heading] * bool(result.look_ahead)
 
 
 def _grid(result: Evaluation, name: str, periods: list[Any], summary: str) -> Page:
@@ -143,7 +147,7 @@ def _grid(result: Evaluation, name: str, periods: list[Any], summary: str) -> Pa
     ]
     own_rows = {rows_of[name, item] for item in amounts}
     kinds = sorted({kind for (d, _), kind in marks.items() if d in own_rows})
-    legend = [f"Orange cells were {' or '.join(kinds)}, and not chosen by the solve."] * bool(kinds)
+    legend = [f"Orange cells are {' or '.join(kinds)}, so a solve leaves them as they are."] * bool(kinds)
     if len(amounts) >= MOST_COLUMNS:
         raise refusal("", f"the {name} table has more columns than a sheet holds; use JSON or CSV")
     rows = [

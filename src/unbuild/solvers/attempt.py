@@ -51,6 +51,7 @@ class Solver:
         """The plan, and the bound, are among those that keep what `fixed` holds."""
         held = Held(shop, fixed)
         task = self.task(held.shop)
+        task.traded = held.traded
         first, notes = first_plan(task, None if start is None else held.inner(start))
         outcome = _dispatch(task, self.method, first, self.executor)
         lots = held.outer(outcome.lots)

@@ -18,19 +18,19 @@ class Held:
 
     def __init__(self, shop: Shop, fixed: Floats | None) -> None:
         self.shop, self.paid = shop, 0.0
-        self._traded = np.zeros(shop.shape)
+        self.traded = np.zeros(shop.shape)
         self._is_made = np.zeros(shop.shape, dtype=bool)
         if fixed is None:
             return
         table, count = shop.decisions, len(shop.products)
         self._is_made[count:] = ~np.isnan(fixed[count:])
-        self._traded[count:] = np.nan_to_num(fixed[count:])
+        self.traded[count:] = np.nan_to_num(fixed[count:])
         lots = np.where(np.isnan(fixed) | self._is_made, table.fixed, fixed)
         moved = np.zeros(shop.receipts.shape)
         for d, trade in shop.trades.items():
-            in_time = self._traded[d, : max(shop.periods - trade.lead_time, 0)]
+            in_time = self.traded[d, : max(shop.periods - trade.lead_time, 0)]
             moved[trade.part, trade.lead_time :] += trade.sign * in_time
-        self.paid = float((table.unit_cost * self._traded).sum())
+        self.paid = float((table.unit_cost * self.traded).sum())
         self.shop = shop.varied(
             decisions=replace(table, fixed=lots, max_lot=np.where(self._is_made, 0, table.max_lot)),
             receipts=shop.receipts + moved,
@@ -43,4 +43,4 @@ class Held:
         return np.where(self._is_made, 0, lots)
 
     def outer(self, lots: Floats) -> Floats:
-        return lots + self._traded
+        return lots + self.traded

@@ -34,6 +34,8 @@ class Task:
         self.ranges = ranges_of(shop, self.cost, run.raise_if_stopped)
         self._flow_bound, self.least_seen = -np.inf, np.inf
         """The exact cost of the cheapest plan that was shown."""
+        self.traded: Floats | float = 0.0
+        """The purchases and scrap that are held, and so are no part of this shop's plans."""
         self._reserve()
 
     def _reserve(self) -> None:
@@ -93,7 +95,7 @@ class Task:
     def show(self, best: Incumbent) -> None:
         """Passes an incumbent on to the progress reports."""
         self._reserve()
-        self.run.cost = best.value
+        self.run.cost, self.run.lots = best.value, best.lots + self.traded
         self.least_seen = min(self.least_seen, best.value)
         self.run.bound = self.worth_showing(min(best.bound - self.cost.curve_error, best.value), best.value)
 

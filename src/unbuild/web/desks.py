@@ -1,109 +1,187 @@
-"""What a tab has before it: a problem, its edits and a plan. Each request carries all of that but the problem."""
+"""A desk is one planner's work, which the server holds and any number of tabs show."""
 
-import json
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+import re
+import secrets
+import threading
+from collections.abc import Callable
+from concurrent.futures import wait
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from unbuild.api import shop_of
-from unbuild.problem.faults import refusal
-from unbuild.problem.model import Problem
-from unbuild.problem.plans import FullPlan, full_plan
-from unbuild.problem.results import Evaluation, Result
-from unbuild.problem.shop import Shop
-from unbuild.problem.trades import trades_of
-from unbuild.report.desk import held
-from unbuild.solvers.steadiness import Steadiness
-from unbuild.web import edits, forms, views
-from unbuild.web.jobs import Jobs
-from unbuild.web.store import Store
+from filelock import FileLock, Timeout
+from starlette.exceptions import HTTPException
 
-if TYPE_CHECKING:
-    from unbuild.web.costing import Costed
+from unbuild.files.disk import check_writable, make_folder, read_bytes
+from unbuild.problem.faults import InputError, refusal
+from unbuild.web import saving
+from unbuild.web.costing import Costing
+from unbuild.web.jobs import Job, Jobs
+from unbuild.web.saving import Saved
+from unbuild.web.shelf import INDEX, Shelf
+from unbuild.web.state import Draft, State
+from unbuild.workers.jobs import why_failed
 
-MOST_LOTS = 20_000
-MOST_PART_PERIODS = 500_000
+MOST_IN_MEMORY = 64
+_ID = re.compile(r"desk-[0-9a-f]{24}")
 
 
-@dataclass
-class Opened:
-    problem: Problem
-    latest_charts: int = 0
-    _edited: dict[str, Shop] = field(default_factory=dict)
-    _costed: "Costed | None" = None
+class Answer(NamedTuple):
+    html: str = ""
+    draft: str = ""
+    """The key of the draft that it is about."""
 
-    def evaluate(self, shop: Shop, plan: FullPlan) -> Evaluation:
-        from unbuild.web.costing import costed
 
-        self._costed = last = costed(shop, plan, self._costed)
-        return last.found
+class Desk:
+    """Whoever reads or changes it holds its `lock`."""
 
-    def edited(self, given: Any) -> Shop:
-        """The last is kept, as most requests differ only in their lots."""
-        key = json.dumps(given, sort_keys=True)
-        found = self._edited.get(key) or shop_of(edits.edited(self.problem, given))
-        self._edited = {key: found}
-        return found
+    def __init__(self, shelf: Shelf, jobs: Jobs, saved: Saved, changed: str = "") -> None:
+        self.shelf, self.jobs, self.saved, self.changed = shelf, jobs, saved, changed
+        self.lock, self.costing = threading.RLock(), Costing(shelf)
+        self.job: Job | None = None
+        self.answer, self.errors, self.not_saved = Answer(), list[str](), ""
+        if saved.unfinished:
+            remark = "The server ended during a solve. This is the best plan that it had saved, without a proof."
+            self.step("the solve", saved.unfinished, remark=remark)
+
+    @property
+    def state(self) -> State:
+        if (now := self.saved.history.now) is None or self.saved.refused:
+            raise refusal("", "No problem is open.")
+        return now
+
+    @property
+    def draft(self) -> Draft:
+        return self.state.draft
+
+    @property
+    def is_busy(self) -> bool:
+        return self.job is not None
+
+    def change(self, **values: Any) -> None:
+        """Every change comes through here, and is saved. If that fails, the work goes on in memory."""
+        with self.lock:
+            is_moved = values.get("history", self.saved.history) is not self.saved.history
+            self.saved = self.saved._replace(**values, revision=self.saved.revision + is_moved)
+            self.changed, self.not_saved = datetime.now().astimezone().isoformat(), ""
+            try:
+                saving.save(self.saved, self.shelf, self.changed)
+            except InputError as error:
+                self.not_saved = str(error)
+
+    def step(self, done: str, draft: Draft | None = None, **values: Any) -> None:
+        """One that Undo takes back. A draft that cannot be costed is refused, and nothing changes."""
+        with self.lock:
+            now = self.saved.history.now
+            state = replace(State(draft or self.draft, now.kept if now else (), done), **values)
+            self.costing.layout(state.draft) if state.draft.lots is None else self.costing.shown(state.draft)
+            self.change(history=self.saved.history.then(state), refused=None, unfinished=None)
+
+    def start(self, work: Callable[[Job], None]) -> None:
+        def run(job: Job) -> None:
+            errors = []
+            try:
+                work(job)
+            except KeyboardInterrupt:
+                errors = ["It was stopped before it had an answer."]
+            except InputError as error:
+                errors = str(error).splitlines()
+            except Exception as error:
+                errors = [f"It failed: {why_failed(error)}"]
+            with self.lock:
+                self.job, self.errors = None, errors
+                if self.saved.unfinished:
+                    self.step("the solve", self.saved.unfinished)
+
+        self.job = self.jobs.start(run)
+
+    def finish(self) -> None:
+        """Stops the job, and waits for what it has so far. The lock must not be held."""
+        if job := self.job:
+            job.stop.set()
+            wait([job.outcome])
+
+
+class Listed(NamedTuple):
+    changed: str
+    id: str
+    name: str
 
 
 class Desks:
-    def __init__(self, jobs: Jobs) -> None:
-        self.jobs, self.problems = jobs, Store[Opened]("problem")
+    """In a folder, each has a folder of its own, and is read when it is first asked for."""
 
-    def open(self, name: str, problem: Problem) -> dict[str, Any]:
-        periods = shop_of(problem).periods
-        for count, most, noun in (
-            (len(problem.products), MOST_LOTS, "products"),
-            (len(problem.products) + len(trades_of(problem)), MOST_LOTS, "products, purchases and scraps"),
-            (len(problem.parts), MOST_PART_PERIODS, "parts"),
-        ):
-            if count * periods > most:
-                cause = f"has more than {most:,} {noun} × periods, too many for a page; use unbuild solve"
-                raise refusal("", cause, name)
-        return {"id": self.problems.add(Opened(problem)), "name": name, **views.opened(problem)}
+    def __init__(self, jobs: Jobs, folder: Path | None, are_listed: bool) -> None:
+        self.jobs, self.folder, self._are_listed = jobs, folder, are_listed
+        self._open, self._closed, self._lock = dict[str, Desk](), dict[str, Listed](), threading.RLock()
+        self._claim = None if folder is None else _claimed(folder)
+        self.unreadable: list[str] = []
+        for path in folder.glob(f"*/{INDEX}") if folder else ():
+            if _ID.fullmatch(key := path.parent.name):
+                try:
+                    index = saving.index_in(read_bytes(path), str(path))
+                    self._closed[key] = Listed(index["changed"], key, index["name"])
+                except InputError as error:
+                    self.unreadable.append(str(error))
 
-    def plan_of(self, result: Evaluation) -> dict[str, Any]:
-        """As a tab keeps it."""
-        return views.kept(result) | {"pins": [], "solve": self.jobs.holding(result)}
+    def close(self) -> None:
+        self.jobs.stop_all()
+        if self._claim:
+            self._claim.release()
 
-    def desk(self, key: str, data: dict[str, Any]) -> "Desk":
-        opened = self.problems[key]
-        job = self.jobs.find(data.get("solve"))
-        return Desk(opened, opened.edited(data.get("edits", {})), data, job.result if job else None)
+    def listed(self) -> list[Listed]:
+        """The latest first. Where others can reach the server, a desk is found only by its own address."""
+        with self._lock:
+            each = [Listed(one.changed, key, one.saved.name) for key, one in self._open.items() if one.saved.name]
+            return sorted([*each, *self._closed.values()], reverse=True) if self._are_listed else []
+
+    def new(self) -> str:
+        key = f"desk-{secrets.token_hex(12)}"
+        with self._lock:
+            self._make_room()
+            self._open[key] = Desk(Shelf(self.folder and self.folder / key), self.jobs, Saved())
+        return key
+
+    def __getitem__(self, key: str) -> Desk:
+        with self._lock:
+            if key in self._closed:
+                assert self.folder is not None
+                self._make_room()
+                path, shelf = self.folder / key / INDEX, Shelf(self.folder / key)
+                index = saving.index_in(read_bytes(path), str(path))
+                self._open[key] = Desk(shelf, self.jobs, saving.load(index, shelf, str(path)), index["changed"])
+                del self._closed[key]
+            if key not in self._open:
+                why = "" if self.folder else ": unbuild serve was stopped, and had no folder to keep it in"
+                raise HTTPException(404, f"The desk that this tab showed is gone{why}.")
+            self._open[key] = self._open.pop(key)
+            return self._open[key]
+
+    def remove(self, key: str) -> None:
+        (desk := self[key]).finish()
+        with self._lock:
+            self._open.pop(key, None)
+        with desk.lock:
+            desk.shelf.clear()
+
+    def _make_room(self) -> None:
+        """Only a desk that is empty or safe on disk leaves memory."""
+        if len(self._open) < MOST_IN_MEMORY:
+            return
+        for key, desk in self._open.items():
+            if not desk.is_busy and (not desk.saved.name or (self.folder and not desk.not_saved)):
+                self._closed |= {key: Listed(desk.changed, key, desk.saved.name)} if desk.saved.name else {}
+                del self._open[key]
+                return
+        raise HTTPException(429, f"There are {MOST_IN_MEMORY} desks already. Delete one, or use --keep FOLDER.")
 
 
-@dataclass(frozen=True)
-class Desk:
-    opened: Opened
-    shop: Shop
-    data: dict[str, Any]
-    solved: Evaluation | None
-    """The plan that the tab's own began as."""
-
-    @property
-    def problem(self) -> Problem:
-        return self.shop.problem
-
-    @property
-    def plan(self) -> FullPlan | None:
-        if self.data.get("lots") is None:
-            return None
-        plan = forms.plan(self.problem, self.data)
-        plan.backlog_prices = self.solved.backlog_prices if self.solved else self.data.get("prices") or {}
-        return full_plan(self.shop, plan)
-
-    def saved(self) -> Evaluation:
-        """With the desk's pins. Those that a proof rests on stay, even if they have been taken off."""
-        found = self.shown()[0]
-        cells = {*forms.pins(self.data), *(cell for cell, kind in held(found).items() if kind == "pinned")}
-        return replace(found, pinned=Steadiness(pins=tuple(cells)).pinned(self.shop))
-
-    def shown(self) -> tuple[Evaluation, str]:
-        """The plan, and a remark. It keeps the proof of its solve only while it and the problem are unchanged."""
-        solved, plan = self.solved, self.plan
-        if plan is None:
-            raise refusal("", "There is no plan yet. Solve first.")
-        is_same = solved is not None and (solved.problem is self.problem or solved.problem == self.problem)
-        if solved is not None and is_same and views.rows(solved) == self.data["lots"]:
-            return solved, ""
-        found = self.opened.evaluate(self.shop, plan)
-        return found, views.beside(found, solved, is_same) if isinstance(solved, Result) else ""
+def _claimed(folder: Path) -> Any:
+    """Two servers would each remove what the other has saved."""
+    make_folder(folder)
+    check_writable(path := folder / "unbuild.lock")
+    try:
+        return FileLock(path, thread_local=False).acquire(timeout=0).lock
+    except Timeout:
+        raise refusal("", "is in use by another unbuild serve; stop that one, or name another", str(folder)) from None

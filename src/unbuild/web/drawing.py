@@ -19,7 +19,8 @@ MOST_HERE = 1_000
 
 
 def _charts(result: Evaluation, is_whole: bool, check: Callable[[], None] = lambda: None) -> dict[str, str]:
-    found = {"outlook": html.view("outlook", result, html.charts(result, check))}
+    charts = html.charts(result, check)
+    found = {"outlook": html.view("outlook", result, charts), "flows": html.view("flows", charts)}
     found |= {"part-grids": html.view("part_grids", result), "open-orders": html.view("open_orders", result)}
     found["now"] = html.view("now", result, MOST_PARTS, whys(result))
     if is_whole:

@@ -1,115 +1,122 @@
-"""The values of a problem that the page can change. Each has the id of its cell: grid, row and column."""
+"""Edits to a problem: values by their place in its JSON, laid over the problem as it was opened."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
-import numpy as np
-
+from unbuild.files.cells.numbers import Unreadable
 from unbuild.problem.faults import InputError, quoted, refusal
 from unbuild.problem.model import Problem, as_read
+from unbuild.web.grids import Grid, grids_of, value_at
+from unbuild.web.state import Place
 
-_CELL = re.compile(r"(part|centre|product|shop)-(\d{1,6})-(\d{1,6})")
-STOCK, TARGET, FIRST_DEMAND = range(3)
-
-
-class Row(NamedTuple):
-    number: int
-    name: str
-    values: list[float | None]
+Edits = Mapping[Place, Any]
+_CELL = re.compile(r"([a-z]+)-(\d{1,7})-(\d{1,7})")
 
 
-def _per_cent(share: float | None) -> float | None:
-    return None if share is None else round(100 * share, 10)
+def _with(data: Any, place: Place, value: Any, periods: int) -> Any:
+    """A copy of as much as changes. None takes a field away."""
+    if not place:
+        return value
+    key, rest = place[0], place[1:]
+    if isinstance(key, str):
+        inner = _with((data or {}).get(key), rest, value, periods)
+        return {name: one for name, one in {**(data or {}), key: inner}.items() if one is not None}
+    items = list(data) if isinstance(data, list) else [] if isinstance(value, dict) else [data or 0] * periods
+    items[key : key + 1] = [_with(value_at(items, (key,)), rest, value, periods)]
+    return items
 
 
-def part_rows(problem: Problem, numbers: list[int]) -> list[Row]:
-    parts, periods = [(i, problem.parts[i]) for i in numbers], len(problem.labels)
-    return [
-        Row(i, part.name, [part.initial_stock, _per_cent(part.service_target), *np.full(periods, part.demand).tolist()])
-        for i, part in parts
-    ]
+class Editable:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.labels = problem, problem.labels
+
+    @cached_property
+    def _data(self) -> dict[str, Any]:
+        return self.problem.to_dict()
+
+    def data(self, edits: Edits) -> dict[str, Any]:
+        data = self._data
+        for place, value in edits.items():
+            data = _with(data, place, value, len(self.labels))
+        return data
+
+    def unedited(self, edits: Edits) -> dict[str, Any]:
+        """With only the orders that were added, whose cells have no other value to go back to."""
+        return self.data({place: value for place, value in edits.items() if place[0] == "orders" and len(place) == 2})
+
+    def grids(self, edits: Edits) -> dict[str, Grid]:
+        return grids_of(self.unedited(edits), self.labels)
+
+    def edited(self, edits: Edits) -> Problem:
+        if not edits:
+            return self.problem
+        data, known = self.data(edits), self.problem.provenance
+        try:
+            found = Problem.from_dict(data | {"orders": [one for one in data.get("orders", ()) if "quantity" in one]})
+        except InputError as error:
+            raise InputError(replace(one, place=f"With this edit, {one.place}") for one in error.faults) from None
+        source = f"{known.source or 'a problem'}, edited on the page"
+        return as_read(found, self.problem.warnings, known._replace(source=source))
+
+    def changed_cells(self, edits: Edits) -> dict[str, str]:
+        """By id, the text of each cell that is not as it was opened."""
+        records = {place[:2] if len(place) > 2 else () for place in edits}
+        old, new = self.unedited(edits), self.data(edits)
+        return {
+            f"{name}-{r}-{c}": text
+            for name, grid in (self.grids(edits) if edits else {}).items()
+            for r, row in enumerate(grid.rows)
+            if row.record in records
+            for c in range(len(grid.columns))
+            if (text := grid.text(new, r, c)) != grid.text(old, r, c)
+        }
+
+    def typed(self, edits: Edits, cells: Mapping[str, str]) -> Edits:
+        """With these texts in those cells. An edit that changes nothing is dropped, so that a proof holds again."""
+        grids, found = self.grids(edits), dict(edits)
+        old, now = self.unedited(edits), self.data(edits)
+        for cell, text in cells.items():
+            grid, r, c = _cell_at(grids, cell)
+            if text == grid.text(now, r, c):
+                continue
+            place = grid.place(r, c)
+            found = {other: value for other, value in found.items() if other[: len(place)] != place}
+            is_file_text = text == grid.text(old, r, c)
+            if is_file_text and place[:-1] not in found:
+                continue
+            try:
+                value = grid.columns[c].form.read(text)
+                if grid.columns[c].period is not None:
+                    value = _in_a_period(value, value_at(now, place[:-1]), place)
+            except Unreadable as why:
+                raise refusal(grid.name(r, c), str(why)) from None
+            if value != value_at(old, place) or place[:-1] in found:
+                found[place] = value
+        return found
+
+    def with_order(self, edits: Edits, part: str, quantity: Any, due: str) -> Edits:
+        orders = self.data(edits).get("orders", [])
+        if due not in self.labels:
+            raise refusal("Due", f"must be one of the periods, but is {quoted(due)}")
+        names = {order["id"] for order in orders}
+        name = next(name for n in range(1, len(orders) + 2) if (name := f"New {n}") not in names)
+        order = {"id": name, "part": part, "period": self.labels.index(due) + 1, "quantity": quantity}
+        return {**edits, ("orders", len(orders)): order}
 
 
-def centre_rows(problem: Problem) -> list[Row]:
-    named = [("The line", problem.capacity), *((centre.name, centre.capacity) for centre in problem.work_centres)]
-    blank = [None] * len(problem.labels)
-    return [
-        Row(c, name, [None, *capacity] if isinstance(capacity, tuple) else [capacity, *blank])  # type: ignore[list-item]
-        for c, (name, capacity) in enumerate(named)
-    ]
+def _in_a_period(value: float | None, usual: Any, place: Place) -> float:
+    """No demand is 0, but no capacity is no limit, which cannot hold for some periods only."""
+    if place[-2] == "capacity" and None in (value, usual):
+        raise Unreadable('capacity is limited in all periods or in none; fill in or clear "Every period"')
+    return value or 0
 
 
-def product_rows(problem: Problem) -> list[Row]:
-    """Of the products whose supply is limited."""
-    return [
-        Row(p, product.name, [product.initial_supply or 0])
-        for p, product in enumerate(problem.products)
-        if (product.supply, product.initial_supply, product.uncertain_supply) != (None, None, None)
-    ]
-
-
-def shop_rows(problem: Problem) -> list[Row]:
-    return [Row(0, "Every part", [_per_cent(problem.service_target)])]
-
-
-def _changed(problem: Problem, edits: Any) -> dict[tuple[str, int], Row]:
-    """The rows that have an edit, with it."""
-    if not isinstance(edits, dict):
-        raise refusal("edits", "must map cells to numbers")
-    others = {"centre": centre_rows(problem), "product": product_rows(problem), "shop": shop_rows(problem)}
-    known = {(grid, row.number): row for grid, rows in others.items() for row in rows}
-    found: dict[tuple[str, int], Row] = {}
-    for cell, value in edits.items():
-        match = _CELL.fullmatch(cell)
-        key, c = ((match[1], int(match[2])), int(match[3])) if match else (("", 0), 0)
-        if key not in known and key[0] == "part" and key[1] < len(problem.parts):
-            known[key] = part_rows(problem, [key[1]])[0]
-        if key not in known or c >= len(known[key].values) or type(value) not in (int, float, type(None)):
-            raise refusal("edits", f"{quoted(cell)} must be a cell of the problem, and hold a number")
-        found.setdefault(key, known[key]).values[c] = value
-    return found
-
-
-def _share(row: Row, c: int) -> float | None:
-    value = row.values[c]
-    if value is not None and not 0 <= value <= 100:
-        raise refusal(f"The target for {row.name}", f"must be from 0 to 100 %, but is {quoted(value)}")
-    return None if value is None else round(value / 100, 12)
-
-
-def _capacity(row: Row) -> Any:
-    usual, *each = row.values
-    if set(each) == {None}:
-        return usual
-    if usual is not None and None not in each:
-        cause = 'has a value of its own in each period, so "Every period" would do nothing; clear some of them'
-        raise refusal(f"The capacity of {row.name}", cause)
-    if usual is None and None in each:
-        raise refusal(f"The capacity of {row.name}", 'is given for some periods only; fill in "Every period" too')
-    return [usual if value is None else value for value in each]
-
-
-def edited(problem: Problem, edits: Any) -> Problem:
-    rows = _changed(problem, edits)
-    if not rows:
-        return problem
-    data = problem.to_dict()
-    for (grid, n), row in rows.items():
-        if grid == "part":
-            demand = [value or 0 for value in row.values[FIRST_DEMAND:]]
-            is_level = not isinstance(problem.parts[n].demand, tuple) and len(set(demand)) == 1
-            data["parts"][n] |= {"initial_stock": row.values[STOCK], "service_target": _share(row, TARGET)}
-            data["parts"][n]["demand"] = demand[0] if is_level else demand
-        elif grid == "centre":
-            (data["work_centres"][n - 1] if n else data)["capacity"] = _capacity(row)
-        elif grid == "product":
-            data["products"][n]["initial_supply"] = row.values[0] or 0
-        else:
-            data["service_target"] = _share(row, 0)
-    try:
-        found = Problem.from_dict(data)
-    except InputError as error:
-        raise InputError(replace(fault, place=f"After your edits, {fault.place}") for fault in error.faults) from None
-    known = problem.provenance
-    return as_read(found, problem.warnings, known._replace(source=f"{known.source or 'a problem'}, edited on the page"))
+def _cell_at(grids: dict[str, Grid], cell: str) -> tuple[Grid, int, int]:
+    if (match := _CELL.fullmatch(cell)) and (grid := grids.get(match[1])):
+        r, c = int(match[2]), int(match[3])
+        if r < len(grid.rows) and c < len(grid.columns):
+            return grid, r, c
+    raise refusal("cells", f"{quoted(cell)} is not a cell of the problem")

@@ -2,23 +2,22 @@
 
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from unbuild.api import Limits, checked_limits
 from unbuild.files.options import TableOptions
 from unbuild.files.settings import SINGLE
 from unbuild.problem.faults import one_of, quoted, refusal
-from unbuild.problem.model import Problem
-from unbuild.problem.plans import FullPlan
-from unbuild.problem.trades import trades_of
 from unbuild.web.jobs import MOST_SECONDS
 
+SETTINGS = {"time_limit": 60, "gap": 0.01, "freeze": None, "min_saving": None}
+"""With their defaults. The gap is in per cent."""
 _PAIRS = {"column": "columns", "table": "tables", "status": "statuses", "unit": "units"}
 _FIELDS = {name: name for name in (*SINGLE, "ignore")} | _PAIRS
 
 
-def _typed(query: dict[str, str]) -> Iterator[tuple[str, str]]:
+def _typed(query: Mapping[str, str]) -> Iterator[tuple[str, str]]:
     """Each option with a value. Any box also takes options as the command line and its errors word them."""
     for key in (*_FIELDS.values(), "flags"):
         for line in filter(None, map(str.strip, query.get(key, "").splitlines())):
@@ -38,7 +37,7 @@ def _typed(query: dict[str, str]) -> Iterator[tuple[str, str]]:
                 yield field, value if equals or field == "strict" else next(words, "")
 
 
-def table_options(query: dict[str, str]) -> TableOptions:
+def table_options(query: Mapping[str, str]) -> TableOptions:
     given: dict[str, Any] = {key: {} for key in _PAIRS.values()} | {"ignore": [], "strict": bool(query.get("strict"))}
     for key, value in _typed(query):
         if key in _PAIRS.values():
@@ -55,29 +54,32 @@ def table_options(query: dict[str, str]) -> TableOptions:
     return TableOptions(**given)
 
 
-def plan(problem: Problem, data: dict[str, Any]) -> FullPlan:
-    """Lots travel as rows, as JavaScript reorders names that look like numbers.
+def as_flags(options: Mapping[str, str]) -> str:
+    """As the command line takes them."""
+    own = {"flags": options.get("flags"), "strict": "--strict"}
+    return " ".join(own.get(name) or f"--{name.replace('_', '-')} {value}" for name, value in options.items())
 
-    The products come first, then the parts that can be bought, then those that can be scrapped.
-    """
-    rows, products, trades = data.get("lots"), problem.products, trades_of(problem)
-    if not isinstance(rows, list) or len(rows) != len(products) + len(trades):
-        raise refusal("lots", "must be a list with a row for each product" + ", purchase and scrap" * bool(trades))
-    found = FullPlan((product.name, row) for product, row in zip(products, rows, strict=False))
-    for trade, row in zip(trades, rows[len(products) :], strict=True):
-        getattr(found, trade.kind)[problem.parts[trade.part].name] = row
+
+def texts(data: dict[str, Any], key: str) -> dict[str, str]:
+    given = data.get(key, {})
+    if not isinstance(given, dict) or not all(isinstance(text, str) for text in given.values()):
+        raise refusal(key, "must map names to texts")
+    return {name: text.strip() for name, text in given.items()}
+
+
+def settings(data: dict[str, Any]) -> dict[str, float | None]:
+    """Their ranges are checked when they are used, as they are saved while they are typed."""
+    found = {name: data.get(name) for name in SETTINGS}
+    if odd := [name for name, value in found.items() if value is not None and not is_number(value)]:
+        raise refusal(odd[0], "must be a number")
     return found
 
 
-def pins(data: dict[str, Any]) -> tuple[tuple[int, int], ...]:
-    """From "row-period", both from 0. The lots have been checked."""
-    cells = {f"{d}-{t}": (d, t) for d, row in enumerate(data.get("lots") or ()) for t in range(len(row))}
-    given = data.get("pins", [])
-    if not isinstance(given, list) or not all(isinstance(key, str) and key in cells for key in given):
-        raise refusal("pins", "must be a list of cells of the plan")
-    return tuple(dict.fromkeys(map(cells.__getitem__, given)))
+def is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e15
 
 
-def limits(data: dict[str, Any]) -> Limits:
-    found = checked_limits(data.get("gap", 1e-4), data.get("time_limit", 60), 0)
+def limits(given: Mapping[str, float | None]) -> Limits:
+    gap, seconds = (SETTINGS[name] if given.get(name) is None else given[name] for name in ("gap", "time_limit"))
+    found = checked_limits((gap or 0) / 100, seconds, 0)
     return found._replace(time_limit=min(found.time_limit, MOST_SECONDS))

@@ -5,56 +5,43 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import Any
 
 from starlette.exceptions import HTTPException
 
 from unbuild.api import solve
 from unbuild.examples import example
 from unbuild.interrupts import obeying
-from unbuild.problem.results import Evaluation
 from unbuild.report.html import charts
 from unbuild.web.drawing import Drawing
-from unbuild.web.store import Store
 from unbuild.workers.jobs import settle
 
 MOST_AT_ONCE = 2
 MOST_SECONDS = 3600
-ABANDONED, GIVES_WAY = 180, 10
-"""Seconds without a question from its tab, after which a job stops; or does so for another. A reload takes less."""
+GIVES_WAY = 180
+"""After so many seconds without a tab on its desk, a job stops if another needs its place."""
 
 
 class Job:
     def __init__(self) -> None:
         self.stop, self.asked = threading.Event(), time.monotonic()
         self.progress = "Starting the engine"
-        self.outcome: Future[dict[str, Any]] = Future()
-        """The answer for the page."""
-        self.result: Evaluation | None = None
-        """The plan that it found, if it is a solve."""
-
-    def is_set(self) -> bool:
-        return self.stop.is_set() or time.monotonic() - self.asked > ABANDONED
+        self.outcome: Future[None] = Future()
 
     def tell(self, progress: str) -> None:
         self.progress = progress
 
 
-class Jobs(Store[Job]):
+class Jobs:
     def __init__(self) -> None:
-        super().__init__("solve")
-        self._running: list[Job] = []
+        self._running, self._lock = list[Job](), threading.Lock()
         self.drawing = Drawing()
 
-    def start(self, work: Callable[[Job], dict[str, Any]]) -> str:
+    def start(self, work: Callable[[Job], None]) -> Job:
         job = Job()
 
-        def run() -> dict[str, Any]:
-            with obeying(job):
-                try:
-                    return work(job)
-                except KeyboardInterrupt:
-                    raise HTTPException(409, "It was stopped before it had an answer.") from None
+        def run() -> None:
+            with obeying(job.stop):
+                work(job)
 
         with self._lock:
             self._running = [other for other in self._running if not other.outcome.done()]
@@ -65,20 +52,14 @@ class Jobs(Store[Job]):
                 raise HTTPException(429, f"{MOST_AT_ONCE} solves are running already. Stop one, or wait for it.")
             self._running.append(job)
         threading.Thread(target=settle, args=(job.outcome, run), daemon=True).start()
-        return self.add(job)
-
-    def holding(self, result: Evaluation) -> str:
-        """A job that is done, for a plan that came from a file."""
-        job = Job()
-        job.result = result
-        job.outcome.set_result({})
-        return self.add(job)
+        return job
 
     def stop_all(self) -> None:
-        self.drawing.close()
+        """Each solve leaves its best plan on its desk."""
         for job in self._running:
             job.stop.set()
         wait([job.outcome for job in self._running])
+        self.drawing.close()
 
 
 def warm_up(stop: threading.Event) -> None:

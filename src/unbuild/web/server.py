@@ -5,10 +5,12 @@ import socket
 import sys
 import threading
 from contextlib import suppress
+from pathlib import Path
 
 import uvicorn
 
-from unbuild.problem.faults import refusal
+from unbuild.problem.faults import InputError, refusal
+from unbuild.web.desks import Desks
 from unbuild.web.guard import Guard
 from unbuild.web.jobs import Jobs, warm_up
 from unbuild.web.routes import application
@@ -20,7 +22,7 @@ SWITCH_SECONDS = 0.0002
 class Server:
     """The socket opens at once, so that a port in use is an input error and the address is known."""
 
-    def __init__(self, host: str, port: int) -> None:
+    def __init__(self, host: str, port: int, folder: Path | None = None) -> None:
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
             self._socket = socket.create_server((host or "127.0.0.1", port), family=family)
@@ -33,8 +35,12 @@ class Server:
         bound = ipaddress.ip_address(found)
         shown = "localhost" if bound.is_unspecified else f"[{found}]" if bound.version == 6 else found
         self.address, self.is_private = f"http://{shown}:{port}/", bound.is_loopback
-        self._jobs = Jobs()
-        app = Guard(application(self._jobs), host, self.is_private)
+        try:
+            self.desks = Desks(Jobs(), folder, are_listed=self.is_private)
+        except InputError:
+            self._socket.close()
+            raise
+        app = Guard(application(self.desks), host, self.is_private)
         config = uvicorn.Config(app, log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=2)
         self._server = uvicorn.Server(config)
 
@@ -49,5 +55,5 @@ class Server:
         finally:
             # A thread that is still in a library's C++ code when Python exits aborts the process.
             stop.set()
-            self._jobs.stop_all()
+            self.desks.close()
             warming.join()

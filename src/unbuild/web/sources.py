@@ -1,4 +1,4 @@
-"""The files that a tab reads its problem from, and the step in which the planner says what their columns are."""
+"""The files that a desk reads its problem from, and the step in which the planner says what their columns are."""
 
 import io
 import re
@@ -20,11 +20,10 @@ from unbuild.files.tables.book import Book
 from unbuild.problem.faults import printable, refusal
 from unbuild.problem.model import Problem
 from unbuild.web import forms, mapping_view
+from unbuild.web.desks import Desk
 from unbuild.web.requests import MOST_BYTES, Asked
-from unbuild.web.store import Store
 
 Files: TypeAlias = dict[str, bytes]
-MOST_SETS = 16
 
 
 def files_in(asked: Asked) -> Files:
@@ -65,7 +64,11 @@ def _kind(name: str) -> str:
     return MAPPING if name.lower().endswith(".toml") else next(tables, choice.pattern_of(stem)).casefold()
 
 
-def is_a_plan(name: str, data: bytes) -> bool:
+def are_tables(name: str, data: bytes) -> bool:
+    return name.lower().endswith((*BUNDLES, *TEXTS, ".toml")) and not _is_a_plan(name, data)
+
+
+def _is_a_plan(name: str, data: bytes) -> bool:
     """A result, or lots alone. A lone table of any other name is one of the problem's."""
     if name.lower().endswith(WORKBOOKS):
         sheets = {sheet.name for sheet in sheets_among({name: data}, None)}
@@ -84,51 +87,42 @@ def _is_whole(files: Files) -> bool:
     return all(any(choice.is_a_part_of(s.name, layouts.ALL[name]) for s in sheets) for name in ("products", "parts"))
 
 
-class Sources:
-    def __init__(self) -> None:
-        self.sets = Store[Files]("set of files", MOST_SETS)
+def in_use(desk: Desk) -> Files:
+    return {name: desk.shelf[key] for name, key in desk.saved.files.items()}
 
-    def change(self, asked: Asked) -> dict[str, Any]:
-        """Files replace those of their kind, and one that is dropped. A whole new problem starts afresh."""
-        old = self.sets[key] if (key := asked.query.get("files")) else {}
-        chosen, dropped = files_in(asked) if "name" in asked.query else {}, asked.query.get("drop")
-        for name, data in chosen.items() if len(chosen) == 1 and not dropped else ():
-            if not name.lower().endswith((*BUNDLES, *TEXTS, ".toml")) or is_a_plan(name, data):
-                return {}
-        kinds, known = set(map(_kind, chosen)), set(map(_kind, old))
-        is_mended = bool(dropped) or (len(chosen) == 1 and kinds <= known)
-        is_new = not old or (not is_mended and (_is_whole(chosen) or len(kinds & known) > max(len(known) - 2, 1)))
-        if is_new:
-            # Next week's exports keep their mapping, which stops the reading at anything new.
-            old = {name: data for name, data in old.items() if _kind(name) == MAPPING and known - {MAPPING} <= kinds}
-        files = {name: data for name, data in old.items() if name != dropped and _kind(name) not in kinds} | chosen
-        if sum(map(len, files.values())) > MOST_BYTES:
-            raise refusal("", f"The page takes files of up to {MOST_BYTES // 10**6} MB in all. Use unbuild solve.")
-        return {"id": self.sets.add(files), "names": sorted(files, key=str.casefold), "is_new": is_new}
 
-    def mapping(self, asked: Asked) -> dict[str, Any]:
-        """The tab keeps the draft as text, and sends it with each answer."""
-        files, options, data = self.sets[asked.query.get("files", "")], forms.table_options(asked.query), asked.json()
-        if isinstance(text := data.get("text"), str):
-            draft = read_mapping(text.encode("utf-8", "replace"), MAPPING, is_draft=True)
-        else:
-            draft = mapping_among(sheets_among(files, options.encoding), options, is_draft=True) or Mapping(
-                is_draft=True
-            )
-        if (path := data.get("path")) is not None:
-            if (
-                not isinstance(path, list)
-                or not path
-                or not all(isinstance(key, str) for key in [*path, data.get("value")])
-            ):
-                raise refusal("path", "must be a list of keys, beside a value")
-            draft.answer(tuple(path), data["value"])
-        found = propose(partial(_book, files, options), draft)
-        if data.get("ignore_rest"):
-            found = ignore_rest(partial(_book, files, options), found)[0]
-        waiting = [one for one in found.questions if not (one.path[0] == "settings" and getattr(options, one.path[1]))]
-        return {
-            "html": mapping_view.html(found),
-            "text": mapping_text(found.mapping, found.questions),
-            "open": len(waiting),
-        }
+def joined(old: Files, chosen: Files, dropped: str) -> tuple[Files, bool]:
+    """Files replace those of their kind, and one that is dropped. Also says whether they are a whole new problem."""
+    kinds, known = set(map(_kind, chosen)), set(map(_kind, old))
+    is_mended = bool(dropped) or (len(chosen) == 1 and kinds <= known)
+    is_new = not old or (not is_mended and (_is_whole(chosen) or len(kinds & known) > max(len(known) - 2, 1)))
+    if is_new:
+        # Next week's exports keep their mapping, which stops the reading at anything new.
+        old = {name: data for name, data in old.items() if _kind(name) == MAPPING and known - {MAPPING} <= kinds}
+    files = {name: data for name, data in old.items() if name != dropped and _kind(name) not in kinds} | chosen
+    if sum(map(len, files.values())) > MOST_BYTES:
+        raise refusal("", f"The page takes files of up to {MOST_BYTES // 10**6} MB in all. Use unbuild solve.")
+    return files, is_new
+
+
+def mapping(desk: Desk, data: dict[str, Any]) -> dict[str, Any]:
+    """The tab holds the mapping as text until it is used, and sends it with each answer."""
+    with desk.lock:
+        files, options = in_use(desk), forms.table_options(desk.saved.sources.options if desk.saved.sources else {})
+    if isinstance(text := data.get("text"), str):
+        draft = read_mapping(text.encode("utf-8", "replace"), MAPPING, is_draft=True)
+    else:
+        draft = mapping_among(sheets_among(files, options.encoding), options, is_draft=True) or Mapping(is_draft=True)
+    if (path := data.get("path")) is not None:
+        if not isinstance(path, list) or not path or not all(isinstance(x, str) for x in [*path, data.get("value")]):
+            raise refusal("path", "must be a list of keys, beside a value")
+        draft.answer(tuple(path), data["value"])
+    found = propose(partial(_book, files, options), draft)
+    if data.get("ignore_rest"):
+        found = ignore_rest(partial(_book, files, options), found)[0]
+    waiting = [one for one in found.questions if not (one.path[0] == "settings" and getattr(options, one.path[1]))]
+    return {
+        "html": mapping_view.html(found),
+        "text": mapping_text(found.mapping, found.questions),
+        "open": len(waiting),
+    }

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from unbuild.examples import EXAMPLES, example_bytes
+from unbuild.examples import EXAMPLES, EXPORTS, example_files
 from unbuild.files.disk import make_folder, read_bytes, write_bytes
 from unbuild.problem.faults import refusal
 from unbuild.report.console import console, say
@@ -16,12 +16,14 @@ def add(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    paths = {name: args.folder / f"{name}.json" for name in EXAMPLES}
-    for name, path in paths.items():
-        if path.exists() and read_bytes(path) != example_bytes(name):
+    contents = {args.folder / name: content for name, content in example_files().items()}
+    for path, content in contents.items():
+        if path.exists() and read_bytes(path) != content:
             raise refusal("", "exists and differs from the example; move it, or name another folder", str(path))
-    make_folder(args.folder)
-    for name, path in paths.items():
-        write_bytes(path, example_bytes(name))
-        say(console(), f"{path}: {EXAMPLES[name]}")
+    for path, content in contents.items():
+        make_folder(path.parent)
+        write_bytes(path, content)
+    for name, text in EXAMPLES.items():
+        say(console(), f"{args.folder / name}.json: {text}")
+    say(console(), f"{args.folder / EXPORTS}: the tutorial's tables and exports, with invented data")
     return 0

@@ -1,173 +1,122 @@
-// What the tab has before it, and how that is shown. It lives here, and in the tab's storage across a reload.
+// Shows a desk. All its state is on the server: this tab asks for one action at a time, and draws the answer.
 
-import { $, Refusal, ask, fill, pause, retrying } from "/server.js";
+import { $, all, ask, fill, pause, showErrors } from "/server.js";
 
 const CHARTS_AFTER_MS = 400;
-const MOST_UNDONE = 200;
+const [BUSY_POLL_MS, IDLE_POLL_MS] = [150, 1500];
+const CHARTS = ["outlook", "flows", "part-grids", "open-orders"];
 
-// desk: the problem as it was opened, the edits to it, the lots and pins, and the solve that they began as.
-// kept: what-ifs, each a desk with a name. running: the job that is under way.
-// refused: the files and options that were last tried, while they cannot be read.
-export const tab = { desk: null, kept: [], running: null, refused: null, answer: "", settings: {} };
+// What the server last sent. Each of its parts has a token, so that it is not sent again.
+export const screen = { parts: {}, flags: [], revision: null, running: null };
+// Each is called after every answer, with the parts that are new.
 export const listeners = [];
-let [past, future] = [[], []];
-// An answer that comes after a later request's is dropped.
-let version = 0;
+export const path = (rest = "") => `desks/${location.hash.slice(1)}${rest}`;
+export const has = (flag) => screen.flags.includes(flag);
 
-export const sent = ({ lots, pins, prices, solve, edits }) => ({ lots, pins, prices, solve, edits });
-export const copyOf = ({ opened, ...rest }) => ({ opened, ...structuredClone(rest) });
-export const invalidCell = () => document.querySelector(".sheet [aria-invalid=true]");
-export const keyOf = (cell) => cell.id.slice("lot-".length);
+let queue = Promise.resolve();
+let waiting = 0;
+// The edited problem whose forecast and lead times are drawn.
+let charted = null;
+// Whether the screen has all that was asked of this tab.
+export const isSettled = () => waiting === 0;
 
-export function about(what, more = {}, send = ask) {
-  const { desk } = tab;
-  return retrying([desk.opened], () => send(`problems/${desk.opened.id}/${what}`, { ...sent(desk), ...more }));
+async function exchange(action = {}) {
+  const tokens = Object.fromEntries(Object.entries(screen.parts).map(([name, part]) => [name, part.token]));
+  const find = $("inputs").open ? $("find").value : null;
+  const answer = await ask(path(), { ...action, revision: screen.revision, has: tokens, find });
+  Object.assign(screen, answer, { parts: { ...screen.parts, ...answer.parts } });
+  showErrors("connection", []);
+  draw(answer.parts);
 }
 
-export function remember() {
-  const without = (key, value) => (key === "data" ? null : value);
-  for (const leaveOut of [undefined, without]) {
-    try {
-      return sessionStorage.setItem("unbuild", JSON.stringify(tab, leaveOut));
-    } catch {
-      // Storage is full, or there is none.
-    }
-  }
-}
-
-export function showControls() {
-  const { desk, running } = tab;
-  const pins = new Set(desk.pins);
-  const lots = `${pins.size} pinned lot${pins.size === 1 ? "" : "s"}`;
-  $("solve").textContent = pins.size ? `Solve the rest around ${lots}` : desk.lots ? "Solve again" : "Solve";
-  for (const button of document.querySelectorAll("[data-idle]")) {
-    button.disabled = running !== null || (button.dataset.idle === "plan" && !desk.lots);
-  }
-  $("stop").disabled = !running?.id;
-  $("unpin").disabled ||= !pins.size;
-  $("undo").disabled ||= String(desk.lots) === String(desk.solved?.lots) && !invalidCell();
-  $("back").disabled ||= !past.length;
-  $("forward").disabled ||= !future.length;
-  $("revert").disabled ||= !Object.keys(desk.edits).length;
-  for (const cell of document.querySelectorAll(".sheet input")) {
-    const [mark, on] = cell.id.startsWith("lot-") ? ["pinned", pins.has(keyOf(cell))] : ["edited", cell.id in desk.edits];
-    if (cell.classList.contains(mark) !== on) cell.classList.toggle(mark);
-    if (cell.readOnly !== (running !== null)) cell.readOnly = running !== null;
-  }
-  for (const listener of listeners) listener();
-  remember();
-}
-
-// Puts the desk's own values into the cells, without drawing them again.
-function showValues() {
-  const { lots, edits } = tab.desk;
-  for (const cell of document.querySelectorAll(".sheet input")) {
-    const [grid, row, column] = cell.id.split("-");
-    const value = grid === "lot" ? lots?.[row][column] || "" : cell.id in edits ? edits[cell.id] : cell.defaultValue;
-    if (cell.value !== String(value ?? "")) cell.value = value ?? "";
-    cell.removeAttribute("aria-invalid");
-  }
-  if (document.activeElement.matches(".sheet input")) document.activeElement.select();
-}
-
-export async function showInputs() {
-  const { opened } = tab.desk;
-  const answer = await about("inputs", { find: $("find").value });
-  if (tab.desk.opened !== opened) return;
-  fill(answer.html);
-  showValues();
-  showControls();
-}
-
-export async function showDesk(desk) {
-  if (tab.desk) tab.answer = "";
-  if (desk.opened.id !== tab.desk?.opened.id) [past, future] = [[], []];
-  tab.desk = desk;
-  $("result").hidden = $("headline").hidden = true;
-  $("name").textContent = desk.opened.name;
-  document.title = `${desk.opened.name} – unbuild`;
-  const cleared = ["plan", "outlook", "lead-times", "part-grids", "open-orders", "part-inputs", "other-inputs"];
-  fill({ ...Object.fromEntries(cleared.map((id) => [id, ""])), ...desk.opened.html });
-  showControls();
-  await showPlan();
-  if ($("inputs").open) await showInputs();
-}
-
-export function markStale(text) {
-  version++;
-  $("headline").classList.add("stale");
-  if ($("verdict")) $("verdict").textContent = `${text} These figures are from before this edit.`;
-}
-
-export async function showPlan() {
-  const [mine, whole] = [++version, !$("plan").firstChild];
-  $("outlook").classList.add("stale");
-  $("part-grids").classList.add("stale");
-  tab.desk.summary = null;
-  showControls();
-  const view = await about(whole ? "view?whole" : "view").catch((error) => {
-    if (mine !== version) return null;
-    markStale("The edit cannot be costed.");
+// `work` waits for all that was asked before it. After it fails, the desk is drawn as it stands.
+export function inTurn(work) {
+  document.body.ariaBusy = String(++waiting > 0);
+  const done = queue.then(work).catch(async (error) => {
+    await exchange().catch(() => {});
     throw error;
   });
-  if (mine !== version) return;
-  $("result").hidden = $("headline").hidden = !view.html;
-  if (!view.html) return;
-  fill(view.html);
-  $("plan").querySelector("tfoot").innerHTML = view.below;
-  for (const cell of $("plan").querySelectorAll("input.broken")) cell.classList.remove("broken");
-  for (const key of view.broken) $(`lot-${key}`).classList.add("broken");
-  $("headline").classList.toggle("stale", invalidCell() !== null);
-  tab.desk.summary = view.summary;
-  showControls();
-  showCharts(mine, whole ? 0 : CHARTS_AFTER_MS);
+  queue = done.catch(() => {}).then(() => {
+    document.body.ariaBusy = String(--waiting > 0);
+    for (const listener of listeners) listener({});
+  });
+  return done;
 }
 
-async function showCharts(mine, delay) {
-  await pause(delay);
-  if (mine !== version) return;
-  const charts = await about($("lead-times").firstChild ? "charts" : "charts?whole").catch(() => null);
-  if (mine !== version || !charts) return;
-  const open = new Map([...$("part-grids").querySelectorAll("details")].map((one) => [one.dataset.part, one.open]));
+// An action may be a function, which is called when its turn has come, and may give nothing.
+export const act = (action) =>
+  inTurn(() => {
+    const given = typeof action === "function" ? action() : action;
+    return given && exchange(given);
+  });
+
+export async function upload(rest, body) {
+  await inTurn(async () => {
+    await ask(path(rest), body);
+    await exchange();
+  });
+}
+
+function draw(parts) {
+  const hadFocus = document.activeElement;
+  for (const part of Object.values(parts)) fill(part.html ?? {});
+  if (parts.problem) document.title = `${($("name").textContent = parts.problem.name)} – unbuild`;
+  if (parts.plan) {
+    fill(Object.fromEntries([...CHARTS, "forecast", "lead-times"].map((id) => [id, ""])));
+    charted = null;
+  }
+  if (screen.parts.figures?.lots && (parts.figures || parts.plan)) {
+    $("plan").querySelector("tfoot").innerHTML = screen.parts.figures.below;
+    showCharts(screen.parts.figures);
+  }
+  if (parts.answer?.html.answer && screen.parts.figures && !parts.problem) $("answer").scrollIntoView({ block: "nearest" });
+  for (const [id, text] of Object.entries(screen.texts)) if ($(id).textContent !== text) $(id).textContent = text;
+  for (const [id, text] of Object.entries(screen.titles)) $(id).title = text;
+  for (const one of all("[data-if]")) one.hidden = !has(one.dataset.if);
+  for (const one of all("[data-needs]")) one.disabled = !`idle ${one.dataset.needs}`.trim().split(" ").every(has);
+  $("answer").classList.toggle("stale", has("stale"));
+  $("progress").textContent = screen.running ?? "";
+  $("stop").disabled = has("idle");
+  if (hadFocus.disabled && ["solve", "stop"].includes(hadFocus.id)) $(has("idle") ? "solve" : "stop").focus({ preventScroll: true });
+  showErrors("desk", screen.errors);
+  for (const listener of listeners) listener(parts);
+}
+
+async function showCharts(figures) {
+  for (const id of CHARTS) $(id).classList.add("stale");
+  await pause($("outlook").firstChild ? CHARTS_AFTER_MS : 0);
+  if (figures !== screen.parts.figures) return;
+  const charts = await ask(path("/charts"), { draft: figures.draft, whole: charted !== figures.problem }).catch(() => null);
+  if (figures !== screen.parts.figures || !charts) return;
+  const open = new Map(all("#part-grids details").map((one) => [one.dataset.part, one.open]));
   fill(charts.html);
-  for (const one of $("part-grids").querySelectorAll("details")) one.open = open.get(one.dataset.part) ?? one.open;
-  $("outlook").classList.remove("stale");
-  $("part-grids").classList.remove("stale");
+  charted = figures.problem;
+  for (const one of all("#part-grids details")) one.open = open.get(one.dataset.part) ?? one.open;
+  for (const id of CHARTS) $(id).classList.remove("stale");
 }
 
-// To be called before a change, which can then be undone.
-export function begin() {
-  past = [...past.slice(1 - MOST_UNDONE), copyOf(tab.desk)];
-  future = [];
+export async function enter(isNew) {
+  history.replaceState(null, "", `/#${(await ask("desks", { new: isNew })).id}`);
+  screen.parts = {};
 }
 
-// The desk as it was before the change that is under way.
-export const before = () => past.at(-1);
-
-export function change(values) {
-  Object.assign(tab.desk, structuredClone(Object.fromEntries(Object.entries(values).filter(([key]) => key !== "opened"))));
-  showValues();
-  return showPlan();
+// Follows a solve, and what other tabs do. It outlasts a restart of the server.
+export async function follow() {
+  if (location.hash.length < 2) await inTurn(() => enter(location.search === "?new"));
+  for (let asked = -Infinity; ; await pause(BUSY_POLL_MS / 3)) {
+    if (!isSettled() || performance.now() - asked < (screen.running ? BUSY_POLL_MS : IDLE_POLL_MS)) continue;
+    if (document.hidden && screen.revision !== null && !screen.running) continue;
+    await (queue = queue.then(look));
+    asked = performance.now();
+  }
 }
 
-export async function undo(canRedo = true) {
-  if (!past.length || tab.running) return;
-  if (canRedo) future.push(copyOf(tab.desk));
-  await change(past.pop());
-}
-
-export async function redo() {
-  if (!future.length || tab.running) return;
-  past.push(copyOf(tab.desk));
-  await change(future.pop());
-}
-
-export const RULES = { lot: "a lot is a whole number, 0 or more.", other: "this is no number; write it as 1250 or 12.5." };
-export const ruleFor = (cell) => RULES[cell.id.startsWith("lot-") ? "lot" : "other"];
-
-export function refuseInvalid() {
-  const cell = invalidCell();
-  if (!cell) return;
-  cell.focus();
-  throw new Refusal([`${cell.getAttribute("aria-label")}: ${ruleFor(cell)}`]);
+async function look() {
+  try {
+    await exchange();
+  } catch (error) {
+    if (error.status !== 404 && error.status !== 422) return showErrors("connection", error.lines ?? [String(error)]);
+    showErrors("action", [...error.lines, "This is a new desk."]);
+    await enter(true).then(() => exchange(), () => {});
+  }
 }

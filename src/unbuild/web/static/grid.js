@@ -8,32 +8,31 @@ const at = (cell, down, right) => {
 // The cells that a pasted block falls on, each with its text; or null if it does not fit.
 function blockAt(cell, text) {
   const rows = text.replace(/\r?\n$/, "").split(/\r?\n/);
-  const found = rows.flatMap((row, down) => row.split("\t").map((value, right) => [at(cell, down, right), value]));
-  return found.every(([target]) => target) ? found : null;
+  const found = rows.flatMap((row, down) => row.split("\t").map((value, right) => [at(cell, down, right)?.id, value]));
+  return found.every(([id]) => id) ? Object.fromEntries(found) : null;
 }
 
-// `on` has: begin() before a change, change(cells), cancel(), pin(cell) and refuse(line).
-export function behaveAsGrid(root, on) {
-  // A cell is being edited from its first keystroke until it is left. That is one step to undo.
-  let editing = null;
-  const isCell = (target) => target.matches?.(".sheet input");
+const newMark = () => Math.random().toString(36).slice(2);
 
-  function pin(cell) {
-    if (cell.readOnly) return;
-    if (editing !== cell) on.begin();
-    on.pin(cell);
+// `on` has: edit(texts by id, mark), pin(cell, mark), takeBack(cell), leave() and refuse(line).
+export function behaveAsGrid(root, on) {
+  // All that is typed in a cell until it is left has one mark, and is one step to undo.
+  let [mark, isPasted] = ["", false];
+  const isCell = (target) => target.matches?.(".sheet input");
+  const isLot = (target) => isCell(target) && target.id.startsWith("lot-") && !target.readOnly;
+
+  function end() {
+    mark = "";
+    on.leave();
   }
 
-  root.addEventListener("focusin", ({ target }) => {
-    editing = null;
-    if (isCell(target)) target.select();
-  });
+  root.addEventListener("focusin", ({ target }) => isCell(target) && target.select());
+  root.addEventListener("focusout", ({ target }) => isCell(target) && end());
 
   root.addEventListener("input", ({ target }) => {
     if (!isCell(target)) return;
-    if (editing !== target) on.begin();
-    editing = target;
-    on.change([target]);
+    [mark, isPasted] = [(!isPasted && mark) || newMark(), false];
+    on.edit({ [target.id]: target.value }, mark);
   });
 
   root.addEventListener("paste", (event) => {
@@ -42,32 +41,34 @@ export function behaveAsGrid(root, on) {
     event.preventDefault();
     const block = blockAt(event.target, text);
     if (!block) return on.refuse("The pasted block does not fit in the grid from this cell. Nothing was changed.");
-    on.begin();
-    editing = event.target;
-    for (const [cell, value] of block) cell.value = value.trim();
-    on.change(block.map(([cell]) => cell));
+    event.target.value = block[event.target.id];
+    [mark, isPasted] = [newMark(), true];
+    on.edit(block, mark);
   });
 
   root.addEventListener("keydown", (event) => {
     const cell = event.target;
     if (!isCell(cell)) return;
-    if (event.ctrlKey || event.metaKey || event.altKey) return void (editing = /^[zy]$/i.test(event.key) ? null : editing);
+    if (event.ctrlKey || event.metaKey || event.altKey) return void (/^[zy]$/i.test(event.key) && end());
     const steps = event.shiftKey ? { Enter: [-1, 0] } : { ArrowUp: [-1, 0], ArrowDown: [1, 0], Enter: [1, 0] };
     if (!event.shiftKey && cell.selectionStart === 0) steps.ArrowLeft = [0, -1];
     if (!event.shiftKey && cell.selectionEnd === cell.value.length) steps.ArrowRight = [0, 1];
     if (event.key === "Escape") {
-      if (editing === cell) on.cancel();
-      editing = null;
-    } else if (event.key.toLowerCase() === "p" && cell.id.startsWith("lot-")) {
-      pin(cell);
+      if (mark) on.edit({}, mark);
+      mark = "";
+      on.takeBack(cell);
+    } else if (event.key.toLowerCase() === "p" && isLot(cell)) {
+      on.pin(cell, mark);
     } else if (steps[event.key]) {
-      editing = null;
-      at(cell, ...steps[event.key])?.focus();
+      end();
+      // At the grid's edge the cell stays, and what is typed next replaces its text.
+      (at(cell, ...steps[event.key]) ?? cell).focus();
+      document.activeElement.select();
     } else {
       return;
     }
     event.preventDefault();
   });
 
-  root.addEventListener("dblclick", ({ target }) => isCell(target) && target.id.startsWith("lot-") && pin(target));
+  root.addEventListener("dblclick", ({ target }) => isLot(target) && on.pin(target, mark));
 }

@@ -1,7 +1,8 @@
 // The step in which the planner says what each column and value is. The draft is the text of a mapping file.
 
 import { $, ask, guarded, save } from "/server.js";
-import { inUse, queryOf, upload } from "/opening.js";
+import { has, listeners, path, screen } from "/desk.js";
+import { send } from "/opening.js";
 
 const NAME = "unbuild-mapping.toml";
 let text = null;
@@ -9,10 +10,10 @@ let text = null;
 let queue = Promise.resolve();
 
 async function propose(answer) {
-  const sources = inUse();
-  if (!sources) return;
-  const found = await ask(`mappings?${queryOf(sources)}`, { text, ...answer });
-  if (sources !== inUse()) return;
+  const { sources } = screen.parts;
+  if (!has("sources")) return;
+  const found = await ask(path("/mapping"), { text, ...answer });
+  if (sources !== screen.parts.sources) return;
   const open = new Set([...$("roles").querySelectorAll("details[open]")].map((one) => one.dataset.table));
   const focused = document.activeElement.dataset?.path;
   [text, $("roles").innerHTML] = [found.text, found.html];
@@ -26,13 +27,14 @@ async function propose(answer) {
 const inTurn = (action) => (queue = queue.catch(() => {}).then(action));
 
 // For other files or options. Where they were refused, the step opens if it has a question to ask.
-export function start(isRefused) {
+listeners.push(({ sources }) => {
+  if (!sources) return;
   inTurn(async () => {
     text = null;
     $("roles").replaceChildren();
-    if (($("mapping").open || isRefused) && (await propose())) $("mapping").open = true;
+    if (($("mapping").open || has("refused")) && (await propose())) $("mapping").open = true;
   }).catch(() => {});
-}
+});
 
 $("mapping").ontoggle = () => $("mapping").open && inTurn(() => text === null && guarded(() => propose())());
 $("roles").onchange = guarded(({ target }) => inTurn(() => propose({ path: JSON.parse(target.dataset.path), value: target.value })));
@@ -41,5 +43,5 @@ $("save-mapping").onclick = guarded(async () => save(new Blob([await inTurn(() =
 $("use-mapping").onclick = guarded(async () => {
   const file = new File([await inTurn(() => text)], NAME);
   $("mapping").open = false;
-  await upload([file]);
+  await send([file]);
 });

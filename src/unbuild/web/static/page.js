@@ -1,115 +1,83 @@
-// Joins the controls to the desk.
+// Joins the controls to the desk. A button or form with data-do asks for that action, with its own data or fields.
 
-import { $, guarded, request, save, showErrors } from "/server.js";
-import * as desk from "/desk.js";
+import { $, all, ask, guarded, request, save, showErrors, working } from "/server.js";
+import { act, enter, follow, has, inTurn, listeners, path, screen } from "/desk.js";
+import * as cells from "/cells.js";
 import { behaveAsGrid } from "/grid.js";
-import { put, showSources } from "/opening.js";
-import { follow, run, stop } from "/what-ifs.js";
+import "/mapping.js";
 
-const { tab } = desk;
-const SETTINGS = ["seconds", "gap", "freeze", "min-saving"];
+// These actions replace what is in the cells, so a refused text does not hold them up.
+const REPLACING = ["undo", "redo", "as-solved", "as-opened", "show", "example", "back"];
+const SLOW = { roll: "Rolling on…", example: "Opening…", diff: "Comparing…", release: "Making the orders…" };
 
-// A cell's number, null if it is empty, or NaN. 1,250 could be either of two numbers, so it is none.
-function numberIn(cell) {
-  const text = cell.value.replace(/[\s%]/g, "").replace(/^[-–]$/, "");
-  if (cell.id.startsWith("lot-")) return /^\d{0,12}$/.test(text) ? Number(text) : NaN;
-  if (!text) return null;
-  return /^-?\d*[.,]?\d*$/.test(text) && !/^-?[1-9]\d{0,2},\d{3}$/.test(text) ? Number(text.replace(",", ".")) : NaN;
+function fieldsOf(form) {
+  const valueOf = ({ type, value }) => (type !== "number" ? value : value === "" ? null : Number(value));
+  return Object.fromEntries([...form.elements].filter((one) => one.name).map((one) => [one.name, valueOf(one)]));
 }
 
-function setPin(cell, on) {
-  tab.desk.pins = tab.desk.pins.filter((key) => key !== desk.keyOf(cell)).concat(on ? [desk.keyOf(cell)] : []);
-}
-
-async function edit(cells) {
-  for (const cell of cells) {
-    const value = numberIn(cell);
-    cell.setAttribute("aria-invalid", String(Number.isNaN(value)));
-    const [grid, row, column] = cell.id.split("-");
-    if (Number.isNaN(value)) {
-      // What was typed on the way here, such as 1,25 before 1,250, must not stay in force.
-      const { lots, edits, pins } = desk.before();
-      if (grid === "lot") {
-        tab.desk.lots[row][column] = lots[row][column];
-        setPin(cell, pins.includes(desk.keyOf(cell)));
-      } else if (cell.id in edits) tab.desk.edits[cell.id] = edits[cell.id];
-      else delete tab.desk.edits[cell.id];
-    } else if (grid === "lot") {
-      tab.desk.lots[row][column] = value;
-      setPin(cell, true);
-    } else {
-      tab.desk.edits[cell.id] = value;
-    }
-  }
-  const wrong = desk.invalidCell();
-  if (!wrong) return desk.showPlan();
-  desk.markStale(`${wrong.getAttribute("aria-label")}: ${desk.ruleFor(wrong)}`);
-  desk.showControls();
+function perform(action) {
+  const done = act(() => {
+    if (!REPLACING.includes(action.do)) cells.refuseInvalid();
+    // A refused text is not in force, so taking it back is all that this undo has to do.
+    else if (cells.takeBack() && action.do === "undo") return null;
+    return action;
+  });
+  return SLOW[action.do] ? working(SLOW[action.do], done) : done;
 }
 
 async function download(kind) {
-  desk.refuseInvalid();
-  const blob = await (await desk.about(`download/${kind}`, {}, request)).blob();
+  await inTurn(cells.refuseInvalid);
   const ending = kind.includes(".") ? kind : `${kind === "html" ? "report" : "plan"}.${kind}`;
-  save(blob, `${tab.desk.opened.name.replace(/(-plan|-problem)?\.\w+$/, "")}-${ending}`);
+  const name = `${screen.parts.problem.name.replace(/(-plan|-problem)?\.\w+$/, "")}-${ending}`;
+  const made = request(path(`/download/${kind}`), { revision: screen.revision }).then((answer) => answer.blob());
+  save(await working(`Making ${name}…`, made), name);
 }
 
-desk.listeners.push(showSources);
-
-const changing = (values) =>
-  guarded(() => {
-    desk.begin();
-    return desk.change(values());
-  });
-
 behaveAsGrid($("problem"), {
-  begin: desk.begin,
-  change: (cells) => guarded(() => edit(cells))(),
-  cancel: guarded(() => desk.undo(false)),
-  refuse: (line) => showErrors([line]),
-  pin(cell) {
-    setPin(cell, !tab.desk.pins.includes(desk.keyOf(cell)));
-    desk.showControls();
-  },
+  ...cells,
+  pin: (cell, typing) => guarded(() => act({ do: "pin", cell: cell.id, typing }))(),
+  refuse: (line) => showErrors("action", [line]),
 });
+
+document.addEventListener("click", (event) => {
+  const button = event.target.closest("button");
+  // A double click is meant as one, except on Undo and Redo.
+  if (button && event.detail > 1 && !["undo", "redo"].includes(button.dataset.do)) return event.preventDefault();
+  if (button?.dataset.download) guarded(() => download(button.dataset.download))();
+  if (button?.dataset.do && !button.form) guarded(() => perform({ ...button.dataset }))();
+});
+
+for (const form of all("form[data-do]")) {
+  form.onsubmit = guarded(async ({ submitter }) => {
+    await perform({ ...fieldsOf(form), do: submitter?.dataset.do ?? form.dataset.do });
+    if (form.id === "keeping") form.reset();
+  });
+}
 
 document.addEventListener("keydown", (event) => {
   const isTyping = event.target.matches("input:not(.sheet input), textarea");
-  if (!(event.ctrlKey || event.metaKey) || !/^[zy]$/i.test(event.key) || isTyping || !tab.desk) return;
+  if (!(event.ctrlKey || event.metaKey) || !/^[zy]$/i.test(event.key) || isTyping || !has("problem")) return;
   event.preventDefault();
-  guarded(() => (event.shiftKey || /y/i.test(event.key) ? desk.redo() : desk.undo()))();
+  if (has("idle")) guarded(() => perform({ do: event.shiftKey || /y/i.test(event.key) ? "redo" : "undo" }))();
 });
 
-for (const button of document.querySelectorAll("[data-download]")) {
-  button.onclick = guarded(() => download(button.dataset.download));
-}
-$("settings").onsubmit = guarded(() => run("solves"));
-$("settings").onchange = () => {
-  tab.settings = Object.fromEntries(SETTINGS.map((id) => [id, $(id).value]));
-  desk.remember();
-};
-$("stop").onclick = stop;
-$("back").onclick = guarded(() => desk.undo());
-$("forward").onclick = guarded(desk.redo);
-$("unpin").onclick = changing(() => ({ pins: [] }));
-$("undo").onclick = changing(() => tab.desk.solved);
-$("revert").onclick = changing(() => ({ edits: {} }));
-$("inputs").ontoggle = () => $("inputs").open && !$("part-inputs").firstChild && guarded(desk.showInputs)();
-$("find").onchange = guarded(() => {
-  desk.refuseInvalid();
-  return desk.showInputs();
-});
-$("rolling").onsubmit = guarded(async () => {
-  desk.refuseInvalid();
-  await put(await desk.about("roll", { periods: $("passed").valueAsNumber }), true);
-  window.scrollTo(0, 0);
+listeners.push(({ settings }) => {
+  for (const [name, value] of Object.entries(settings?.values ?? {})) {
+    const field = $("settings").elements[name];
+    if (field && field !== document.activeElement) field.value = value ?? "";
+  }
 });
 
-guarded(async () => {
-  const saved = JSON.parse(sessionStorage.getItem("unbuild"));
-  tab.refused = saved?.refused ?? null;
-  if (!saved?.desk) return showSources();
-  Object.assign(tab, saved, { desk: null, running: saved.running?.id ? saved.running : null });
-  for (const [id, value] of Object.entries(tab.settings)) $(id).value = value;
-  await Promise.all([desk.showDesk(saved.desk), tab.running && follow(tab.running)]);
-})();
+$("settings").oninput = guarded(() => act({ ...fieldsOf($("settings")), do: "settings" }));
+$("stop").onclick = guarded(() => ask(path("/stop")));
+$("inputs").ontoggle = guarded(() => $("inputs").open && act({}));
+$("find").oninput = guarded(() => act({}));
+$("delete").onclick = guarded(async () => {
+  if (!confirm("Delete this desk, with its what-ifs and past weeks? This cannot be undone.")) return;
+  await inTurn(() => ask(path("/delete")).then(() => enter(true)));
+  await act({});
+});
+// A cell that gets the focus must not end up under the headline, which stays at the top.
+new ResizeObserver(() => document.documentElement.style.setProperty("--top", `${$("top").offsetHeight + 40}px`)).observe($("top"));
+addEventListener("hashchange", () => location.reload());
+guarded(follow)();

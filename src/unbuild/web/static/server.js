@@ -1,6 +1,7 @@
 // Talks to the server. HTML comes only from its views, which escape every name.
 
 export const $ = (id) => document.getElementById(id);
+export const all = (selector) => [...document.querySelectorAll(selector)];
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 export class Refusal extends Error {
@@ -10,9 +11,9 @@ export class Refusal extends Error {
   }
 }
 
-export async function request(path, body, method = "POST") {
-  const sent = body instanceof Blob || body === undefined ? body : JSON.stringify(body);
-  const response = await fetch(`/_/${path}`, { method, body: sent }).catch(() => {
+export async function request(path, body) {
+  const sent = body instanceof Blob ? body : JSON.stringify(body ?? {});
+  const response = await fetch(`/_/${path}`, { method: "POST", body: sent }).catch(() => {
     throw new Refusal(["The server does not answer. Is unbuild serve still running?"]);
   });
   if (response.ok) return response;
@@ -22,35 +23,32 @@ export async function request(path, body, method = "POST") {
 
 export const ask = async (...args) => (await request(...args)).json();
 
-const again = ({ name }) => `problems?${new URLSearchParams({ name: "kept.json", kept: name })}`;
+// The errors that are shown: of this tab's last action, of the desk itself, and of the connection.
+const errors = { action: [], desk: [], connection: [] };
 
-// A server that was started again has forgotten its problems, so they are sent once more.
-export async function retrying(problems, action) {
-  try {
-    return await action();
-  } catch (error) {
-    if (error.status !== 404 || !problems.every((opened) => opened.data)) throw error;
-    for (const opened of problems) opened.id = (await ask(again(opened), new Blob([opened.data]))).id;
-    return action();
-  }
-}
-
-export function showErrors(lines) {
-  const list = document.createElement("ul");
-  list.className = "notice broken";
-  for (const line of lines) list.appendChild(document.createElement("li")).textContent = line;
-  $("errors").replaceChildren(...(lines.length ? [list] : []));
+export function showErrors(kind, lines) {
+  if (String(errors[kind]) === String(lines)) return;
+  errors[kind] = lines;
+  const list = Object.assign(document.createElement("ul"), { className: "notice broken" });
+  for (const line of new Set(Object.values(errors).flat())) list.appendChild(document.createElement("li")).textContent = line;
+  $("errors").replaceChildren(...(list.firstChild ? [list] : []));
 }
 
 export const guarded = (action) => async (event) => {
   if (event?.type === "submit") event.preventDefault();
-  showErrors([]);
+  showErrors("action", []);
   try {
     await action(event);
   } catch (error) {
-    showErrors(error.lines ?? [String(error)]);
+    showErrors("action", error.lines ?? [String(error)]);
   }
 };
+
+// Says what is being waited for, in the bar at the foot of the page.
+export async function working(text, promise) {
+  const sign = $("working").appendChild(Object.assign(document.createElement("p"), { textContent: text }));
+  return promise.finally(() => sign.remove());
+}
 
 export function fill(html) {
   for (const [id, piece] of Object.entries(html)) $(id).innerHTML = piece;
