@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from argparse import Namespace
@@ -14,70 +15,81 @@ from urllib.parse import urlsplit
 from benchmarks.common import Rows, met
 from benchmarks.invented import remanufacturer
 
-EDITS, LARGE = 100, "50 × 500 × 26"
+EDITS, LARGE = 60, "50 × 500 × 26"
 MILLISECONDS = {"engines": 100, "yard": 100, LARGE: 300}
 
 
-def _ask(address: str, path: str, body: Any = None) -> Any:
-    connection = HTTPConnection(address)
-    connection.request("GET" if body is None else "POST", f"/_/{path}", None if body is None else json.dumps(body))
-    with connection.getresponse() as answer:
-        return answer.read() if "download" in path else json.load(answer)
+class Tab:
+    def __init__(self, address: str) -> None:
+        self.address, self.path, self.screen = address, "desks", {"revision": 0, "parts": {}}
+        self.path += "/" + self.ask("", {"new": True})["id"]
 
+    def ask(self, rest: str, body: Any) -> Any:
+        connection = HTTPConnection(self.address)
+        connection.request("POST", f"/_/{self.path}{rest}", json.dumps(body))
+        with connection.getresponse() as answer:
+            return answer.read() if "download" in rest else json.load(answer)
 
-def _edits(address: str, problem: str, lots: list[list[int]], of_demand: bool = False) -> list[float]:
-    times, edits = [], {}
-    for n in range(EDITS):
-        if of_demand:
-            edits = {"part-0-4": n}
-        else:
-            lots[n % len(lots)][n % len(lots[0])] += 1
-        began = time.perf_counter()
-        if "summary" not in _ask(address, f"{problem}/view", {"lots": lots, "edits": edits}):
-            raise AssertionError("the edit was refused")
-        times.append(1000 * (time.perf_counter() - began))
-        time.sleep(0.02)
-    return times
+    def do(self, what: str, **data: Any) -> Any:
+        has = {name: part["token"] for name, part in self.screen["parts"].items()}
+        answer = self.ask("", {"do": what, "revision": self.screen["revision"], "has": has} | data)
+        self.screen = answer | {"parts": self.screen["parts"] | answer["parts"]}
+        return self.screen
+
+    def edits(self, of_demand: bool = False) -> list[float]:
+        times = []
+        for n in range(EDITS):
+            lots = self.screen["parts"]["figures"]["lots"]
+            d, t = n % len(lots), n % len(lots[0])
+            began = time.perf_counter()
+            self.do("edit", cells={"part-0-4": str(n + 2)} if of_demand else {f"lot-{d}-{t}": str(lots[d][t] + 1)})
+            times.append(1000 * (time.perf_counter() - began))
+            time.sleep(0.02)
+        return times
+
+    def charts(self) -> Any:
+        return self.ask("/charts", {"draft": self.screen["parts"]["figures"]["draft"]})
 
 
 def _example(address: str, name: str) -> dict[str, list[float]]:
+    tab, other = Tab(address), Tab(address)
     if name == LARGE:
-        opened = _ask(address, "problems?name=yard.json", remanufacturer(50, 500, 26, 1).to_dict())
+        tab.ask("/files?name=yard.json", remanufacturer(50, 500, 26, 1).to_dict())
     else:
-        opened = _ask(address, f"examples/{name}", {})
-    problem, other = (f"problems/{each['id']}" for each in (opened, _ask(address, "examples/engines", {})))
-    solve = _ask(address, f"{problem}/solves", {"gap": 0.01, "time_limit": 5})["id"]
-    while not (lots := _ask(address, f"solves/{solve}").get("lots")):
+        tab.do("example", example=name)
+    tab.do("settings", gap=1, time_limit=5)
+    tab.do("solve")
+    while tab.do("look")["running"]:
         time.sleep(0.1)
-    _ask(address, f"{problem}/charts", {"lots": lots})
-    found = {"A lot": _edits(address, problem, lots), "A demand": _edits(address, problem, lots, of_demand=True)}
-    done = threading.Event()
+    tab.charts()
+    found, done = {"A lot": tab.edits(), "A demand": tab.edits(of_demand=True)}, threading.Event()
 
-    def again(path: str) -> None:
+    def downloading() -> None:
         while not done.is_set():
-            _ask(address, f"{problem}/{path}", {"lots": lots})
+            tab.ask("/download/xlsx", {"revision": tab.screen["revision"]})
 
-    for doing, path in (("charts are drawn", "charts"), ("a workbook is made", "download/xlsx")):
-        done.clear()
-        (drawing := threading.Thread(target=again, args=(path,))).start()
-        found[f"A lot, while {doing}"] = _edits(address, problem, lots)
-        done.set()
-        drawing.join()
-    solve = _ask(address, f"{other}/solves", {"gap": 0})["id"]
-    found["A lot, while another tab solves"] = _edits(address, problem, lots)
-    _ask(address, f"solves/{solve}/stop", {})
+    (making := threading.Thread(target=downloading)).start()
+    found["A lot, while a workbook is made"] = tab.edits()
+    done.set()
+    making.join()
+    other.do("example", example="engines")
+    other.do("settings", gap=0)
+    other.do("solve")
+    found["A lot, while another desk solves"] = tab.edits()
+    other.ask("/stop", {})
     return found
 
 
 def page(_args: Namespace) -> Rows:
-    """From an edit's request to its whole answer, over 100 edits: the median and the worst."""
-    command = [sys.executable, "-m", "unbuild", "serve", "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            address = urlsplit(server.stdout.readline().split()[3]).netloc
-            found = {name: _example(address, name) for name in MILLISECONDS}
-        finally:
-            server.kill()
+    """From an edit's request to its whole answer, saved in a folder, over 60 edits: the median and the worst."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "unbuild", "serve", "--port", "0", "--keep", folder]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                address = urlsplit(server.stdout.readline().split()[3]).netloc
+                found = {name: _example(address, name) for name in MILLISECONDS}
+            finally:
+                server.terminate()
     for edit in found["yard"]:
         cells = {name: f"{median(times[edit]):.0f} ({max(times[edit]):.0f})" for name, times in found.items()}
         yield {

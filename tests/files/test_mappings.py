@@ -592,3 +592,11 @@ def test_other_ways_to_strike_through_are_asked_about(tmp_path, how):
             sheet.conditional_format("A2:C3", {"type": "formula", "criteria": "=$C2>3", "format": struck})
     with pytest.raises(unbuild.InputError, match="struck through"):
         read(path, **WEEKLY)
+
+
+def test_a_mapping_in_one_folder_reads_and_guards_the_exports_in_another(weekly, cli):
+    (other := weekly.parent / "exports").mkdir()
+    export = next(weekly.glob("SO_*"))
+    export = export.rename(other / export.name)
+    assert cli("solve", weekly, other).status == 0
+    assert "is an input" in cli("solve", weekly, other, "-o", export).err

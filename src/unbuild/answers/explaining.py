@@ -81,7 +81,7 @@ def _effects(trials: dict[str, "Trial"]) -> str:
     each = {verb: _effect(trials[key]) for key, verb in verbs.items() if key in trials}
     if len(each) > len(set(each.values())):
         return f"dropping or delaying it {each[verbs['dropped']]}"
-    return " and ".join(f"{verb} {effect}" for verb, effect in each.items())
+    return ", and ".join(f"{verb} {effect}" for verb, effect in each.items())
 
 
 def limit_of(trial: "Trial") -> str:

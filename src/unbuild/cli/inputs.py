@@ -144,8 +144,10 @@ def files_of(args: Namespace, *paths: Path | None) -> list[Path]:
     """Every file that these inputs stand for, so that none is written over."""
     found = [path for path in (*paths, *getattr(args, "more", ())) if path is not None]
     settings = [args.settings or beside(path, FILE_NAME) for path in found]
+    together = [args.problem, *args.more] if getattr(args, "more", None) else []
     for folder in [path for path in found if path.is_dir()]:
-        found += [Path(sheet.file) for sheet in input_sheets(sheets_of([folder], None), saved_options(args, folder))]
+        options = book_at(together if folder in together else [folder], options_of(args)).options
+        found += [Path(sheet.file) for sheet in input_sheets(sheets_of([folder], None), options)]
     return [*found, *settings]
 
 

@@ -41,7 +41,7 @@ def show_tables(out: Console, book: Book) -> None:
         }
         columns = [field if title == field else f"{title} → {field}" for field, title in titles.items()]
         roles = {c: role for c, role in found.roles.items() if c not in found.columns.values()}
-        columns += [f"{found.title(c)} → {role}" for c, role in roles.items()]
+        columns += [f"{found.title(c)} → {role}" for c, role in roles.items() if role]
         if periods := len(found.used) - len(titles) - len(roles):
             columns.append(counted(periods, "period"))
         rows.append((name, found.sheet.title, ", ".join(columns), f"{found.size:,}"))

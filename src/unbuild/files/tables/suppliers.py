@@ -41,7 +41,7 @@ def add_suppliers(table: Table, products: Listed, parts: Items, horizon: Horizon
     convert(table, parts, [part for part, _ in keys], ["pieces", *_SIZES])
     table.scale("unit_cost", [1 / (pieces or 1) for pieces in table.amounts("pieces")])
     table.release("pieces")
-    table.set_aside(len(table.header) - 1, "pieces in a unit")
+    table.set_aside(len(table.header) - 1, "")
     columns = {name: table.numbers(name, field, required=name == "unit_cost") for name, field in _TERMS.items()}
     if "last_buy" in table:
         without_placeholders(table, "last_buy")
