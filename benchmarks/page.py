@@ -7,6 +7,7 @@ import tempfile
 import threading
 import time
 from argparse import Namespace
+from collections.abc import Callable
 from http.client import HTTPConnection
 from statistics import median
 from typing import Any
@@ -47,6 +48,9 @@ class Tab:
             time.sleep(0.02)
         return times
 
+    def workbook(self) -> Any:
+        return self.ask("/download/xlsx", {"revision": self.screen["revision"]})
+
     def charts(self) -> Any:
         return self.ask("/charts", {"draft": self.screen["parts"]["figures"]["draft"]})
 
@@ -64,14 +68,16 @@ def _example(address: str, name: str) -> dict[str, list[float]]:
     tab.charts()
     found, done = {"A lot": tab.edits(), "A demand": tab.edits(of_demand=True)}, threading.Event()
 
-    def downloading() -> None:
+    def again(work: Callable[[], object]) -> None:
         while not done.is_set():
-            tab.ask("/download/xlsx", {"revision": tab.screen["revision"]})
+            work()
 
-    (making := threading.Thread(target=downloading)).start()
-    found["A lot, while a workbook is made"] = tab.edits()
-    done.set()
-    making.join()
+    for doing, work in (("charts are drawn", tab.charts), ("a workbook is made", tab.workbook)):
+        done.clear()
+        (beside := threading.Thread(target=again, args=(work,))).start()
+        found[f"A lot, while {doing}"] = tab.edits()
+        done.set()
+        beside.join()
     other.do("example", example="engines")
     other.do("settings", gap=0)
     other.do("solve")

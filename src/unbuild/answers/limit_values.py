@@ -28,7 +28,7 @@ from unbuild.workers.jobs import as_done, failure, why_failed
 TIME, CORE, RECOVERY, LEAD_TIME = "time", "core", "recovery", "lead_time"
 POINT = 0.01
 NOISE = 2e-6
-"""One unit saves little beside the whole plan, so only what two proofs to a millionth leave open is too small to matter."""
+"""One unit saves little beside the whole plan, so only what two proofs to a millionth leave open is noise."""
 SHARE, LEAST_SECONDS = 1.6, 10.0
 """The limits together get this share of the time that the first solve took, or of so many seconds if it was quicker."""
 

@@ -58,7 +58,8 @@ class _Pair:
 
     def _values(self, what: str, old: Any, new: Any) -> Iterator[InputChange]:
         if isinstance(old, Mapping) and isinstance(new, Mapping) and all(isinstance(x, str) for x in (*old, *new)):
-            for key in {**old, **new}:
+            # What a law says of the periods after the last is of other periods in each.
+            for key in (key for key in {**old, **new} if self.is_aligned or key != "later"):
                 yield from self._values(f"{what}, {key}", old.get(key), new.get(key))
         elif (rows := self._by_period(old, new)) is None:
             yield from [InputChange(what, _text(old), _text(new))] * (old != new)
