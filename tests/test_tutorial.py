@@ -1,16 +1,15 @@
-"""Follows docs/tutorial.md as a reader would: types its tables, runs its commands, and compares what they print."""
+"""Follows the tutorials as a reader would: types their tables and answers, runs their commands, and compares."""
 
+import io
+import os
 import re
 import shlex
 from datetime import date
-from pathlib import Path
+from unittest.mock import patch
 
 import openpyxl
 
-import unbuild
 from tests.support.cases import ROOT
-
-TEXT = (ROOT / "docs/tutorial.md").read_text()
 
 
 def type_into(cell, text):
@@ -39,36 +38,41 @@ def edit_plan(_, text, cell, sheet, file):
     book.save(file)
 
 
-def save_file(_, name, text):
-    Path(name).write_text(text)
-
-
-def run_command(cli, command, shown):
-    done = cli(*shlex.split(command))
-    assert done.status == (2 if "Error:" in shown else 0), done.err
-    printed = " ".join((done.out + done.err).split())
-    assert [line for line in shown.splitlines() if " ".join(line.split()) not in printed] == []
+def run_commands(cli, block):
+    for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE):
+        program, *words = shlex.split(command)
+        if program == "cd":
+            os.chdir(*words)
+            continue
+        typed = re.findall(r"^> (.*\n)", shown, re.MULTILINE)
+        with patch("sys.stdin", io.StringIO("".join(typed))):
+            done = cli(*words, *["--ask"] * bool(typed))
+        assert done.status == 0, done.err
+        printed = " ".join((done.out + done.err).split())
+        assert [x for x in shown.splitlines() if x[0] != ">" and " ".join(x.split()) not in printed] == [], printed
 
 
 STEPS = {
     r"^Sheet `(\w+)`.*?\n\n(\|.*?)\n\n": fill_sheet,
     r"Type (\S+) into cell (\w+) of the sheet `(\w+)`, and save as `(\S+)`": edit_plan,
-    r"^```csv (\S+)\n(.*?)^```": save_file,
-    r"^```console\n\$ unbuild (.*?)\n(.*?)^```": run_command,
+    r"^```console\n(.*?)^```": run_commands,
 }
 
 
-def test_the_tutorial_can_be_followed(cli):
-    steps = [(found, act) for form, act in STEPS.items() for found in re.finditer(form, TEXT, re.DOTALL | re.MULTILINE)]
-    assert [act for _, act in steps].count(run_command) == TEXT.count("$ unbuild")
+def follow(cli, page):
+    text = (ROOT / "docs" / page).read_text()
+    steps = [(found, act) for form, act in STEPS.items() for found in re.finditer(form, text, re.DOTALL | re.MULTILINE)]
+    assert sum(found[0].count("$ unbuild") for found, _ in steps) == text.count("$ unbuild") > 0
     for found, act in sorted(steps, key=lambda step: step[0].start()):
         act(cli, *found.groups())
+    return text
 
-    to_read = re.findall(r"^\| `([\w ]+)` \|", TEXT, re.MULTILINE)
-    sheets = openpyxl.load_workbook("plan.xlsx").sheetnames
-    assert to_read[0] == sheets[0]
-    assert set(to_read) <= set(sheets)
 
-    result = unbuild.read_result("plan.xlsx")
-    in_last_week = sum(part.backlog_cost * result.parts[part.name].backlog[-1] for part in result.problem.parts)
-    assert in_last_week > result.costs.backlog / 2
+def test_a_rebuilders_week(cli):
+    to_read = re.findall(r"^\| `([\w ]+)` \|", follow(cli, "tutorial.md"), re.MULTILINE)
+    sheets = openpyxl.load_workbook("plan-1.xlsx").sheetnames
+    assert to_read[0] == sheets[0] and set(to_read) <= set(sheets)
+
+
+def test_filling_in_a_workbook(cli):
+    follow(cli, "spreadsheets.md")

@@ -268,12 +268,38 @@ def test_opening_a_file_keeps_what_a_running_solve_has_found(tab):
     expect(page.locator("#kept")).to_contain_text("Expected cost")
 
 
-def test_an_answer_fades_when_the_desk_changes(tab):
+def test_an_answer_says_when_it_is_out_of_date_and_offers_no_file(tab):
     page = solved(tab())
-    answer_to(page, "#compare").to_contain_text("MRP")
-    expect(page.locator("#answer")).to_have_class("")
+    answer_to(page, "#releasing button").to_contain_text("Download work_orders.csv")
     page.fill("#lot-0-0", "3")
-    expect(page.locator("#answer")).to_have_class("stale")
+    expect(page.locator("#answer")).to_contain_text("from before the desk last changed")
+    expect(page.locator("#answer a")).to_have_count(0)
+    answer_to(page, "[data-example=yard]").to_be_empty()
+
+
+def test_two_tabs_keep_each_others_settings_and_fit_a_phone(tab):
+    first = tab()
+    first.click("[data-example=rebuilder]")
+    first.fill("#gap", "5")
+    second = tab(solved_again(first).url)
+    second.focus("#freeze")
+    first.fill("#freeze", "3")
+    settled(first)
+    second.fill("#seconds", "9")
+    expect(second.locator("#freeze")).to_have_value("3")
+    second.set_viewport_size({"width": 380, "height": 700})
+    assert second.evaluate("document.documentElement.scrollWidth") <= 380
+
+
+def test_a_refusal_does_not_move_to_another_cell(tab):
+    page = with_inputs(solved(tab()))
+    page.fill("#part-0-0", "50")
+    page.keyboard.press("Enter")
+    page.fill("#part-0-0", "abc")
+    expect(page.locator("#reason")).to_be_visible()
+    page.fill("#find", "part 1")
+    expect(page.locator("#part-0-0")).to_have_value("50")
+    expect(page.locator("#reason")).to_be_hidden()
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "json"])

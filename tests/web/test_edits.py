@@ -62,3 +62,14 @@ def test_every_cell_reads_back_what_it_shows(name):
             for c, column in enumerate(grid.columns):
                 if (text := grid.text(shop.data({}), r, c)) not in ("", "varies"):
                     assert column.form.show(column.form.read(text)) == text
+
+
+def test_each_cell_of_a_pasted_row_builds_on_those_before_it(shop):
+    row = {f"centre-0-{c}": text for c, text in enumerate(["99", "40", "40", "7"])}
+    for edits in ({}, shop.typed({}, {"overtime-0-0": "", "overtime-0-1": "", "centre-0-0": ""})):
+        assert shop.edited(shop.typed(edits, row)).capacity[:4] == (40, 40, 7, 99)
+
+
+def test_a_lost_sale_cost_and_a_backlog_cost_replace_each_other(shop):
+    part = shop.edited(edits := shop.typed({}, {"cost-6-2": "60"})).parts[6]
+    assert (part.backlog_cost, part.lost_sale_cost) == (None, 60) and shop.typed(edits, {"cost-6-1": "45"}) == {}

@@ -12,7 +12,7 @@ from unbuild.web.costing import Costing
 from unbuild.web.shelf import Shelf
 from unbuild.web.state import Draft
 
-CELLS = ["part-{}-3", "cost-{}-0", "order-{}-0", "product-1-1", "yield-{}-0", "centre-0-0", "cost-{}-4", "cost-{}-5"]
+CELLS = ["part-{}-3", "cost-{}-0", "order-{}-0", "product-1-1", "yield-{}-0", "centre-0-0", "cost-{}-5", "cost-{}-6"]
 
 
 @pytest.mark.parametrize("make", [rebuilder, counter])

@@ -71,7 +71,6 @@ class Planner:
         expect(self.page.locator("#reason")).to_contain_text("could be")
         self.page.keyboard.press("Escape") if self.rng.random() < 0.5 else self.page.reload()
         assert self.screen() == self.now
-        self.future = [] if not self.page.is_enabled("#forward") else self.future
 
     def pin(self):
         cell, before = self._lot()[2], set(self.now["pins"])

@@ -8,7 +8,7 @@ from urllib.parse import quote, urlsplit
 import pytest
 
 import unbuild
-from tests.support.cases import CASES, PAPER
+from tests.support.cases import CASES, PAPER, ROOT
 from tests.support.exports import SHOP
 from tests.support.page import Client, send
 
@@ -146,3 +146,31 @@ def test_a_port_in_use_is_an_input_error(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         done = cli("serve", "--port", taken.getsockname()[1])
     assert done.status == 2 and "already in use" in done.err
+
+
+def test_a_pin_whose_row_is_gone_does_not_count(desk):
+    desk.do("edit", cells={"cost-0-5": "500"})
+    desk.do("edit", cells={"lot-1-0": "9"})
+    assert desk.do("edit", cells={"cost-0-5": ""})["texts"]["solve"] == "Solve again"
+
+
+@pytest.mark.parametrize("rolls", [False, True])
+def test_next_weeks_exports_keep_the_mapping_and_last_weeks_plan(address, rolls):
+    def chosen(*folders):
+        files = {path.name: path.read_bytes() for folder in folders for path in folder.iterdir()}
+        sizes = ",".join(str(len(content)) for content in files.values())
+        return desk.open("/".join(files), b"".join(files.values()), f"&sizes={sizes}")
+
+    desk = Client(address)
+    chosen(ROOT / "tests/data/format-1-loop/exports")
+    desk.do("options", options={"start": "2027-03-01"})
+    desk.do("settings", gap=5)
+    desk.do("solve")
+    desk.finished()
+    solved = desk.download()
+    if rolls:
+        desk.do("roll")
+    assert not chosen(ROOT / "src/unbuild/examples/starters/week-2")["errors"]
+    assert desk.download()["periods"][0] == "2027-03-08"
+    desk.do("show", name="Plan of 2027-03-01")
+    assert desk.download() == solved

@@ -1,7 +1,7 @@
 """A part with lost sales, as a Markov chain over its stock and over which of its lots in doubt have arrived.
 
 The forward pass gives the cost. The backward pass gives the value of one more piece in each state, and so a cut.
-Amounts that are not on the lattice are rounded at random, which keeps their mean. See docs/loop-method.md.
+Amounts that are not on the lattice are rounded at random, which keeps their mean. See docs/method.md.
 """
 
 from typing import NamedTuple

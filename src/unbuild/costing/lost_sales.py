@@ -1,4 +1,4 @@
-"""The true cost of parts with lost sales, which is no sum over periods. See docs/loop-method.md."""
+"""The true cost of parts with lost sales, which is no sum over periods. See docs/method.md."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A part's cost as a few kinks, which are quick to find and to use. See docs/yard-method.md."""
+"""A part's cost as a few kinks, which are quick to find and to use. See docs/method.md."""
 
 import numpy as np
 

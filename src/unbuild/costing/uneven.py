@@ -1,4 +1,4 @@
-"""The true cost of uneven parts, whose sources differ in their recovery chance. See docs/yard-method.md."""
+"""The true cost of uneven parts, whose sources differ in their recovery chance. See docs/method.md."""
 
 import numpy as np
 

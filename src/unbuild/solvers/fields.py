@@ -32,9 +32,9 @@ YARD = LOT_SIZING | _named(
     "scrap_value max_scrap",
     open_orders="only_part",
 )
-"""Those, and the fields of docs/yard.md."""
+"""Those, and the fields of docs/model.md."""
 LOOP = YARD | _named(products="inputs", parts="no_backlog uncertain_receipts lost_sale_cost")
-"""Those, and the fields of docs/loop.md."""
+"""Those, and the fields of docs/model.md."""
 
 
 def fields_in_use(problem: Problem) -> frozenset[str]:

@@ -28,9 +28,11 @@ _ID = re.compile(r"desk-[0-9a-f]{24}")
 
 
 class Answer(NamedTuple):
-    html: str = ""
-    draft: str = ""
-    """The key of the draft that it is about."""
+    html: str
+    draft: Draft
+    """The one that it is about."""
+    files: str = ""
+    """Links that are offered only while that is on the desk."""
 
 
 class Desk:
@@ -40,7 +42,8 @@ class Desk:
         self.shelf, self.jobs, self.saved, self.changed = shelf, jobs, saved, changed
         self.lock, self.costing = threading.RLock(), Costing(shelf)
         self.job: Job | None = None
-        self.answer, self.errors, self.not_saved = Answer(), list[str](), ""
+        self.answer: Answer | None = None
+        self.errors, self.not_saved = list[str](), ""
         if saved.unfinished:
             remark = "The server ended during a solve. This is the best plan that it had saved, without a proof."
             self.step("the solve", saved.unfinished, remark=remark)

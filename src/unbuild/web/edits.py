@@ -82,19 +82,19 @@ class Editable:
             grid, r, c = _cell_at(grids, cell)
             if text == grid.text(now, r, c):
                 continue
-            place = grid.place(r, c)
-            found = {other: value for other, value in found.items() if other[: len(place)] != place}
-            is_file_text = text == grid.text(old, r, c)
-            if is_file_text and place[:-1] not in found:
-                continue
+            place, column = grid.place(r, c), grid.columns[c]
             try:
-                value = grid.columns[c].form.read(text)
-                if grid.columns[c].period is not None:
+                value = value_at(old, place) if text == grid.text(old, r, c) else column.form.read(text)
+                if column.period is not None and (place[:-1] in found or text != grid.text(old, r, c)):
                     value = _in_a_period(value, value_at(now, place[:-1]), place)
             except Unreadable as why:
                 raise refusal(grid.name(r, c), str(why)) from None
-            if value != value_at(old, place) or place[:-1] in found:
-                found[place] = value
+            rivals = [(*place[:-1], column.replaces)] * bool(column.replaces and value is not None)
+            for where, new in {place: value, **dict.fromkeys(rivals)}.items():
+                now = _with(now, where, new, len(self.labels))
+                found = {other: one for other, one in found.items() if other[: len(where)] != where}
+                if new != value_at(old, where) or where[:-1] in found:
+                    found[where] = new
         return found
 
     def with_order(self, edits: Edits, part: str, quantity: Any, due: str) -> Edits:

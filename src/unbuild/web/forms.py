@@ -54,6 +54,11 @@ def table_options(query: Mapping[str, str]) -> TableOptions:
     return TableOptions(**given)
 
 
+def undated(options: Mapping[str, str]) -> dict[str, str]:
+    flags = re.sub(r"--(start|as-of)[ =]+\S+", "", options.get("flags", "")).strip()
+    return {name: x for name, x in {**options, "flags": flags}.items() if x and name not in ("start", "as_of")}
+
+
 def as_flags(options: Mapping[str, str]) -> str:
     """As the command line takes them."""
     own = {"flags": options.get("flags"), "strict": "--strict"}
@@ -69,7 +74,7 @@ def texts(data: dict[str, Any], key: str) -> dict[str, str]:
 
 def settings(data: dict[str, Any]) -> dict[str, float | None]:
     """Their ranges are checked when they are used, as they are saved while they are typed."""
-    found = {name: data.get(name) for name in SETTINGS}
+    found = {name: data.get(name) for name in SETTINGS if name in data}
     if odd := [name for name, value in found.items() if value is not None and not is_number(value)]:
         raise refusal(odd[0], "must be a number")
     return found

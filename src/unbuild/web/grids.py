@@ -16,6 +16,8 @@ class Column(NamedTuple):
     form: Form = NUMBER
     period: int | None = None
     empty: str = "-"
+    replaces: str = ""
+    """A field that cannot stand beside this one."""
 
     @property
     def name(self) -> str:
@@ -60,9 +62,10 @@ def value_at(data: Any, place: Place) -> Any:
 
 _COSTS = [
     Column("Holding cost", "holding_cost"),
-    Column("Backlog cost", "backlog_cost"),
-    Column("Lost sale cost", "lost_sale_cost"),
+    Column("Backlog cost", "backlog_cost", replaces="lost_sale_cost"),
+    Column("Lost sale cost", "lost_sale_cost", replaces="backlog_cost"),
     Column("Safety stock", "safety_stock"),
+    Column("Safety cost", "safety_cost"),
     Column("Cost to buy", "buy_cost"),
     Column("Periods to buy", "buy_lead_time"),
     Column("Scrap value", "scrap_value"),
@@ -129,7 +132,13 @@ def grids_of(data: Mapping[str, Any], labels: tuple[str, ...]) -> dict[str, Grid
             [Column("Cost", "overtime_cost"), Column("Most in a period", "max_overtime", empty="any")],
             centres,
         ),
-        "cost": Grid("Costs of parts", "Part", _COSTS, parts, f'A number in place of "{VARIES}" sets every period.'),
+        "cost": Grid(
+            "Costs of parts",
+            "Part",
+            _COSTS,
+            parts,
+            f'A number in place of "{VARIES}" sets every period. The two costs of a shortage replace each other.',
+        ),
         "product": Grid(
             "Products and lead times",
             "Product",

@@ -8,6 +8,7 @@ from unbuild.api import shop_of
 from unbuild.examples import example
 from unbuild.files import json_text
 from unbuild.files.embedded import SHEET, embedded_in
+from unbuild.files.mapping.start import date_in
 from unbuild.files.options import TableOptions
 from unbuild.files.provenance import of_file
 from unbuild.files.reading import plan_from, problem_in, result_in
@@ -21,7 +22,7 @@ from unbuild.problem.results import Evaluation
 from unbuild.problem.trades import trades_of
 from unbuild.web import forms, saving, sources
 from unbuild.web.actions import Action
-from unbuild.web.costing import Layout
+from unbuild.web.costing import Layout, is_as_solved
 from unbuild.web.desks import Desk
 from unbuild.web.keeping import set_aside
 from unbuild.web.saving import Refused
@@ -65,6 +66,7 @@ def _put(desk: Desk, new: Draft, is_again: bool = False) -> None:
     new = _carried(desk, old, new) if is_again else new
     is_past = desk.costing.problem(new).labels[0] in desk.costing.problem(old).labels[1:]
     is_whole = is_again and not is_past and not old.edits and (new.lots, new.pins) == (old.lots, old.pins)
+    is_whole &= new.problem == old.problem or not is_as_solved(old)
     remarks += ["Some lots have no row or period here."] * (is_again and new.lots != old.lots)
     remarks += ["The last desk is kept as a what-if, below."] * (old.holds_work and not is_whole)
     remarks += ["These are the file's values, without your edits."] * (is_again and bool(old.edits))
@@ -95,7 +97,10 @@ def choose(desk: Desk, chosen: Files, dropped: str, is_whole: bool) -> None:
         _open_whole(desk, *chosen.popitem())
         return
     files, is_new = sources.joined(sources.in_use(desk), chosen, dropped)
-    _read(desk, files, {} if is_new or not desk.saved.sources else dict(desk.saved.sources.options), is_new)
+    options = {} if is_new or not desk.saved.sources else dict(desk.saved.sources.options)
+    old_day, new_day = date_in(desk.saved.files), date_in(files)
+    # The dates that were given for last week's exports would misread this week's.
+    _read(desk, files, forms.undated(options) if old_day and new_day and new_day > old_day else options, is_new)
 
 
 def _open_whole(desk: Desk, name: str, data: bytes) -> None:
@@ -163,11 +168,13 @@ def _example(desk: Desk, data: dict[str, Any]) -> None:
 
 
 def roll_on(desk: Desk, data: dict[str, Any]) -> None:
-    """The old plan comes along, so that it can be frozen or kept."""
+    """The old plan comes along, so that it can be frozen or kept. So do the files, for their mapping."""
     old = desk.costing.shown(desk.draft)
     rolled, known = roll(old, data.get("periods", 1)), old.problem.provenance
     problem = as_read(rolled, (), known._replace(source="the last period's plan", accounts=(), forecast=None))
-    new = _draft_of(desk, f"From {problem.labels[0]}", problem, assumed=tuple(rolled.warnings))
+    new = _draft_of(
+        desk, f"From {problem.labels[0]}", problem, sources=desk.draft.sources, assumed=tuple(rolled.warnings)
+    )
     remark = "The last plan is kept as a what-if, below."
     desk.step("rolling on", _carried(desk, desk.draft, new), kept=set_aside(desk, is_past=True), remark=remark)
 

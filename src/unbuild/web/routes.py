@@ -54,7 +54,7 @@ class Routes:
         desk = self.desks[key]
         what = one_of(data.get("do", "look"), ["look", "settings", *ACTIONS, *opening.ACTIONS], "do")
         if what == "settings":
-            desk.change(settings=forms.settings(data))
+            desk.change(settings={**desk.saved.settings, **forms.settings(data)})
         elif what in opening.ACTIONS:
             desk.finish()
             with _changing(desk):

@@ -62,7 +62,9 @@ class Saved(NamedTuple):
 def save(saved: Saved, shelf: Shelf, changed: str) -> None:
     states = saved.history.states
     kept = {one: n for n, one in enumerate(dict.fromkeys(one for state in states for one in state.kept))}
-    drafts = {*(one.draft for one in (*states, *kept)), *filter(None, [saved.unfinished])}  # type: ignore[attr-defined]
+    every = (*states, *(saved.history.untyped or History()).states)
+    drafts = {state.draft for state in every} | {one.draft for state in every for one in state.kept}
+    drafts |= {saved.unfinished} if saved.unfinished else set()
     drafts |= {draft.solved for draft in drafts if draft.solved}
     used = {shelf.put(draft.key, draft.content) for draft in drafts} | {draft.problem for draft in drafts}
     used |= {key for draft in drafts if draft.sources for key in draft.sources.files.values()} | {*saved.files.values()}

@@ -3,12 +3,15 @@
 import hashlib
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from markupsafe import Markup
+
 from unbuild.problem.faults import InputError, counted
 from unbuild.web import forms, views
-from unbuild.web.desks import Desk, Desks
+from unbuild.web.desks import Answer, Desk, Desks
 from unbuild.web.state import Draft
 
 Part = tuple[str, object, Callable[[], dict[str, Any]]]
@@ -43,19 +46,33 @@ def _controls(desk: Desk) -> dict[str, Any]:
     texts, titles = {}, {}
     if (now := history.now) and not refused:
         draft, old, is_last = now.draft, now.draft.solved, history.at + 1 == len(history.states)
-        flags |= {"problem": True, "plan": draft.lots is not None, "pins": draft.pins, "edits": draft.edits}
-        flags |= {"undo": history.at, "redo": not is_last, "stale": desk.answer.draft != draft.key}
+        pins = _pins(desk)
+        flags |= {"problem": True, "plan": draft.lots is not None, "pins": pins, "edits": draft.edits}
+        flags |= {"undo": history.at, "redo": not is_last}
         flags |= {"moved": old and (old.lots, old.pins) != (draft.lots, draft.pins)}
-        texts = {"solve": _solve_text(draft), "remark": now.remark}
+        texts = {"solve": _solve_text(draft, pins), "remark": now.remark}
         titles = {"back": f"Undo {now.done} (Ctrl+Z)" if history.at else ""}
         titles |= {"forward": "" if is_last else f"Redo {history.states[history.at + 1].done} (Ctrl+Y)"}
     return {"flags": [name for name, is_on in flags.items() if is_on], "texts": texts, "titles": titles}
 
 
-def _solve_text(draft: Draft) -> str:
-    if draft.pins:
-        return f"Solve the rest around {counted(len(draft.pins), 'pinned lot')}"
+def _pins(desk: Desk) -> int:
+    """An edit may have taken a pin's row away. A problem that cannot be read is told of with the other parts."""
+    with suppress(InputError):
+        return len(desk.costing.layout(desk.draft).pins(desk.draft))
+    return 0
+
+
+def _solve_text(draft: Draft, pins: int) -> str:
+    if pins:
+        return f"Solve the rest around {counted(pins, 'pinned lot')}"
     return "Solve" if draft.lots is None else "Solve again"
+
+
+def _answer(answer: Answer | None, draft: Draft) -> str:
+    if answer is None or answer.draft.problem != draft.problem:
+        return ""
+    return answer.html + answer.files if answer.draft.key == draft.key else views.piece("outdated", Markup(answer.html))
 
 
 def _html(**pieces: str) -> dict[str, Any]:
@@ -68,13 +85,18 @@ def _parts(desks: Desks, key: str, desk: Desk, find: str | None) -> Iterator[Par
     yield "desks", about, lambda: _html(desks=views.piece("desks", *about[1:]))
     yield "settings", saved.settings, lambda: {"values": forms.SETTINGS | dict(saved.settings)}
     options = dict(saved.sources.options) if saved.sources else {}
-    files = partial(views.piece, "sources", sorted(saved.files, key=str.casefold), forms.as_flags(options))
-    yield "sources", (saved.sources, saved.refused), lambda: _html(files=files()) | {"options": options}
-    yield "answer", desk.answer, lambda: _html(answer=desk.answer.html)
+    is_rolled = not saved.refused and bool(saved.history.now and saved.history.now.draft.assumed)
+    files = partial(views.piece, "sources", sorted(saved.files, key=str.casefold), forms.as_flags(options), is_rolled)
+    yield "sources", (saved.sources, saved.refused, is_rolled), lambda: _html(files=files()) | {"options": options}
     if (now := saved.history.now) is None or saved.refused:
         return
     draft, freeze = now.draft, int(max(saved.settings.get("freeze") or 0, 0))
-    layout = costing.layout(draft)
+    layout, answer = costing.layout(draft), _answer(desk.answer, draft)
+    yield (
+        "answer",
+        answer,
+        lambda: _html(answer=answer) | {"is_new": desk.answer and desk.answer.draft.key == draft.key},
+    )
     yield "problem", (draft.problem, draft.name, draft.assumed), partial(views.opened, costing, draft)
     yield "plan", (draft.problem, draft.lots is None, layout.rows, layout.labels), partial(views.plan, costing, draft)
     if find is not None:

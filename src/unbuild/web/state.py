@@ -107,29 +107,29 @@ class History(NamedTuple):
 
     states: tuple[State, ...] = ()
     at: int = -1
+    untyped: "History | None" = None
+    """As it was before the step that is being typed, with all that could be redone then."""
 
     @property
     def now(self) -> State | None:
         return self.states[self.at] if self.states else None
 
     def moved(self, steps: int) -> "History":
-        return self._replace(at=self.at + steps) if 0 <= self.at + steps < len(self.states) else self
+        return History(self.states, self.at + steps) if 0 <= self.at + steps < len(self.states) else self
 
     def before(self, typing: str) -> "History":
-        """Without the step that is being typed."""
-        is_typed = typing and self.at > 0 and self.states[self.at].typing == typing
-        return History(self.states[: self.at], self.at - 1) if is_typed else self
+        return self.untyped if self.untyped and typing == self.states[self.at].typing else self
 
     def then(self, state: State) -> "History":
         """A problem's first plan goes into its earlier steps too, so that no undo takes the plan away."""
-        if self.now and self.now.is_like(state) and not state.remark:
-            return self
         before = self.before(state.typing)
+        if before.now and before.now.is_like(state) and not state.remark:
+            return before
         past, new = list(before.states[: before.at + 1]), state.draft
         for n, old in enumerate(past):
             if old.draft.lots is None and new.lots is not None and old.draft.problem == new.problem:
                 past[n] = replace(old, draft=replace(old.draft, lots=new.lots, prices=new.prices, solved=new.solved))
         if past and past[-1].is_like(state):
-            state = replace(state, done=past[-1].done, typing=past.pop().typing)
+            state = replace(state, done=past.pop().done)
         states = (*past, state)[-MOST_STEPS:]
-        return History(states, len(states) - 1)
+        return History(states, len(states) - 1, before._replace(untyped=None) if state.typing else None)

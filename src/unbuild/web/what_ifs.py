@@ -120,10 +120,10 @@ def _outlook(asked: Question, job: Job) -> str:
 
 def _as_a_job(answer: Callable[[Question, Job], str]) -> Action:
     def start(desk: Desk, data: dict[str, Any]) -> None:
-        asked, key = Question(desk, data), desk.draft.key
+        asked, draft = Question(desk, data), desk.draft
 
         def work(job: Job) -> None:
-            desk.answer = Answer(answer(asked, job), key)
+            desk.answer = Answer(answer(asked, job), draft)
 
         desk.start(work)
 
@@ -136,7 +136,7 @@ def _release(desk: Desk, data: dict[str, Any]) -> None:
     fill = {key: value.strip() for key, value in re.findall(r"(\w+) *=([^,;]*)", str(data.get("fill", "")))}
     files, warnings = release_files(found, str(data.get("for", "plain")), fill)
     links = {name: base64.b64encode(content).decode() for name, content in files.items()}
-    desk.answer = Answer(_html(found, warnings) + views.piece("files", links), desk.draft.key)
+    desk.answer = Answer(_html(found, warnings), desk.draft, views.piece("files", links))
 
 
 def _diff(desk: Desk, data: dict[str, Any]) -> None:
@@ -144,7 +144,7 @@ def _diff(desk: Desk, data: dict[str, Any]) -> None:
     old = keeping.chosen(desk, data)
     found = diff(desk.costing.shown(old.draft), desk.costing.shown(desk.draft))
     summaries = weekly.difference(found, (f'"{old.name}"', views.ON_THE_DESK))
-    desk.answer = Answer(view("answer", summaries, None, found.warnings), desk.draft.key)
+    desk.answer = Answer(view("answer", summaries, None, found.warnings), desk.draft)
 
 
 _JOBS: dict[str, Callable[[Question, Job], str]] = {

@@ -39,7 +39,6 @@ function showValues() {
 
 // The reason stands right at its cell, and stays in view when the cell does not.
 function showReason() {
-  for (const id of refused.keys()) if (!$(id)) refused.delete(id);
   for (const cell of all(".sheet [aria-invalid]")) if (!refused.has(cell.id)) cell.ariaInvalid = null;
   const id = refused.has(document.activeElement.id) ? document.activeElement.id : [...refused.keys()][0];
   $("reason").hidden = !id;
@@ -55,7 +54,8 @@ function showReason() {
 
 listeners.push((parts) => {
   if (parts.plan || parts.inputs) drawn = null;
-  if (parts.problem) refused.clear();
+  // A grid that is drawn again has lost its refused texts, and its ids may stand for other cells.
+  for (const id of refused.keys()) if (id.startsWith("lot-") ? parts.plan : parts.inputs) refused.delete(id);
   const now = `${screen.parts.figures?.token} ${has("idle")}`;
   // An answer to an earlier keystroke must not undo what has been typed since.
   if (drawn !== now && (isSettled() || parts.plan || parts.inputs)) {

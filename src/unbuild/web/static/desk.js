@@ -69,12 +69,11 @@ function draw(parts) {
     $("plan").querySelector("tfoot").innerHTML = screen.parts.figures.below;
     showCharts(screen.parts.figures);
   }
-  if (parts.answer?.html.answer && screen.parts.figures && !parts.problem) $("answer").scrollIntoView({ block: "nearest" });
+  if (parts.answer?.is_new && !parts.figures) $("answer").scrollIntoView({ block: "nearest" });
   for (const [id, text] of Object.entries(screen.texts)) if ($(id).textContent !== text) $(id).textContent = text;
   for (const [id, text] of Object.entries(screen.titles)) $(id).title = text;
   for (const one of all("[data-if]")) one.hidden = !has(one.dataset.if);
   for (const one of all("[data-needs]")) one.disabled = !`idle ${one.dataset.needs}`.trim().split(" ").every(has);
-  $("answer").classList.toggle("stale", has("stale"));
   $("progress").textContent = screen.running ?? "";
   $("stop").disabled = has("idle");
   if (hadFocus.disabled && ["solve", "stop"].includes(hadFocus.id)) $(has("idle") ? "solve" : "stop").focus({ preventScroll: true });

@@ -1,7 +1,7 @@
 // Joins the controls to the desk. A button or form with data-do asks for that action, with its own data or fields.
 
 import { $, all, ask, guarded, request, save, showErrors, working } from "/server.js";
-import { act, enter, follow, has, inTurn, listeners, path, screen } from "/desk.js";
+import { act, enter, follow, has, inTurn, isSettled, listeners, path, screen } from "/desk.js";
 import * as cells from "/cells.js";
 import { behaveAsGrid } from "/grid.js";
 import "/mapping.js";
@@ -61,14 +61,15 @@ document.addEventListener("keydown", (event) => {
   if (has("idle")) guarded(() => perform({ do: event.shiftKey || /y/i.test(event.key) ? "redo" : "undo" }))();
 });
 
-listeners.push(({ settings }) => {
-  for (const [name, value] of Object.entries(settings?.values ?? {})) {
+// A field that is being typed in keeps its text until it is left.
+listeners.push(() => {
+  for (const [name, value] of Object.entries(isSettled() ? (screen.parts.settings?.values ?? {}) : {})) {
     const field = $("settings").elements[name];
-    if (field && field !== document.activeElement) field.value = value ?? "";
+    if (field && field !== document.activeElement && field.value !== String(value ?? "")) field.value = value ?? "";
   }
 });
 
-$("settings").oninput = guarded(() => act({ ...fieldsOf($("settings")), do: "settings" }));
+$("settings").oninput = guarded(({ target }) => act({ do: "settings", [target.name]: fieldsOf($("settings"))[target.name] }));
 $("stop").onclick = guarded(() => ask(path("/stop")));
 $("inputs").ontoggle = guarded(() => $("inputs").open && act({}));
 $("find").oninput = guarded(() => act({}));
