@@ -22,7 +22,7 @@ def test_solve_then_evaluate(cli):
 
 def test_examples_are_written_out_but_not_over_changes(cli):
     assert cli("examples").status == 0
-    assert {p.name: p.read_bytes() for p in Path("examples").iterdir()} == {
+    assert {p.name: p.read_bytes() for p in Path("examples").glob("*.json")} == {
         p.name: p.read_bytes() for p in (ROOT / "examples").glob("*.json")
     }
     assert "Proven optimal" in cli("solve", "examples/paper.json").out

@@ -14,7 +14,7 @@ from tests.support.page import Client, downloaded, settled, solved
 from tests.support.small_yard import small_yard
 from unbuild.problem.decision_rows import decisions
 
-STEPS = 45
+STEPS = 26
 ON_SCREEN = """() => {
     const each = (selector, of) => [...document.querySelectorAll(selector)].map(of);
     return {

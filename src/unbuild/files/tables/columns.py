@@ -185,7 +185,10 @@ class Columns(Cells):
         return score(self._heeded(row), self.layout, self._hints) + _KNOWN_EXPORT * is_known
 
     def _hinted(self, header: Row) -> dict[str, list[int]]:
-        return match_columns(self._heeded(header), self.layout, self._hints)
+        ready = (None if self.is_confirmed else ready_for(self.name, header)) or TableMap()
+        here = {plain(cell): text_of(cell) for cell in header[:500]}
+        known = {role.field: here[title] for title, role in ready.roles().items() if role.verb == IS and title in here}
+        return match_columns(self._heeded(header), self.layout, known | self._hints)
 
     def match(self, header: Row) -> dict[str, list[int]]:
         return match_columns(self._heeded(header), self.layout, self.given)
