@@ -600,3 +600,11 @@ def test_a_mapping_in_one_folder_reads_and_guards_the_exports_in_another(weekly,
     export = export.rename(other / export.name)
     assert cli("solve", weekly, other).status == 0
     assert "is an input" in cli("solve", weekly, other, "-o", export).err
+
+
+def test_an_empty_stock_count_is_asked_about(tmp_path):
+    path = write(tmp_path / "counted", stock="part,quantity\ngear,\n")
+    assert any(
+        "no quantity in row 2" in one and one.level == "question"
+        for one in unbuild.read(path, unbuild.TableOptions(**WEEKLY)).warnings
+    )

@@ -5,6 +5,7 @@ from collections import defaultdict
 from typing import Any
 
 from unbuild.files.cells.text import text_of
+from unbuild.files.mapping.model import EMPTY_QUANTITIES
 from unbuild.files.steps.quantities import convert
 from unbuild.files.tables.items import Items, Unknown
 from unbuild.files.tables.records import Listed
@@ -33,6 +34,9 @@ def stock_rows(table: Table, products: Items, parts: Items, is_recount: bool = F
         table.note_rows(
             "assumed", "Stock without a quantity is taken as not counted", empty, " Enter 0 where there is none."
         )
+    if not is_recount and (blank := [i for i, cell in enumerate(table.cells("quantity")) if not text_of(cell)]):
+        numbers = some([str(table.row_number(i)) for i in blank[:20]])
+        table.ask_to_allow(EMPTY_QUANTITIES, f"has no quantity in row {numbers}, which counts as 0")
     return {name: (lines[0], math.fsum(quantities[i] or 0 for i in lines)) for name, lines in rows.items() if name}
 
 
