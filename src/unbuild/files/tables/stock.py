@@ -34,10 +34,16 @@ def stock_rows(table: Table, products: Items, parts: Items, is_recount: bool = F
         table.note_rows(
             "assumed", "Stock without a quantity is taken as not counted", empty, " Enter 0 where there is none."
         )
-    if not is_recount and (blank := [i for i, cell in enumerate(table.cells("quantity")) if not text_of(cell)]):
+    # A row that has a number elsewhere, as in a list of movements, leaves the question to that column.
+    if blank := [i for i, amount in enumerate(quantities) if amount is None and not is_recount and _is_bare(table, i)]:
         numbers = some([str(table.row_number(i)) for i in blank[:20]])
         table.ask_to_allow(EMPTY_QUANTITIES, f"has no quantity in row {numbers}, which counts as 0")
     return {name: (lines[0], math.fsum(quantities[i] or 0 for i in lines)) for name, lines in rows.items() if name}
+
+
+def _is_bare(table: Table, i: int) -> bool:
+    others = (table.cells(c)[i] for c in range(len(table.header)) if c not in table.columns.values())
+    return not text_of(table.cells("quantity")[i]) and not any(text_of(cell).isdecimal() for cell in others)
 
 
 def read_stock(table: Table, products: Listed, parts: Listed) -> set[str]:
