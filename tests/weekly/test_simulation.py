@@ -10,13 +10,14 @@ import pytest
 
 import unbuild
 from tests.support.weekly import one_pump, pumps, warned
-from unbuild.api import checked_limits
+from unbuild.api import Limits, checked_limits
 from unbuild.cli.commands import simulate as command
 from unbuild.problem.labels import periods_in_a_year
 from unbuild.problem.plans import lots_of
 from unbuild.problem.rules import violations
 from unbuild.problem.shop import Shop
 from unbuild.report.weekly import summaries
+from unbuild.solvers.task import Task
 from unbuild.weekly.simulation.mrp import Mrp, choices_for
 from unbuild.weekly.simulation.planner import Planner
 from unbuild.weekly.simulation.tuning import tuned_mrp
@@ -281,3 +282,13 @@ def test_each_periods_shop_is_that_of_its_problem(name):
         return stream.decision, stream.yields, stream.arrival, stream.orders
 
     assert World(unbuild.example(name), 12, (0,)).live(policy).cost > 0
+
+
+def test_the_quick_plan_moves_a_sub_assembly_with_its_parent(monkeypatch):
+    def lived():
+        planner = Planner(Limits(0, 60, 0), False, None)
+        return sum(World(unbuild.example("engines"), 26, (0, year)).live(planner).cost for year in (1, 2))
+
+    free = lived()
+    monkeypatch.setattr(Task, "priced_cost", property(lambda task: task.cost))
+    assert free < lived()

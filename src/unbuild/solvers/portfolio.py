@@ -57,7 +57,9 @@ def portfolio(task: Task) -> list[Stage]:
 def quick_portfolio(task: Task, is_near: bool) -> list[Stage]:
     """The stages of a good plan with no proof. The first plan `is_near` if it was good for a problem much like this."""
     sweeps = task.tuning.sweeps
-    stages = [Sweeping(1, sweeps.warm_heat)] if is_near else [ReverseMrp(), Sweeping(sweeps.quick_count)]
+    stages: list[Stage] = [Sweeping(1, sweeps.warm_heat)] if is_near else [ReverseMrp(), Sweeping(sweeps.quick_count)]
+    if task.shop.sub_assemblies and not is_near and not task.cost.is_large:
+        stages += [Descent(), Sweeping(sweeps.quick_count, deterred=False)]
     return _suited(task, [*stages, *[Descent()] * (not task.cost.is_large or len(task.shop.products) == 1)])
 
 

@@ -40,13 +40,18 @@ class Sweeping(Stage):
     starts_helper: bool = False
     """A long proof follows, so the second thread may as well begin now, unless these sweeps can use it."""
 
+    deterred: bool = True
+    """Whether a shortage that the rules forbid gets a high price. That keeps the sweeps within the rules, but it also
+    keeps a sub-assembly's lots and its parent's from moving together."""
+
     def suits(self, task: Task) -> bool:
         return len(task.shop.decisions) > 1
 
     def run(self, state: State) -> bool:
         task, best = state.task, state.best
         helper = state.helper() if self.starts_helper and not task.cost.is_large else None
-        sweeps = Sweeps(task.cost, task.ranges, task.run.raise_if_stopped, task.tuning)
+        cost = task.cost if self.deterred else task.priced_cost
+        sweeps = Sweeps(cost, task.ranges, task.run.raise_if_stopped, task.tuning)
         start = self._start(state, sweeps)
 
         def plans() -> Iterator[Floats]:
