@@ -9,8 +9,9 @@ from tests.support.page import Served
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def address():
+    """Each test leaves a desk behind, and a server without a folder refuses more than `MOST_IN_MEMORY`."""
     server = Served()
     yield server.address
     assert server.end(signal.SIGINT) == 0
