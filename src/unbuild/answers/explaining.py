@@ -9,10 +9,10 @@ from unbuild.api import shop_of
 from unbuild.problem import decision_rows
 from unbuild.problem.decision_rows import Decision
 from unbuild.problem.decisions import closed_for
-from unbuild.problem.faults import listed, quoted, refusal
+from unbuild.problem.faults import listed
 from unbuild.problem.notices import Notice
 from unbuild.problem.plans import at_prices_of, lots_of
-from unbuild.problem.results import Evaluation, Result
+from unbuild.problem.results import Evaluation, Result, checked_result
 
 if TYPE_CHECKING:
     from unbuild.answers.trials import Trial
@@ -32,12 +32,6 @@ _RULES = {
 }
 
 
-def plan_given(result: object) -> Evaluation:
-    if not isinstance(result, Evaluation):
-        raise refusal("result", f"must be what solve or evaluate gave, but is {quoted(result)}")
-    return result
-
-
 def explain(result: Evaluation) -> Explanation:
     """Why the first period's decisions are as they are, why a product waits, and what would save an order at risk.
 
@@ -49,7 +43,7 @@ def explain(result: Evaluation) -> Explanation:
     """
     from unbuild.answers.order_risks import order_risks
 
-    rows = decision_rows.own_work_first(plan_given(result))
+    rows = decision_rows.own_work_first(checked_result(result))
     explainer = Explainer(result)
     decisions = [explainer.decided(d, row) for d, row in rows if row.amounts[0]]
     waiting = [explainer.waiting(d, row) for d, row in rows if not row.amounts[0] and row.group is None]
@@ -58,6 +52,11 @@ def explain(result: Evaluation) -> Explanation:
         warnings.append(Notice("rule_broken", f"The plan breaks a rule: {result.violations[0]}."))
     orders = order_risks(explainer.trials, result, warnings)
     return Explanation(plan=result, decisions=decisions, not_started=waiting, orders=orders, warnings=warnings)
+
+
+def period_named(label: str) -> str:
+    """A date stands alone in a sentence, but a number does not."""
+    return f"period {label}" if label.isdecimal() else label
 
 
 def money(value: float) -> str:
@@ -165,9 +164,7 @@ class Explainer:
         text += f" (order{'s' * (len(orders) > 1)} {listed(orders)})" * bool(orders)
         if until is None:
             return text
-        span = (
-            "to the end of the plan" if until == shop.labels[-1] else f"through {'period ' * until.isdecimal()}{until}"
-        )
+        span = "to the end of the plan" if until == shop.labels[-1] else f"through {period_named(until)}"
         return f"{text}, and covers {shop.parts[parts[0]] if len(parts) > 1 else 'that'} {span}"
 
     def _limit(self, d: int, step: int, trials: dict[str, "Trial"]) -> str | None:
@@ -205,7 +202,7 @@ class Explainer:
         trial = self.trials.tried(d, {0: size} | {int(t): -size for t in later[:1]})
         if len(later):
             label = shop.labels[later[0]]
-            why, change = f"Its next lot is {size:,.0f} in {'period ' * label.isdecimal()}{label}", "starting that now"
+            why, change = f"Its next lot is {size:,.0f} in {period_named(label)}", "starting that now"
         else:
             why, change = "It has no lot in this plan", f"starting {size:,.0f} now"
         is_closed = 0 in closed_for(shop.problem, shop.problem.products[d])

@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from unbuild.answers.explaining import limit_of, money
+from unbuild.answers.explaining import limit_of, money, period_named
 from unbuild.answers.reasons import OrderRisk
 from unbuild.answers.trials import Trial, Trials
 from unbuild.problem import decision_rows
@@ -42,7 +42,7 @@ def _risk(trials: Trials, result: Evaluation, o: int) -> OrderRisk:
         trial, d, t, size = min(found, key=lambda one: (one[0].broken is not None, one[0].extra))
         row, label = decision_rows.decisions(result)[d], shop.labels[t]
         sure = trial.figures.orders[o].on_time_chance
-        why += f"; to {row.action} {size:,} more {row.subject} in {'period ' * label.isdecimal()}{label} "
+        why += f"; to {row.action} {size:,} more {row.subject} in {period_named(label)} "
         why += f"would make it {math.floor(100 * sure + 1e-9)} % sure{_price(trial)}"
         remedy = {"name": row.name, "action": row.action, "quantity": size, "period": label, "extra_cost": trial.extra}
         remedy |= {"on_time_chance": sure, "breaks": trial.broken and trial.broken.message}

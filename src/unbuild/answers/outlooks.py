@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from unbuild.answers.explaining import plan_given
 from unbuild.api import Limits, checked_limits, shop_of, solve_with
 from unbuild.interrupts import catching
 from unbuild.problem.arrays import Floats
@@ -19,7 +18,7 @@ from unbuild.problem.faults import counted, quoted, refusal, some
 from unbuild.problem.fields import FORMAT, about, documented
 from unbuild.problem.notices import Notice
 from unbuild.problem.plans import lots_of
-from unbuild.problem.results import Evaluation, Result
+from unbuild.problem.results import Evaluation, Result, checked_result
 from unbuild.problem.targets import Prices, at_prices, targets_of
 from unbuild.solvers.methods import checked, whole
 from unbuild.weekly.simulation.planner import Planner
@@ -108,7 +107,7 @@ def outlook(
         executor: Runs them. None runs them here, one by one.
         progress: Called with the name of a stage, and how many of how many of its runs are done.
     """
-    plan, limits = plan_given(result), checked_limits(1e-4, time_limit, seed)
+    plan, limits = checked_result(result), checked_limits(1e-4, time_limit, seed)
     runs, shop = checked({"runs": runs}, whole("runs", 2, 100_000))["runs"], shop_of(plan.problem)
     if lived_targets and not shop.targets:
         raise refusal("lived_targets", "needs a problem with service targets")

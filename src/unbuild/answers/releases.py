@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from unbuild.answers.explaining import plan_given
 from unbuild.api import shop_of
 from unbuild.problem import decision_rows
 from unbuild.problem.calendar import dates_of
@@ -17,9 +16,8 @@ from unbuild.problem.decision_rows import Decision
 from unbuild.problem.faults import counted, some
 from unbuild.problem.fields import FORMAT, about, documented
 from unbuild.problem.labels import following
-from unbuild.problem.lead_times import median_of
 from unbuild.problem.notices import Notice, by_level, level_of
-from unbuild.problem.results import Evaluation
+from unbuild.problem.results import Evaluation, checked_result
 from unbuild.problem.shop import Shop
 
 REFERENCE = re.compile(r"UB-[A-Za-z0-9]{1,12}-[0-9A-F]{8}")
@@ -69,7 +67,7 @@ def release(result: Evaluation, *, released: Iterable[str] = ()) -> Release:
         result: What `solve` or `evaluate` gave.
         released: The references that the ERP has already. Those orders are left out, whatever their quantity.
     """
-    shop, known = shop_of(plan_given(result).problem), {released} if isinstance(released, str) else set(released)
+    shop, known = shop_of(checked_result(result).problem), {released} if isinstance(released, str) else set(released)
     groups: dict[str | None, list[ReleasedOrder]] = {None: [], "purchases": [], "scrapped": []}
     left_out: list[ReleasedOrder] = []
     for d, row in (pair for pair in decision_rows.own_work_first(result) if pair[1].to_do):
@@ -92,8 +90,6 @@ def release(result: Evaluation, *, released: Iterable[str] = ()) -> Release:
 
 
 def _order(shop: Shop, d: int, row: Decision) -> ReleasedOrder:
-    giving = [stream for stream in shop.streams_by_decision[d] if min(stream.yields.values()) > 0]
-    lead = max((median_of(stream.arrival.outcomes(0)) for stream in giving), default=0)
     item, each, supplier = row.name, 1.0, None
     if row.group and not row.kind:
         product = shop.problem.products[d]
@@ -109,7 +105,7 @@ def _order(shop: Shop, d: int, row: Decision) -> ReleasedOrder:
         item=item,
         quantity=row.to_do * each,
         start=start,
-        due=_day(shop, lead),
+        due=_day(shop, shop.likely_due(d) or 0),
         supplier=supplier,
         unit_price=float(np.round(shop.decisions.unit_cost[d, 0] / each * (-1 if row.kind == "scrapped" else 1), 10))
         if row.group

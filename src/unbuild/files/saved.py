@@ -16,7 +16,7 @@ from unbuild.problem.plans import BESIDE
 from unbuild.problem.results import Evaluation, Result
 from unbuild.problem.trades import KINDS
 
-_hints_of = cache(get_type_hints)
+hints_of = cache(get_type_hints)
 _NEAR_MISSES = dict.fromkeys(("purchase", "purchased", "buy", "bought"), "purchases") | {"scrap": "scrapped"}
 
 
@@ -89,7 +89,7 @@ class RecordReader:
         return _of_type(data, int | float) if hint is float else data
 
     def _record(self, owner: Any, data: dict[str, Any], place: str) -> Any:
-        prefix, hints, given = f"{place}." if place else "", _hints_of(owner), {}
+        prefix, hints, given = f"{place}." if place else "", hints_of(owner), {}
         for field in dataclasses.fields(owner):
             if field.name in data:
                 given[field.name] = self.value(hints[field.name], data[field.name], prefix + field.name)

@@ -11,6 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from unbuild.problem.arrays import Floats
+from unbuild.problem.faults import quoted, refusal
 from unbuild.problem.fields import FORMAT, about, documented
 from unbuild.problem.margins import Bracket, Margin
 from unbuild.problem.model import Problem
@@ -246,6 +247,12 @@ class Result(Evaluation):
     freeze_margin: Margin | None = field(
         default=None, metadata=about("The `freeze_cost`, with the range that the proofs allow.")
     )
+
+
+def checked_result(result: object, argument: str = "result") -> Evaluation:
+    if not isinstance(result, Evaluation):
+        raise refusal(argument, f"must be what solve or evaluate gave, but is {quoted(result)}")
+    return result
 
 
 def bracket_of(plan: Evaluation) -> Bracket:

@@ -17,6 +17,7 @@ from unbuild.problem.floors import least_price
 from unbuild.problem.fractions import ROUNDING
 from unbuild.problem.laws import Law
 from unbuild.problem.layout import Layout
+from unbuild.problem.lead_times import median_of
 from unbuild.problem.look_ahead import planned
 from unbuild.problem.model import Problem
 from unbuild.problem.processes import is_sub_assembly
@@ -204,6 +205,11 @@ class Shop:
         for stream in self.streams:
             found[stream.decision].append(stream)
         return found
+
+    def likely_due(self, d: int) -> int | None:
+        """The period by which all that a first-period decision yields is most likely in. None if it yields nothing."""
+        giving = (stream for stream in self.streams_by_decision[d] if min(stream.yields.values()) > 0)
+        return max((median_of(stream.arrival.outcomes(0)) for stream in giving), default=None)
 
     @cached_property
     def parents_first(self) -> list[int]:

@@ -74,8 +74,7 @@ def now(result: Evaluation, whys: Mapping[int, str]) -> list[Task]:
     shop, units, marks, found = Shop(result.problem), result.problem.provenance.units, held(result), []
     for d, row in decision_rows.own_work_first(result):
         if row.to_do:
-            giving = [s for s in shop.streams_by_decision[d] if min(s.yields.values()) > 0]
-            due = max((median_of(stream.arrival.outcomes(0)) for stream in giving), default=None)
+            due = shop.likely_due(d)
             when = "" if due is None else _label(result, due)
             remark = f"on top of {row.started:,} already started" if row.started else marks.get((d, 0), "")
             chance = None if row.kind else result.input_chances.get(row.name, [None])[0]

@@ -32,9 +32,9 @@ YARD = LOT_SIZING | _named(
     "scrap_value max_scrap",
     open_orders="only_part",
 )
-"""Those, and the fields of docs/model.md."""
+"""Those, with random recovery and demand, receipts, safety stock, buying and scrapping."""
 LOOP = YARD | _named(products="inputs", parts="no_backlog uncertain_receipts lost_sale_cost")
-"""Those, and the fields of docs/model.md."""
+"""Those, with inputs, random returns, lost sales and parts that must never be short."""
 
 
 def fields_in_use(problem: Problem) -> frozenset[str]:

@@ -29,6 +29,10 @@ def _with(data: Any, place: Place, value: Any, periods: int) -> Any:
     return items
 
 
+def added_orders(edits: Edits) -> Edits:
+    return {place: value for place, value in edits.items() if place[0] == "orders" and len(place) == 2}
+
+
 class Editable:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.labels = problem, problem.labels
@@ -45,7 +49,7 @@ class Editable:
 
     def unedited(self, edits: Edits) -> dict[str, Any]:
         """With only the orders that were added, whose cells have no other value to go back to."""
-        return self.data({place: value for place, value in edits.items() if place[0] == "orders" and len(place) == 2})
+        return self.data(added_orders(edits))
 
     def grids(self, edits: Edits) -> dict[str, Grid]:
         return grids_of(self.unedited(edits), self.labels)

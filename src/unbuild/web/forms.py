@@ -15,6 +15,7 @@ SETTINGS = {"time_limit": 60, "gap": 0.01, "freeze": None, "min_saving": None}
 """With their defaults. The gap is in per cent."""
 _PAIRS = {"column": "columns", "table": "tables", "status": "statuses", "unit": "units"}
 _FIELDS = {name: name for name in (*SINGLE, "ignore")} | _PAIRS
+_FLAGS = {f"--{name.replace('_', '-')}": field for name, field in _FIELDS.items()} | {"--strict": "strict"}
 
 
 def _typed(query: Mapping[str, str]) -> Iterator[tuple[str, str]]:
@@ -30,10 +31,7 @@ def _typed(query: Mapping[str, str]) -> Iterator[tuple[str, str]]:
                 raise refusal("options", f"{quoted(line)} has a quote that is not closed") from None
             for word in words:
                 flag, equals, value = word.partition("=")
-                flags = {f"--{name.replace('_', '-')}": field for name, field in _FIELDS.items()} | {
-                    "--strict": "strict"
-                }
-                field = flags[one_of(flag, flags, "options")]
+                field = _FLAGS[one_of(flag, _FLAGS, "options")]
                 yield field, value if equals or field == "strict" else next(words, "")
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
 from functools import cache
-from typing import Any, NamedTuple, get_type_hints
+from typing import Any, NamedTuple
 
 from unbuild.files import json_text
 from unbuild.files.disk import naming
-from unbuild.files.saved import RecordReader
+from unbuild.files.saved import RecordReader, hints_of
 from unbuild.problem.faults import InputError, quoted, refusal
 from unbuild.problem.fields import FORMAT
 from unbuild.problem.forecasts import forecast_from
@@ -174,7 +174,7 @@ def proof_of(result: Result) -> dict[str, Any]:
 
 
 def with_proof(found: Evaluation, proof: Mapping[str, Any]) -> Result:
-    reader, hints = RecordReader(), get_type_hints(Result)
+    reader, hints = RecordReader(), hints_of(Result)
     own = {name: reader.value(hints[name], value) for name, value in proof["result"].items()}
     own["warnings"] = _notices(proof["warnings"])
     return Result(**vars(found) | own)

@@ -12,6 +12,7 @@ from markupsafe import Markup
 from unbuild.problem.faults import InputError, counted
 from unbuild.web import forms, views
 from unbuild.web.desks import Answer, Desk, Desks
+from unbuild.web.edits import added_orders
 from unbuild.web.state import Draft
 
 Part = tuple[str, object, Callable[[], dict[str, Any]]]
@@ -100,7 +101,7 @@ def _parts(desks: Desks, key: str, desk: Desk, find: str | None) -> Iterator[Par
     yield "problem", (draft.problem, draft.name, draft.assumed), partial(views.opened, costing, draft)
     yield "plan", (draft.problem, draft.lots is None, layout.rows, layout.labels), partial(views.plan, costing, draft)
     if find is not None:
-        added = [value for place, value in draft.edits.items() if place[0] == "orders" and len(place) == 2]
+        added = list(added_orders(draft.edits).values())
         yield "inputs", (draft.problem, added, find), partial(views.inputs, costing, draft, find)
     names = {"draft": draft.key, "problem": _token((draft.problem, draft.edits))}
     yield "figures", (draft.key, freeze), lambda: views.figures(costing, draft, freeze) | names

@@ -10,7 +10,7 @@ from unbuild.problem.faults import InputError, quoted, refusal, some
 from unbuild.problem.fields import FORMAT, about, documented
 from unbuild.problem.notices import Notice
 from unbuild.problem.processes import VERBS
-from unbuild.problem.results import Evaluation, missed_targets
+from unbuild.problem.results import Evaluation, checked_result, missed_targets
 from unbuild.problem.trades import KINDS
 
 ACTIONS = {"plan": "take apart", "purchases": "buy", "scrapped": "scrap"}
@@ -91,9 +91,8 @@ def diff(old: Evaluation, new: Evaluation) -> Difference:
         old: The earlier result.
         new: The later one. Periods are matched by their dates or labels.
     """
-    for name, plan in (("old", old), ("new", new)):
-        if not isinstance(plan, Evaluation):
-            raise refusal(name, f"must be what solve or evaluate gave, but is {quoted(plan)}")
+    checked_result(old, "old")
+    checked_result(new, "new")
     own, then = new.problem.labels, {label: t for t, label in enumerate(old.periods)}
     if isinstance(old.problem.periods, int) != isinstance(new.problem.periods, int) and then.keys().isdisjoint(own):
         then = {label: t for t, label in enumerate(own[: len(old.periods)])}

@@ -17,7 +17,7 @@ from unbuild.problem.laws import Law
 from unbuild.problem.model import OpenOrder, Problem
 from unbuild.problem.notices import Notice
 from unbuild.problem.plans import lots_of
-from unbuild.problem.results import Evaluation
+from unbuild.problem.results import Evaluation, checked_result
 from unbuild.problem.series import Series, with_series
 from unbuild.problem.values import Checker
 from unbuild.solvers.methods import checked, whole
@@ -47,8 +47,7 @@ def roll(
         open_orders: The orders that are really open, with `started` counted on the new horizon. All else has arrived.
         keep_end: Add no periods, so that the horizon gets shorter.
     """
-    if not isinstance(result, Evaluation):
-        raise refusal("result", f"must be what solve or evaluate gave, but is {quoted(result)}")
+    checked_result(result)
     rolled_labels(result.problem, periods, keep_end)
     rolling = Roll(result, int(periods), keep_end)
     rolling.carry_lots(open_orders)

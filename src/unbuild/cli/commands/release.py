@@ -20,6 +20,7 @@ def add(parser: ArgumentParser) -> None:
     text = f"the {', '.join(FILLED)} where the plan has none; {{item}} stands for each order's item"
     parser.add_argument("--fill", action="append", default=[], type=inputs.pair, metavar="WHAT=NAME", help=text)
     parser.add_argument("--json", action="store_true", help="print one JSON object in place of the table")
+    # A fault at "for" is told as one of --for only if the arguments have that name.
     parser.set_defaults(**{"for": None})
 
 

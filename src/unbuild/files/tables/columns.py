@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from unbuild.files.cells.periods import is_overdue, is_period
 from unbuild.files.cells.text import key_of, text_of, without_units
-from unbuild.files.mapping.model import NO, YES, Question, TableMap, plain
+from unbuild.files.mapping.model import EMPTY_QUANTITIES, NO, YES, Question, TableMap, plain
 from unbuild.files.mapping.ready import fitting, ready_for
 from unbuild.files.mapping.roles import IS, MEANINGS, NONE, OTHERS, Role
 from unbuild.files.options import TableOptions
@@ -16,7 +16,7 @@ from unbuild.files.tables.header_rows import find_header
 from unbuild.files.tables.headers import match_columns, score
 from unbuild.files.tables.layouts import ADDING, WIDE, YARD, Layout
 from unbuild.files.tables.log import Log
-from unbuild.problem.faults import Fault, counted, quoted, suggestion
+from unbuild.problem.faults import Fault, counted, quoted, some, suggestion
 
 _PAST_THE_HEADER, _KNOWN_EXPORT = 3, 100
 MOST_ASKED = 30
@@ -140,6 +140,11 @@ class Columns(Cells):
                 self.log.add(fault)
             else:
                 self.log.ask(Question((self.name, "allow", what), text, (YES, NO), YES), fault, stops)
+
+    def ask_about_empty_quantities(self, rows: list[int]) -> None:
+        if rows:
+            numbers = some([str(self.row_number(i)) for i in rows[:20]])
+            self.ask_to_allow(EMPTY_QUANTITIES, f"has no quantity in row {numbers}, which counts as 0")
 
     def holds_anything(self, c: int) -> bool:
         return any(map(text_of, self.cells(c)))

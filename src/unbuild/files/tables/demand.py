@@ -8,14 +8,13 @@ import numpy as np
 
 from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.text import text_of
-from unbuild.files.mapping.model import EMPTY_QUANTITIES
 from unbuild.files.steps.quantities import convert
 from unbuild.files.steps.returns import Entry, net_returns
 from unbuild.files.tables.horizon import Horizon, period_columns
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.table import SIGNED, Table
 from unbuild.problem import limits
-from unbuild.problem.faults import counted, some
+from unbuild.problem.faults import counted
 from unbuild.problem.fields import Field
 from unbuild.problem.notices import Notice
 
@@ -55,9 +54,8 @@ def _entries(table: Table, horizon: Horizon, parts: Items, names: list[str | Non
             yield c, [t] * len(table), table.numbers(c, SIGNED)
     elif table.require("quantity"):
         convert(table, parts, names, ["quantity"])
-        if not required and (rows := [i for i, cell in enumerate(table.cells("quantity")) if not text_of(cell)]):
-            finding = f"has no quantity in row {some([str(table.row_number(i)) for i in rows[:20]])}, which counts as 0"
-            table.ask_to_allow(EMPTY_QUANTITIES, finding)
+        if not required:
+            table.ask_about_empty_quantities([i for i, cell in enumerate(table.cells("quantity")) if not text_of(cell)])
         yield "quantity", horizon.indices(table, "period", inside=False), table.numbers("quantity", SIGNED, required)
 
 

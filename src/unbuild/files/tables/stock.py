@@ -5,7 +5,6 @@ from collections import defaultdict
 from typing import Any
 
 from unbuild.files.cells.text import text_of
-from unbuild.files.mapping.model import EMPTY_QUANTITIES
 from unbuild.files.steps.quantities import convert
 from unbuild.files.tables.items import Items, Unknown
 from unbuild.files.tables.records import Listed
@@ -34,10 +33,9 @@ def stock_rows(table: Table, products: Items, parts: Items, is_recount: bool = F
         table.note_rows(
             "assumed", "Stock without a quantity is taken as not counted", empty, " Enter 0 where there is none."
         )
-    # A row that has a number elsewhere, as in a list of movements, leaves the question to that column.
-    if blank := [i for i, amount in enumerate(quantities) if amount is None and not is_recount and _is_bare(table, i)]:
-        numbers = some([str(table.row_number(i)) for i in blank[:20]])
-        table.ask_to_allow(EMPTY_QUANTITIES, f"has no quantity in row {numbers}, which counts as 0")
+    if not is_recount:
+        # A row that has a number elsewhere, as in a list of movements, leaves the question to that column.
+        table.ask_about_empty_quantities([i for i, x in enumerate(quantities) if x is None and _is_bare(table, i)])
     return {name: (lines[0], math.fsum(quantities[i] or 0 for i in lines)) for name, lines in rows.items() if name}
 
 
