@@ -69,6 +69,28 @@ def test_a_target_out_of_reach_gives_the_share_and_the_cause(changes, cause, lea
     assert warned(found, cause)
 
 
+@pytest.mark.parametrize(
+    ("cores", "changes", "cause"),
+    [
+        (6, {}, 'what is sure to be there of "core" is used up'),
+        (60, {"capacity": 6}, "the line is full"),
+        (6, {"closed": [False, True, False]}, 'of "core" is used up; the shop is closed for a time'),
+    ],
+)
+def test_the_cause_of_a_miss_is_followed_through_inputs(cores, changes, cause):
+    products = [
+        unbuild.Product("strip", inputs={"core": 1}, yields={"rotor": 1}, lead_time={0: 1}, time_per_unit=1),
+        unbuild.Product("build", inputs={"rotor": 1}, yields={"pump": 1}, lead_time={0: 1}, setup_cost=5),
+    ]
+    parts = [
+        unbuild.Part("core", holding_cost=0.1, no_backlog=True, receipts=cores),
+        unbuild.Part("rotor", holding_cost=0.2, no_backlog=True),
+        unbuild.Part("pump", holding_cost=1, demand=10, service_target=0.95),
+    ]
+    found = unbuild.solve(unbuild.Problem(periods=3, products=products, parts=parts, **changes))
+    assert found.targets["pump"].cause.endswith(cause)
+
+
 @pytest.mark.parametrize("kind", ["json", "xlsx"])
 def test_a_saved_plan_brings_its_prices(kind, tmp_path):
     problem = aimed(pumps(rotor={"uncertain_demand": LAW, "scrap_value": 0.2, "safety_stock": 3}))

@@ -43,7 +43,7 @@ def _surely_arrived(stream: Stream, lots: Floats) -> Floats:
     return np.cumsum(arriving[:-1], dtype=float)
 
 
-def _sure_position(shop: Shop, part: int, lots: Floats) -> Floats:
+def sure_position(shop: Shop, part: int, lots: Floats) -> Floats:
     """A part's position in the worst outcome, plus the rounding error that it may have."""
     position = -shop.net_sure_demand[part] + (shop.returns[part].assured(1) if part in shop.returns else 0)
     size = np.abs(position) + np.abs(shop.net_sure_demand[part]) * (part in shop.returns)
@@ -56,13 +56,13 @@ def _sure_position(shop: Shop, part: int, lots: Floats) -> Floats:
 
 def violations(shop: Shop, lots: Floats) -> Iterator[Violation]:
     for d, part in shop.sub_assemblies.items():
-        left = _sure_position(shop, part, lots)
+        left = sure_position(shop, part, lots)
         for t in np.flatnonzero((lots[d] > 0) & (left < 0)).tolist():
             there = max(0.0, np.floor(left[t] + lots[d, t]))
             cause = f"takes apart a sub-assembly of which only {there:,.0f} are sure to be in stock"
             yield broken_by_lot(shop, lots, SUB_ASSEMBLY, d, t, cause)
     for part in shop.no_backlog:
-        left, name = _sure_position(shop, part, lots), shop.parts[part]
+        left, name = sure_position(shop, part, lots), shop.parts[part]
         for t in np.flatnonzero(left < 0).tolist():
             cause = f"it can be {-left[t]:,.6g} short, but has no_backlog"
             yield Violation(NO_BACKLOG, None, t + 1, f"{quoted(name)}, {shop.period(t)}: {cause}", name)
@@ -76,7 +76,7 @@ def caps(shop: Shop, ranges: LotRanges) -> Floats:
             if amount < 0 and (part in always or shop.sub_assemblies.get(d) == part):
                 feeding, sources = np.zeros(shop.shape), [shop.streams[k].decision for k, _ in shop.sources[part]]
                 feeding[sources] = upper[sources]
-                upper[d] = np.minimum(upper[d], _sure_position(shop, part, feeding) / -amount)
+                upper[d] = np.minimum(upper[d], sure_position(shop, part, feeding) / -amount)
                 upper = rounded_down(shop, ranges, upper)
     return upper
 
@@ -89,7 +89,7 @@ def stock_rows(shop: Shop, guard: Guard) -> Rows:
     """
     part, layout, periods, flows = guard.part, shop.layout, np.arange(shop.periods), _sure_flows(shop, guard.part)
     steps = common_step([amount for _, amount in flows])
-    needed = -_sure_position(shop, part, np.zeros(shop.shape)) / steps.step
+    needed = -sure_position(shop, part, np.zeros(shop.shape)) / steps.step
     # `violations` allows rounding error on what arrives too, which is at least the need.
     needed -= ROUNDING * np.maximum(needed, 0)
     cells: list[tuple[Any, ...]] = [(periods[:0], periods[:0], np.zeros(0))]
