@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from unbuild.analysis.records import optional_costs, usual_costs
+from unbuild.analysis.records import optional_costs, service_doubts, usual_costs
 from unbuild.analysis.stand_ins import STAND_INS, uncertainties
 from unbuild.api import Limits, checked_limits, or_cheaper, shop_of, solve_with, with_bound
 from unbuild.interrupts import catching
@@ -100,18 +100,23 @@ class Comparison:
                 "rules_broken": len(plan.violations),
                 **usual_costs(plan),
                 **optional_costs(plan),
-                **self._doubts(name),
+                **doubts,
             }
-            for name, plan in self.plans.items()
+            for (name, plan), doubts in zip(self.plans.items(), self._doubts(), strict=True)
         ]
 
-    def _doubts(self, name: str) -> dict[str, Any]:
-        missed = {"targets_missed": len(missed_targets(self.plans[name]))} if self.best.targets else {}
-        return columns("extra_cost", self.extras.get(name)) | missed
+    def _doubts(self) -> list[dict[str, Any]]:
+        return [
+            columns("extra_cost", self.extras.get(name))
+            | ({"targets_missed": len(missed_targets(plan))} if self.best.targets else {})
+            | doubts
+            for (name, plan), doubts in zip(self.plans.items(), service_doubts(self.plans.values()), strict=True)
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         """The comparison as strict JSON data."""
-        plans = {name: summary(plan) | self._doubts(name) for name, plan in self.plans.items()}
+        each = zip(self.plans.items(), self._doubts(), strict=True)
+        plans = {name: summary(plan) | doubts for (name, plan), doubts in each}
         return {"format": FORMAT, "plans": plans, "safety_periods": self.safety_periods, "warnings": self.warnings}
 
 

@@ -1,9 +1,11 @@
 """A result as flat records. The kinds of cost that few problems have come last, and only where they apply."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from unbuild.problem.doubts import Doubts
 from unbuild.problem.results import FIGURES, Evaluation, Result, figures
 
 YARD_COSTS = ("purchase", "scrap", "safety")
@@ -41,6 +43,14 @@ def optional_costs(result: Evaluation | None) -> dict[str, float]:
     kinds = [*YARD_COSTS * (not applying.keys().isdisjoint(YARD_COSTS)), *["lost_sales"] * ("lost_sales" in applying)]
     takings = {key: value for key in ("revenue", "profit") if (value := getattr(result, key)) is not None}
     return {kind: getattr(result.costs, kind) for kind in kinds} | takings
+
+
+def service_doubts(results: Iterable[Evaluation | None]) -> list[dict[str, float | None]]:
+    """For each, what its share on time takes for granted; only the columns in which some plan has a figure."""
+    key = "on_time_without_overdue"
+    rows = [{key: getattr(one, key), **Doubts(one).risks()} if one else {} for one in results]
+    used = dict.fromkeys(key for row in rows for key, value in row.items() if value is not None)
+    return [{key: row.get(key) for key in used} for row in rows]
 
 
 def with_same_columns(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:

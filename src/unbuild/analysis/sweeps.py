@@ -8,7 +8,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from unbuild.analysis.records import optional_costs, usual_figures, with_same_columns
+from unbuild.analysis.records import optional_costs, service_doubts, usual_figures, with_same_columns
 from unbuild.analysis.variation import PRICES, scaled
 from unbuild.api import Limits, checked_limits, evaluate, or_cheaper, shop_of, solve_with, with_bound
 from unbuild.interrupts import catching
@@ -124,11 +124,13 @@ class Sweep:
 
     def _beside(self) -> list[dict[str, Any]]:
         has_targets = any(step.result and step.result.targets for step in self.steps)
+        doubts = service_doubts(step.result for step in self.steps)
         return [
             {"change": change and change.value}
             | columns("change", change)
             | (step._on_targets() if has_targets else {})
-            for step, change in zip(self.steps, self.changes, strict=True)
+            | more
+            for step, change, more in zip(self.steps, self.changes, doubts, strict=True)
         ]
 
     def to_dict(self) -> dict[str, Any]:
@@ -226,14 +228,14 @@ class _Job:
         problem, clock = scaled(self.problem, self.what, factor, self.of), Run(self.limits.time_limit)
         if today is None:
             return self.priced(SweepStep(factor, self._solved(problem, self.limits, start)), today)
-        by = factor if self.what == "backlog_cost" else 1
         shop = shop_of(self.problem)
-        levels = {
-            i: level * (by if self.of in (None, shop.parts[i]) else 1) for i, level in levels_of(shop, today).items()
-        }
+        kinds = {i: "lost_sale_cost" if shop.is_lost[i] else "backlog_cost" for i in shop.targets}
+        repriced = {i for i, kind in kinds.items() if kind == self.what and self.of in (None, shop.parts[i])}
+        levels = {i: level * (factor if i in repriced else 1) for i, level in levels_of(shop, today).items()}
         limits = self.limits._replace(time_limit=PRICED_SHARE * self.limits.time_limit)
         result, kept = self._solved(problem, limits, start, levels=levels, keeps_prices=True), None
-        if by == 1 and result.status != "interrupted" and set(missed_targets(result)) - set(missed_targets(today)):
+        is_missed = set(missed_targets(result)) - set(missed_targets(today))
+        if is_missed and not repriced and result.status != "interrupted":
             aimed = self._solved(problem, limits._replace(time_limit=max(clock.left, 0)), result)
             kept = replace(
                 evaluate(problem, replace(aimed, backlog_prices=result.backlog_prices)), targets=aimed.targets

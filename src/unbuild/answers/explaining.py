@@ -9,6 +9,7 @@ from unbuild.api import shop_of
 from unbuild.problem import decision_rows
 from unbuild.problem.decision_rows import Decision
 from unbuild.problem.decisions import closed_for
+from unbuild.problem.doubts import LACKING
 from unbuild.problem.faults import listed
 from unbuild.problem.notices import Notice
 from unbuild.problem.plans import at_prices_of, lots_of
@@ -21,15 +22,6 @@ MOST_NAMED = 3
 NOTICEABLE = 0.05
 """An order is named if its chance would fall by this much, and a part if it has this share of the worst loss."""
 CENT = 0.005
-_RULES = {
-    "capacity": "capacity",
-    "max_overtime": "the limit on overtime",
-    "supply": "the supply of cores",
-    "min_lot": "its minimum lot",
-    "max_lot": "its maximum lot",
-    "fixed_lots": "being fixed",
-    "no_backlog": "a part that must never be short",
-}
 
 
 def explain(result: Evaluation) -> Explanation:
@@ -67,7 +59,7 @@ def _effect(trial: "Trial") -> str:
     if trial.broken and trial.broken.part and trial.broken.rule == "no_backlog":
         return f"would leave {trial.broken.part} short, which is not allowed"
     if trial.broken:
-        return f"is ruled out by {limit_of(trial)}"
+        return f"is ruled out by {trial.limits}"
     return (
         "costs the same"
         if abs(trial.extra) < CENT
@@ -81,15 +73,6 @@ def _effects(trials: dict[str, "Trial"]) -> str:
     if len(each) > len(set(each.values())):
         return f"dropping or delaying it {each[verbs['dropped']]}"
     return ", and ".join(f"{verb} {effect}" for verb, effect in each.items())
-
-
-def limit_of(trial: "Trial") -> str:
-    """Of a trial that breaks a rule."""
-    assert trial.broken is not None
-    rule = trial.broken.rule
-    if trial.broken.part and rule == "no_backlog":
-        return f"the rule that {trial.broken.part} is never short"
-    return _RULES.get(rule, f"the rule on {rule.replace('_', ' ')}")
 
 
 class Explainer:
@@ -110,8 +93,9 @@ class Explainer:
         }
         trials = {key: trial for key, trial in each.items() if trial}
         parts, orders = self._hit(d, trials["dropped"]) if "dropped" in trials else ([], [])
-        until, limit = self._lasts(parts[0]) if parts else None, self._limit(d, step, trials)
-        clauses = [self._purpose(d, parts, orders, until), limit, _effects(trials)]
+        until, limit = self._lasts(d, parts[0]) if parts else None, self._limit(d, step, trials)
+        started = f"{row.started:,} of these are started already" * bool(row.started)
+        clauses = [self._purpose(d, parts, orders, until), started, limit, _effects(trials)]
         return Reason(
             name=row.name,
             action=row.action,
@@ -140,23 +124,33 @@ class Explainer:
         ]
         return parts, list(dict.fromkeys(name for fall, name in sorted(falls) if fall <= -NOTICEABLE))[:MOST_NAMED]
 
-    def _lasts(self, part: int) -> str | None:
-        """With what is on hand, under way and decided now, against its demand and all that is planned to take it."""
-        shop, need, coming = self.shop, self.shop.net_cumulative_demand[part].copy(), 0.0
+    def _lasts(self, d: int, part: int) -> str | None:
+        """With what is on hand, under way and decided now, against its demand and all that is planned to take it.
+
+        None if that does not reach the lot's own arrival, or no further than it would without the lot.
+        """
+        shop, need, coming, own = self.shop, self.shop.net_cumulative_demand[part].copy(), 0.0, 0.0
         for k, amount in shop.flows[part]:
             stream = shop.streams[k]
             if amount < 0:
                 need -= amount * np.cumsum(self.lots[stream.decision])
             else:
-                lots = self.lots[stream.decision, 0] + sum(quantity for quantity, _ in stream.orders)
-                coming += amount * shop.recovery(k, part) * lots
-        covered = int(np.append(need > coming + 1e-9, True).argmax())
-        return shop.labels[covered - 1] if covered else None
+                lot, usable = self.lots[stream.decision, 0], amount * shop.recovery(k, part)
+                coming += usable * (lot + sum(quantity for quantity, _ in stream.orders))
+                own += usable * lot * (stream.decision == d)
+        covered, anyway = (int(np.append(need > have + 1e-9, True).argmax()) for have in (coming, coming - own))
+        is_telling = covered > (shop.likely_due(d) or 0) and (covered > anyway or covered == shop.periods)
+        return shop.labels[covered - 1] if is_telling else None
 
     def _purpose(self, d: int, parts: list[int], orders: list[str], until: str | None) -> str:
         shop = self.shop
         if d in shop.trades and shop.trades[d].sign < 0:
-            return "It is more than is worth holding"
+            chance = self.trials.figures.shortage_chance[shop.trades[d].part, 0]
+            return (
+                f"It may not be there ({chance:.0%} chance)"
+                if chance >= LACKING
+                else "It is more than is worth holding"
+            )
         if not parts:
             is_fixed = not np.isnan(shop.decisions.fixed[d, 0])
             return "It is fixed, though no part needs it" if is_fixed else "No part would run short without it"
@@ -176,9 +170,8 @@ class Explainer:
             (trials.get("smaller"), "fewer would save {}, but for {}"),
         ):
             if trial and trial.broken and trial.extra < -CENT:
-                name = self._full_centre(trial) if trial.broken.rule in ("capacity", "max_overtime") else ""
                 return f"{step if trial is not larger else int(multiple):,} " + text.format(
-                    money(trial.extra), limit_of(trial) + name
+                    money(trial.extra), trial.limits
                 )
         if larger and not larger.broken:
             paid = (centres.overtime_cost * (centres.overtime(larger.lots) - centres.overtime(self.lots))).sum(axis=1)
@@ -190,11 +183,6 @@ class Explainer:
                 text = f"{step:,} {'fewer' if key == 'smaller' else 'more'} would save {money(trial.extra)}"
                 return text + ", if it were not held" * is_held
         return None
-
-    def _full_centre(self, trial: "Trial") -> str:
-        centres = self.shop.centres
-        over = (centres.load(trial.lots) - centres.available)[:, 0]
-        return f" at {centres.names[int(over.argmax())] or 'the line'}"
 
     def waiting(self, d: int, row: Decision) -> Reason:
         shop, later = self.shop, np.flatnonzero(self.lots[d])
@@ -212,7 +200,7 @@ class Explainer:
             action=row.action,
             quantity=0,
             why="; ".join(filter(None, (why, effect))) + ".",
-            limit=limit_of(trial) if trial and trial.broken and trial.extra < -CENT else None,
+            limit=trial.limits if trial and trial.broken and trial.extra < -CENT else None,
             extra_if_started=trial.extra if trial else None,
             breaks={"started": trial.broken.message} if trial and trial.broken else {},
         )

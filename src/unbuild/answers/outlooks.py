@@ -14,6 +14,7 @@ import numpy as np
 from unbuild.api import Limits, checked_limits, shop_of, solve_with
 from unbuild.interrupts import catching
 from unbuild.problem.arrays import Floats
+from unbuild.problem.doubts import NOTICEABLE
 from unbuild.problem.faults import counted, quoted, refusal, some
 from unbuild.problem.fields import FORMAT, about, documented
 from unbuild.problem.notices import Notice
@@ -137,7 +138,7 @@ def outlook(
         runs=len(found),
         seed=limits.seed,
         targets=targets,
-        warnings=[*plan.warnings, *_doubts(len(found), living.interrupted, parts, targets)],
+        warnings=[*plan.warnings, *_overdue(plan), *_doubts(len(found), living.interrupted, parts, targets)],
         interrupted=living.interrupted,
     )
 
@@ -200,6 +201,13 @@ def _chance(count: int, runs: int) -> Estimate:
     middle = (count + Z**2 / 2) / (runs + Z**2)
     half = Z * math.sqrt(count * (runs - count) / runs + Z**2 / 4) / (runs + Z**2)
     return Estimate(count / runs, max(middle - half, 0.0), min(middle + half, 1.0))
+
+
+def _overdue(plan: Evaluation) -> list[str]:
+    if (share := plan.on_time_without_overdue) is None or share > plan.on_time - NOTICEABLE:
+        return []
+    text = "Every run counts on overdue deliveries arriving in the first period. Without them, a plan that is never "
+    return [Notice("overdue", f"{text}changed has {100 * share:.1f} % on time.")]
 
 
 def _doubts(runs: int, interrupted: bool, parts: dict[str, Estimate], targets: dict[str, float]) -> list[str]:

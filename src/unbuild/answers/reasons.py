@@ -41,7 +41,10 @@ class Reason:
 @documented
 @dataclass(frozen=True, kw_only=True)
 class OrderRisk:
-    """Why an order is under 90 % sure to be on time, and the cheapest single change that was found to save it."""
+    """Why an order is under 90 % sure to be on time, and the cheapest single change that was found to save it.
+
+    An order is at risk too if it is sure only with an overdue delivery, or with a lot that could well lack its inputs.
+    """
 
     id: str = field(metadata=about("The order's id."))
     part: str = field(metadata=about("Its part."))
@@ -52,7 +55,7 @@ class OrderRisk:
         default=None,
         metadata=about(
             'The "name" and "action" of a decision, the "quantity" to add to it in a "period", the "extra_cost", the '
-            'order\'s "on_time_chance" then, and a rule that this "breaks", if any.'
+            'order\'s "on_time_chance" then, a rule that this "breaks", if any, and the inputs that it "lacks".'
         ),
     )
 

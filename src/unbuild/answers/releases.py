@@ -13,6 +13,7 @@ from unbuild.api import shop_of
 from unbuild.problem import decision_rows
 from unbuild.problem.calendar import dates_of
 from unbuild.problem.decision_rows import Decision
+from unbuild.problem.doubts import LACKING
 from unbuild.problem.faults import counted, some
 from unbuild.problem.fields import FORMAT, about, documented
 from unbuild.problem.labels import following
@@ -70,12 +71,16 @@ def release(result: Evaluation, *, released: Iterable[str] = ()) -> Release:
     shop, known = shop_of(checked_result(result).problem), {released} if isinstance(released, str) else set(released)
     groups: dict[str | None, list[ReleasedOrder]] = {None: [], "purchases": [], "scrapped": []}
     left_out: list[ReleasedOrder] = []
+    doubts: dict[tuple[str, str], list[str]] = {}
     for d, row in (pair for pair in decision_rows.own_work_first(result) if pair[1].to_do):
         order = _order(shop, d, row)
         (left_out if order.reference in known else groups[row.group]).append(order)
+        if doubt := _doubt(shop, result, d, row, order):
+            doubts.setdefault(doubt[:2], []).append(f"{order.quantity:,.10g} of {order.item} ({doubt[2]})")
     warnings: list[str] = [text for text in by_level(result.warnings) if level_of(text) == "question"]
     if broken := [one for one in result.violations if one.period == 1]:
         warnings.append(Notice("rule_broken", f"The plan breaks a rule in this period: {broken[0]}."))
+    warnings += [Notice(code, f"{text}: {some(each, 8)}.") for (code, text), each in doubts.items()]
     if started := [f"{row.started:,} of {row.name}" for row in decision_rows.decisions(result) if row.started]:
         warnings.append(Notice("source_used", f"Left out what is started already: {some(started, 8)}."))
     if left_out:
@@ -87,6 +92,26 @@ def release(result: Evaluation, *, released: Iterable[str] = ()) -> Release:
     work, purchases, scrap = groups.values()
     is_dated = bool(dates_of(shop.labels))
     return Release(work_orders=work, purchase_orders=purchases, scrap=scrap, is_dated=is_dated, warnings=warnings)
+
+
+def _doubt(shop: Shop, result: Evaluation, d: int, row: Decision, order: ReleasedOrder) -> tuple[str, str, str] | None:
+    """A code, what is to be checked before the order is imported, and its figure."""
+    if row.kind == "scrapped":
+        chance = result.parts[row.name].shortage_chance[0]
+        found = "scrap_not_there", "This scrap may not be there", f"{chance:.0%} chance"
+        return found if chance >= LACKING else None
+    if row.group and order.item in shop.parts:
+        due = shop.likely_due(d) or 0
+        coming = shop.receipts[shop.parts.index(order.item), due] if due < shop.periods else 0
+        text = (
+            "These come on top of receipts that are due in the same period. If those are from an earlier release of "
+            "this period, the references are the same, so enter these by hand"
+        )
+        return ("suspect_input", text, f"on top of {coming:,.10g}") if coming else None
+    has_all = result.input_chances.get(row.name, [None])[0]
+    if has_all is None or has_all > 1 - LACKING:
+        return None
+    return "input_not_there", "These lots may not have their inputs", f"{1 - has_all:.0%} chance"
 
 
 def _order(shop: Shop, d: int, row: Decision) -> ReleasedOrder:

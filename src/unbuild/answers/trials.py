@@ -8,9 +8,24 @@ import numpy as np
 from unbuild.costing.figures import Figures, Known
 from unbuild.costing.model import CostModel
 from unbuild.problem.arrays import Floats
-from unbuild.problem.faults import InputError
+from unbuild.problem.faults import InputError, listed
 from unbuild.problem.rules import Violation, violations
 from unbuild.problem.shop import Shop
+
+_RULES = {
+    "capacity": "capacity",
+    "max_overtime": "the limit on overtime",
+    "supply": "the supply of cores",
+    "min_lot": "its minimum lot",
+    "max_lot": "its maximum lot",
+    "lot_multiple": "its lot multiple",
+    "max_buy": "the limit on purchases",
+    "max_scrap": "the limit on scrap",
+    "fixed_lots": "being fixed",
+    "closed": "the shop being closed",
+    "sub_assembly": "the rule that only what is sure to be there is taken apart",
+    "no_backlog": "the rule that {} is never short",
+}
 
 
 class Trial(NamedTuple):
@@ -18,6 +33,8 @@ class Trial(NamedTuple):
     """The rise in expected cost."""
     broken: Violation | None
     """The first rule that it breaks and the plan does not."""
+    limits: str
+    """All such rules, in words that follow "but for"."""
     lots: Floats
     figures: Figures
 
@@ -54,8 +71,17 @@ class Trials:
         lots = self.changed(d, changes)
         if (figures := self.figures_of(lots, self.parts_of(d), with_orders)) is None:
             return None
-        broken = next((one for one in violations(self.shop, lots) if _kind(one) not in self._broken), None)
-        return Trial(self._total_of(lots, figures) - self._total, broken, lots, figures)
+        broken = [one for one in violations(self.shop, lots) if _kind(one) not in self._broken]
+        limits = listed(list(dict.fromkeys(self._limit(one, lots) for one in broken)))
+        return Trial(self._total_of(lots, figures) - self._total, next(iter(broken), None), limits, lots, figures)
+
+    def _limit(self, broken: Violation, lots: Floats) -> str:
+        text, centres = _RULES.get(broken.rule, f"the rule on {broken.rule}").format(broken.part), self.shop.centres
+        if broken.rule not in ("capacity", "max_overtime"):
+            return text
+        over = (centres.load(lots) - centres.available)[:, broken.period - 1] > 1e-9
+        names = [centres.names[c] or "the line" for c in np.flatnonzero(over).tolist()]
+        return f"{'capacity' if len(names) > 1 else text} at {listed(names)}"
 
 
 def _kind(violation: Violation) -> tuple[object, ...]:

@@ -244,7 +244,8 @@ def _stale_ends(shop: Shop) -> Iterator[Notice]:
 def _closed(shop: Shop) -> Iterator[Notice]:
     most = shop.decisions.max_lot[: len(shop.products)]
     if never := [quoted(name) for name, row in zip(shop.products, most, strict=True) if not row.any()]:
-        yield Notice("suspect_input", f"No lot of {some(never)} can be started: its max_lot is 0 in every period.")
+        cause = "its max_lot is 0" + ", or the shop is closed," * any(shop.problem.closed or ())
+        yield Notice("suspect_input", f"No lot of {some(never)} can be started: {cause} in every period.")
 
 
 def _copied_ahead(shop: Shop) -> Iterator[Notice]:

@@ -11,8 +11,9 @@ from unbuild.answers.releases import Release
 from unbuild.problem import decision_rows
 from unbuild.problem.faults import counted
 from unbuild.problem.results import Evaluation
+from unbuild.report.tables import without_overdue
 from unbuild.report.what_if import Summary
-from unbuild.report.wording import amount, cents, margin_cells, money, percent, verdict
+from unbuild.report.wording import AT_PRICES, amount, cents, margin_cells, money, percent, share_text, verdict
 from unbuild.weekly.simulation.years import Estimate
 
 Answer = Explanation | Worth | Outlook | Release
@@ -49,6 +50,7 @@ def _explanation(found: Explanation) -> list[Summary]:
         "Each is the exact rise in expected cost if nothing else changes; planning again could make up for some of it."
     )
     remark += " * breaks a rule." * any(one.breaks for one in found.decisions)
+    remark += f" {AT_PRICES}" * bool(plan.backlog_prices)
     reasons = [f"{head}: {one.why}" for head, one in zip(heads, found.decisions, strict=True)]
     each = [
         Summary(
@@ -101,7 +103,9 @@ def _worth(found: Worth) -> Summary:
 
 
 def _with_interval(one: Estimate, text: Callable[[float], str]) -> list[str]:
-    return [text(one.mean), "none" if math.isnan(one.low) else f"{text(one.low)} to {text(one.high)}"]
+    """Runs that all agree say nothing of what is rare."""
+    span = "same in every run" if one.high - one.low < 1e-9 else f"{text(one.low)} to {text(one.high)}"
+    return [text(one.mean), "none" if math.isnan(one.low) else span]
 
 
 def _outlook(found: Outlook) -> list[Summary]:
@@ -119,6 +123,7 @@ def _outlook(found: Outlook) -> list[Summary]:
     rows.append(["Demand on time", percent(plan.on_time), *_with_interval(found.on_time, percent)])
     remark = "Budget from the second column. Its intervals are those of the mean: a single run varies far more."
     remark += " Costs include the look-ahead." * bool(plan.look_ahead)
+    remark += f" {AT_PRICES}" * bool(plan.backlog_prices)
     each = [Summary(f"The outlook, from {counted(found.runs, 'run')}", ["", *header], rows, [remark])]
     lowest = sorted(found.parts, key=lambda name: found.parts[name].mean - found.targets.get(name, 0))[:MOST_PARTS]
     rows = [
@@ -141,12 +146,14 @@ def _outlook(found: Outlook) -> list[Summary]:
         rows
     )
     orders = sorted(zip(plan.problem.orders, plan.orders, found.orders, strict=True), key=lambda one: one[2].mean)
+    waits = any(without_overdue(one) is not None for one in plan.orders)
     rows = [
-        [order.id, order.part, percent(old.on_time_chance), *_with_interval(new, percent)] for order, old, new in orders
+        [order.id, order.part, percent(old.on_time_chance), *_with_interval(new, percent)]
+        + [share_text(without_overdue(old))] * waits
+        for order, old, new in orders
     ]
-    return each + [Summary("Each order's chance of being on time", ["Order", "Part", *header], rows, [], 2)] * bool(
-        rows
-    )
+    header = ["Order", "Part", *header, *["Never changed, without overdue"] * waits]
+    return each + [Summary("Each order's chance of being on time", header, rows, [], 2)] * bool(rows)
 
 
 def _release(found: Release) -> Summary:

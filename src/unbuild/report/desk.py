@@ -32,7 +32,13 @@ def facts(result: Evaluation) -> str:
     units = [f"costs in {known.currency}"] * bool(known.currency) + [f"time in {known.time_unit}"] * bool(
         known.time_unit
     )
-    return "; ".join([made, *units, *[f"a period is a {unit}"] * bool(unit)]) + "."
+    return "; ".join([made, *units, *[f"a period is a {unit}"] * bool(unit)]) + f". {closed(result.problem)}".rstrip()
+
+
+def closed(problem: Problem) -> str:
+    """A sentence, or nothing."""
+    labels = [label for label, is_closed in zip(problem.labels, problem.closed or (), strict=False) if is_closed]
+    return f"Closed: {some(labels, 12)}." * bool(labels)
 
 
 def fixed(problem: Problem) -> list[tuple[int, int]]:

@@ -7,10 +7,13 @@ from typing import Any, cast
 
 from unbuild.problem import decision_rows
 from unbuild.problem.calendar import dates_of
+from unbuild.problem.doubts import Doubts
 from unbuild.problem.faults import one_of, quoted, refusal
 from unbuild.problem.results import Evaluation
 
 LIBRARIES = ("pandas", "polars")
+DOUBT_COLUMNS = ("chance_without_overdue", "core_risk", "input_risk")
+ORDER_COLUMNS = ("id", "part", "due", "quantity", "on_time_chance", "sure_by", *DOUBT_COLUMNS)
 Records = list[dict[str, Any]]
 
 
@@ -36,7 +39,8 @@ def frames(item: Any, library: str | None = None) -> dict[str, Any]:
         import_module(installed[0]),
     )
     settings = {"infer_schema_length": None} if installed[0] == "polars" else {}
-    return {name: module.DataFrame(records, **settings) for name, records in tables.items()}
+    empty: dict[str, Any] = {"orders": {key: [] for key in ORDER_COLUMNS}}
+    return {name: module.DataFrame(records or empty.get(name), **settings) for name, records in tables.items()}
 
 
 def _tables(result: Evaluation) -> dict[str, Records]:
@@ -46,8 +50,11 @@ def _tables(result: Evaluation) -> dict[str, Records]:
         name: (c.load, c.overtime) for name, c in result.work_centres.items()
     }
     figures = {
-        name: {k: x.tolist() for k, x in vars(part).items() if k != "look_ahead"} for name, part in result.parts.items()
+        name: {k: x.tolist() for k, x in vars(part).items() if k != "look_ahead"}
+        | {"lost": result.lost.get(name, [0.0] * len(labels))}
+        for name, part in result.parts.items()
     }
+    doubts = Doubts(result)
     return {
         "plan": [
             {"name": row.name, "action": row.action, **period, "quantity": amount}
@@ -72,6 +79,7 @@ def _tables(result: Evaluation) -> dict[str, Records]:
                 "quantity": float(order.quantity),
             }
             | {"on_time_chance": one.on_time_chance, "sure_by": one.sure_by and labels[one.sure_by - 1]}
+            | {"chance_without_overdue": one.chance_without_overdue, **doubts.risks(order)}
             for order, one in zip(result.problem.orders, result.orders, strict=False)
         ],
         "costs": [{"kind": kind, "expected_cost": float(cost)} for kind, cost in asdict(result.costs).items()],

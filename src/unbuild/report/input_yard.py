@@ -13,6 +13,7 @@ from unbuild.problem.model import Part, Problem, Product, WorkCentre
 from unbuild.problem.processes import BUY, TAKE_APART
 from unbuild.problem.series import has_an_end
 from unbuild.problem.shop import Shop
+from unbuild.report import desk
 from unbuild.report.console import say, table
 from unbuild.report.forecasts import show_forecast
 from unbuild.report.input_summary import MOST_LINES, show_history
@@ -113,8 +114,8 @@ def show_yard(out: Console, problem: Problem, shop: Shop) -> None:
     _brief(out, "Recovery and supply", ("Product", "Recovery", "On hand", "Uncertain supply a period"), products)
     processes = (_process(product, problem) for product in problem.products)
     _brief(out, "Processes", ("Product", "Kind", "Takes", "Terms"), processes)
-    if closed := [label for label, is_closed in zip(problem.labels, problem.closed or (), strict=False) if is_closed]:
-        say(out, f"Closed: {some(closed, 12)}.")
+    if closed := desk.closed(problem):
+        say(out, closed)
     header = (
         "Part",
         "Uncertain demand a period",

@@ -1,21 +1,17 @@
 """What a figure on service takes for granted, in words that stand beside it."""
 
-import math
-from functools import cache
-
+from unbuild.problem.doubts import NOTICEABLE
+from unbuild.problem.doubts import any_of as any_of
 from unbuild.problem.faults import quoted, some
-from unbuild.problem.lead_times import distributions
-from unbuild.problem.processes import inputs_of
 from unbuild.problem.results import SURE, Evaluation
 from unbuild.report.wording import percent
 
-NOTICEABLE = 0.005
-"""A smaller chance of running out of cores is not pointed out."""
-
-
-def any_of(chances: list[float]) -> float:
-    """Products come in independently of each other."""
-    return 1 - math.prod(1 - chance for chance in chances)
+HEADINGS = {
+    "without_overdue": "Chance without overdue",
+    "on_time_without_overdue": "On time without overdue",
+    "core_risk": "Risk of too few cores",
+    "input_risk": "Risk of missing inputs",
+}
 
 
 def supply_risks(result: Evaluation) -> dict[str, float]:
@@ -48,33 +44,3 @@ def on_service(result: Evaluation) -> list[str]:
             f"without them, {percent(without)} is on time."
         )
     return found
-
-
-class CoreRisks:
-    """The chance that a lot which could still serve an order finds too few cores."""
-
-    def __init__(self, result: Evaluation) -> None:
-        self.risk, products = result.supply_risk, result.problem.products if result.supply_risk else ()
-        makers: dict[str, list[tuple[str, int]]] = {}
-        inputs = {product.name: inputs_of(vars(product), result.parts) for product in products}
-        for product in products:
-            for part in (part for part, amount in product.yields.items() if amount):
-                laws = distributions(product.part_lead_times.get(part, product.lead_time))
-                makers.setdefault(part, []).append((product.name, min(min(law) for law in laws)))
-
-        @cache
-        def behind(part: str) -> dict[str, int]:
-            """The products that it comes from, through any inputs, and the least time that this takes."""
-            found: dict[str, int] = {}
-            for maker, lead in makers.get(part, ()):
-                for name, before in [(maker, 0), *(pair for taken in inputs[maker] for pair in behind(taken).items())]:
-                    found[name] = min(found.get(name, lead + before), lead + before)
-            return found
-
-        self._behind = behind
-
-    def of(self, part: str, due: int) -> float | None:
-        """`due` counts from 1. None where it is too small to point out."""
-        starts = ((name, due - 1 - lead) for name, lead in self._behind(part).items() if name in self.risk)
-        chance = any_of([self.risk[name][t] for name, t in starts if t >= 0])
-        return chance if chance >= NOTICEABLE else None

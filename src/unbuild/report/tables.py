@@ -1,6 +1,7 @@
 """The tables of a result, worked out once for the terminal, the workbook, the HTML report and the page."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, cast
@@ -10,10 +11,11 @@ import numpy as np
 from unbuild.analysis.records import applying_costs
 from unbuild.problem.arrays import Floats
 from unbuild.problem.centres import WorkCentres
+from unbuild.problem.doubts import Doubts
 from unbuild.problem.look_ahead import planned
 from unbuild.problem.model import ByPeriod, Problem
 from unbuild.problem.results import SURE, Evaluation, OrderOutlook
-from unbuild.report.reliance import CoreRisks
+from unbuild.report.reliance import HEADINGS
 from unbuild.report.wording import amount, money, percent, share_text
 
 Measure = Literal["Load", "Capacity", "Overtime"]
@@ -226,15 +228,27 @@ class OrderLine(NamedTuple):
     without_overdue: float | None = None
     """Its chance if what is overdue never comes, where that is lower."""
     core_risk: float | None = None
+    input_risk: float | None = None
+
+    @property
+    def chances_left(self) -> dict[str, float]:
+        """By what it takes for granted."""
+        return {
+            "overdue deliveries come": _or_one(self.without_overdue),
+            "missing inputs are found": 1 - (self.input_risk or 0),
+        }
+
+    @property
+    def provisos(self) -> list[str]:
+        return [text for text, chance in self.chances_left.items() if chance < SURE - 1e-12]
 
     @property
     def is_sure(self) -> bool:
-        """To be on time, even if what is overdue never comes."""
-        return self.sure_by == self.due and (self.without_overdue is None or self.without_overdue >= SURE - 1e-12)
+        return self.sure_by == self.due and not self.provisos
 
 
 ORDER_HEADER = ("Order", "Part", "Due", "Quantity", "Chance on time", "90 % sure by")
-DOUBT_HEADER = {"without_overdue": "Chance without overdue", "core_risk": "Risk of too few cores"}
+DOUBT_HEADER = {key: HEADINGS[key] for key in OrderLine._field_defaults}
 NOT_SURE = "not by the end"
 
 
@@ -245,12 +259,9 @@ def without_overdue(order: OrderOutlook) -> float | None:
 
 def orders(result: Evaluation) -> list[OrderLine]:
     """Each line of the problem's orders: the least likely to be on time first, and then the earliest."""
-    labels, cores = result.periods, CoreRisks(result)
-    pairs = sorted(
-        zip(result.problem.orders, result.orders, strict=False),
-        key=lambda pair: (round(min(pair[1].on_time_chance, _or_one(without_overdue(pair[1]))), 9), pair[0].period),
-    )
-    return [
+    labels, doubts = result.periods, Doubts(result)
+    pairs = sorted(zip(result.problem.orders, result.orders, strict=False), key=lambda pair: pair[0].period)
+    lines = (
         OrderLine(
             order.id,
             order.part,
@@ -259,10 +270,11 @@ def orders(result: Evaluation) -> list[OrderLine]:
             ahead.on_time_chance,
             None if ahead.sure_by is None else labels[ahead.sure_by - 1],
             without_overdue(ahead),
-            cores.of(order.part, cast(int, order.period)),
+            **doubts.risks(order),
         )
         for order, ahead in pairs
-    ]
+    )
+    return sorted(lines, key=lambda row: round(min(row.on_time_chance, *row.chances_left.values()), 9))
 
 
 def _or_one(chance: float | None) -> float:
@@ -295,11 +307,9 @@ def order_cells(rows: list[OrderLine]) -> Callable[[OrderLine], tuple[str, ...]]
 
 def orders_text(rows: list[OrderLine]) -> str:
     sure = [row for row in rows if row.sure_by == row.due]
-    text, waiting = (
-        f"{len(sure):,} of {len(rows):,} are at least 90 % sure to be on time",
-        sum(not row.is_sure for row in sure),
-    )
-    return text + f", {waiting:,} of them only if overdue deliveries come" * bool(waiting)
+    provisos = Counter(text for row in sure for text in row.provisos)
+    each = (f", {count:,} of them only if {text}" for text, count in provisos.items())
+    return f"{len(sure):,} of {len(rows):,} are at least 90 % sure to be on time" + "".join(each)
 
 
 class PeriodService(NamedTuple):

@@ -7,7 +7,7 @@ from rich.console import Console
 from unbuild.problem import decision_rows
 from unbuild.problem.faults import some
 from unbuild.problem.results import Evaluation
-from unbuild.report import tables
+from unbuild.report import desk, tables
 from unbuild.report.console import LONGEST_WORD, say, table
 from unbuild.report.wording import AHEAD_REMARK, amount, figure
 
@@ -33,6 +33,8 @@ def show_plan(out: Console, result: Evaluation) -> None:
         table(out, "Lots to start", ["Period", "Start", *line], rows, names=2)
     _trades(out, result)
     _work_centres(out, labels, [used for used in loads if used.centre.name is not None])
+    if closed := desk.closed(result.problem):
+        say(out, closed, "dim")
     if result.look_ahead:
         say(out, f"* {AHEAD_REMARK}", "dim")
     if len(labels) > MOST_PERIODS:

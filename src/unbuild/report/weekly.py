@@ -12,10 +12,19 @@ from unbuild.problem.results import Evaluation
 from unbuild.report.answers import Answer, summaries_of
 from unbuild.report.console import say, table
 from unbuild.report.input_changes import input_changes
-from unbuild.report.reliance import CoreRisks
 from unbuild.report.tables import DOUBT_HEADER, NOT_SURE, without_overdue
 from unbuild.report.what_if import Summary
-from unbuild.report.wording import NOT_SETTLED, amount, cents, figure, margin_cells, money, percent, share_text
+from unbuild.report.wording import (
+    AT_PRICES,
+    NOT_SETTLED,
+    amount,
+    cents,
+    figure,
+    margin_cells,
+    money,
+    percent,
+    share_text,
+)
 from unbuild.weekly.changes import Change, Difference
 from unbuild.weekly.promises import Promise
 from unbuild.weekly.simulation.years import NAMES, Estimate, SimulatedYears
@@ -100,13 +109,14 @@ def _promise(found: Promise) -> list[Summary]:
     )
     rows = [
         [name, *cost, percent(one["on_time_chance"]), one["sure_by"] or NOT_SURE]
-        + [share_text(doubt) for doubt in (without_overdue(plan.orders[-1]), CoreRisks(plan).of(order.part, due))]
+        + [share_text(doubt) for doubt in (without_overdue(plan.orders[-1]), one["core_risk"], one["input_risk"])]
         for name, plan, one, cost in ways
     ]
     header = ["If it is taken", "Extra cost", "Range", "Chance on time", "90 % sure by", *DOUBT_HEADER.values()]
     shown = [c for c in range(len(header)) if not {row[c] for row in rows} <= {"-", "exact"}]
     title = f"{amount(order.quantity)} of {order.part}, due in {found.taken.periods[due - 1]}"
-    remark = "The extra is what the order adds to that way of planning, lateness included, before what it earns."
+    remarks = ["The extra is what the order adds to that way of planning, lateness included, before what it earns."]
+    remarks += [AT_PRICES] * bool(found.backlog_prices)
     risks = [
         [
             row["id"],
@@ -122,7 +132,7 @@ def _promise(found: Promise) -> list[Summary]:
     ]
     of_risks = ["Order", "Part", "If you", "Due", "Chance before", "Chance after", "90 % sure by"]
     return [
-        Summary(title, [header[c] for c in shown], [[row[c] for c in shown] for row in rows], [remark]),
+        Summary(title, [header[c] for c in shown], [[row[c] for c in shown] for row in rows], remarks),
         Summary(
             f"Other orders put at risk: {len({tuple(row[:2] + row[3:4]) for row in risks}) or 'none'}",
             of_risks,

@@ -1,11 +1,13 @@
 """The tables and sentences of a comparison and a sweep, for the terminal and the page alike."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
 from rich.console import Console
 
 from unbuild.analysis.comparison import Comparison
+from unbuild.analysis.records import service_doubts
 from unbuild.analysis.sweeps import Sweep, SweepStep
 from unbuild.analysis.variation import PRICES
 from unbuild.problem.faults import counted, quoted, some
@@ -22,6 +24,7 @@ from unbuild.report.wording import (
     money,
     percent,
     share_of,
+    share_text,
     verdict,
 )
 
@@ -86,6 +89,14 @@ def _without_empty_range(header: list[str], rows: list[list[str]], remarks: list
             del row[c]
 
 
+def _with_doubts(header: list[str], rows: list[list[str]], plans: Iterable[Evaluation | None]) -> None:
+    """Beside each share on time, what it takes for granted."""
+    c, doubts = header.index("On time") + 1, service_doubts(plans)
+    header[c:c] = [reliance.HEADINGS[key] for key in doubts[0]]
+    for row, each in zip(rows, doubts, strict=True):
+        row[c:c] = map(share_text, each.values())
+
+
 def comparison_summary(comparison: Comparison) -> Summary:
     names, best, rows, remarks = plan_names(comparison), comparison.best, [], []
     for key, plan in comparison.plans.items():
@@ -103,6 +114,7 @@ def comparison_summary(comparison: Comparison) -> Summary:
     if best.frozen:
         remarks.append(f"Every plan keeps the first {counted(best.frozen, 'period').removeprefix('1 ')} of yours.")
     header = ["Plan", "Expected cost", "Extra", "Range", "On time", *["Targets"] * bool(best.targets), "Rules broken"]
+    _with_doubts(header, rows, comparison.plans.values())
     _without_empty_range(header, rows, remarks)
     remarks.insert(0, " ".join([f"{names['best']}. {verdict(best)}", *conditions(best), *reliance.on_service(best)]))
     if not has_other_chances(best.problem):
@@ -140,10 +152,11 @@ def sweep_summary(sweep: Sweep) -> Summary:
             remarks.append(f"No plan at × {step.factor:g}: {step.error}.")
         rows.append([f"× {step.factor:g}", *cells])
     if has_targets:
-        times = ", times its factor" * (sweep.what == "backlog_cost")
+        times = f", with the {subject(sweep)} times its factor" * (sweep.what in ("backlog_cost", "lost_sale_cost"))
         remarks.insert(
             0, f"Every step is planned and costed at the backlog prices that meet the service targets today{times}."
         )
+    _with_doubts(header, rows, (step.result for step in sweep.steps))
     _without_empty_range(header, rows, remarks)
     if frozen := max((result.frozen for result in results), default=0):
         remarks.append(

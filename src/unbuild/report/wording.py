@@ -12,6 +12,7 @@ from unbuild.problem.results import NO_GAP, Evaluation, Result, Simulation, miss
 from unbuild.run import Progress
 
 AHEAD_REMARK = "Look-ahead: periods added at mean demand, which count in the cost but not in the service."
+AT_PRICES = "Backlog is costed at the prices that were found for the service targets."
 NOT_SETTLED = "not settled"
 LITTLE, NEXT_TO_NOTHING = 0.2, 0.5
 """What is proven, where the cost is so far above its bound as a share of all the money that the plan moves."""
@@ -134,7 +135,7 @@ def conditions(result: Evaluation) -> list[str]:
     if len(result.periods) > 1 and has_chances(result.problem):
         found.append("These figures are for a plan that is never changed; the outlook has those of planning again.")
     if result.backlog_prices:
-        found.append("Backlog is costed at the prices that were found for the service targets.")
+        found.append(AT_PRICES)
     if missed := missed_targets(result):
         found.append(f"It misses the service target for {some(list(map(quoted, missed)))}.")
     if isinstance(result, Result) and result.freeze_cost is not None:

@@ -9,7 +9,8 @@ from typing import Any, cast
 from unbuild.api import checked_limits, evaluate, or_cheaper, shop_of, solve_with
 from unbuild.interrupts import catching
 from unbuild.problem.calendar import Calendar, dates_of
-from unbuild.problem.faults import quoted, refusal, some, suggestion
+from unbuild.problem.doubts import Doubts
+from unbuild.problem.faults import InputError, quoted, refusal, some, suggestion
 from unbuild.problem.fields import FORMAT, Field, about, documented
 from unbuild.problem.look_ahead import planned, with_one_off
 from unbuild.problem.margins import Margin, columns
@@ -107,6 +108,7 @@ class Promise:
             found = {"on_time_chance": own.on_time_chance, "sure_by": _label(self.without, own)}
             return found | {
                 "chance_without_overdue": own.chance_without_overdue,
+                **Doubts(after).risks(order),
                 "at_risk": self._at_risk(before, after),
             }
 
@@ -190,7 +192,10 @@ def promise(
 
         without = base = solved(problem, start, 0.5)
         prices = without.backlog_prices
-        taken = solved(_with_order(problem, prices, order), without, 0.25 if prices else 1)
+        try:
+            taken = solved(_with_order(problem, prices, order), without, 0.25 if prices else 1)
+        except InputError as error:
+            raise refusal("", f"the order cannot be taken, though there is a plan without it: {error}") from None
         targets, causes = _targets_with(without, order), {}
         if taken.status != "interrupted" and _falls_short(without, taken, targets):
             aimed = solved(_aimed_at(without, order, targets), taken, 0.75)
@@ -257,7 +262,8 @@ def _aimed_at(without: Result, order: Order, targets: dict[str, float]) -> Probl
 
 
 def _doubts(found: Promise) -> list[Notice]:
-    texts, plan = [], found.in_force
+    plan, lacking = found.in_force, (one for one in found.taken.warnings if isinstance(one, Notice))
+    texts = [Notice(one.code, f"With the order: {one}") for one in lacking if one.code == "input_not_there"]
     if not found.margin.settled:
         is_finished = found.without.status == found.taken.status == "optimal"
         texts.append(
