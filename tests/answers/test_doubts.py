@@ -82,6 +82,13 @@ def test_an_overdue_purchase_stands_beside_the_outlook_and_the_reasons():
     assert costs.rows[0][-1] == "same in every run"
 
 
+def test_the_outlook_names_a_shortage_that_has_no_price():
+    problem = builder()
+    problem = replace(problem, parts=[problem.parts[0], replace(problem.parts[1], backlog_cost=None, no_backlog=True)])
+    found = unbuild.outlook(unbuild.evaluate(problem, building(15)), runs=2)
+    assert found.costs["backlog"].mean == 0 and any('leaves out the backlog of "pump"' in x for x in found.warnings)
+
+
 def test_scrap_that_is_not_there_and_a_second_purchase_are_not_released_in_silence():
     plan = {"plan": {"strip": [0, 0, 0]}, "scrapped": {"arm": [9, 0, 0]}, "purchases": {"arm": [3, 0, 0]}}
     result = one_part(plan, scrap_value=1, buy_cost=30, buy_lead_time=1, receipts=[0, 50, 0])

@@ -138,7 +138,7 @@ def outlook(
         runs=len(found),
         seed=limits.seed,
         targets=targets,
-        warnings=[*plan.warnings, *_overdue(plan), *_doubts(len(found), living.interrupted, parts, targets)],
+        warnings=[*plan.warnings, *_left_out(plan, parts), *_doubts(len(found), living.interrupted, parts, targets)],
         interrupted=living.interrupted,
     )
 
@@ -203,11 +203,16 @@ def _chance(count: int, runs: int) -> Estimate:
     return Estimate(count / runs, max(middle - half, 0.0), min(middle + half, 1.0))
 
 
-def _overdue(plan: Evaluation) -> list[str]:
-    if (share := plan.on_time_without_overdue) is None or share > plan.on_time - NOTICEABLE:
-        return []
-    text = "Every run counts on overdue deliveries arriving in the first period. Without them, a plan that is never "
-    return [Notice("overdue", f"{text}changed has {100 * share:.1f} % on time.")]
+def _left_out(plan: Evaluation, parts: dict[str, Estimate]) -> list[str]:
+    found: list[str] = []
+    if (share := plan.on_time_without_overdue) is not None and share <= plan.on_time - NOTICEABLE:
+        text = "Every run counts on overdue deliveries arriving in the first period. Without them, a plan that is "
+        found.append(Notice("overdue", f"{text}never changed has {100 * share:.1f} % on time."))
+    free = (part.name for part in plan.problem.parts if part.no_backlog and part.backlog_cost is None)
+    if short := [quoted(name) for name in free if name in parts and parts[name].mean < 1 - 1e-9]:
+        text = f"The cost leaves out the backlog of {some(short)}, which ran short in spite of no_backlog, "
+        found.append(Notice("unpriced_backlog", f"{text}as lots were cut. Give a backlog_cost too."))
+    return found
 
 
 def _doubts(runs: int, interrupted: bool, parts: dict[str, Estimate], targets: dict[str, float]) -> list[str]:

@@ -123,7 +123,8 @@ def _outlook(found: Outlook) -> list[Summary]:
     rows.append(["Demand on time", percent(plan.on_time), *_with_interval(found.on_time, percent)])
     remark = "Budget from the second column. Its intervals are those of the mean: a single run varies far more."
     remark += " Costs include the look-ahead." * bool(plan.look_ahead)
-    remark += f" {AT_PRICES}" * bool(plan.backlog_prices)
+    # A plan for targets as they are lived has their prices in its problem, in their place.
+    remark += f" {AT_PRICES}" * bool(plan.backlog_prices or (found.targets and not plan.targets))
     each = [Summary(f"The outlook, from {counted(found.runs, 'run')}", ["", *header], rows, [remark])]
     lowest = sorted(found.parts, key=lambda name: found.parts[name].mean - found.targets.get(name, 0))[:MOST_PARTS]
     rows = [
