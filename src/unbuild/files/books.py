@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 
 from unbuild.files.disk import read_bytes
 from unbuild.files.embedded import SHEET
-from unbuild.files.mapping.model import Mapping
+from unbuild.files.mapping.model import TABLES, Mapping
 from unbuild.files.mapping.roles import OPEN
 from unbuild.files.mapping.start import FILE_DATE, FIRST_DEMAND, WEEKDAYS, start_by
 from unbuild.files.mapping.text import read_mapping
@@ -99,6 +99,10 @@ def _dated(book: Book, mapping: Mapping, notes: list[Notice]) -> TableOptions:
         else:
             day = None if rule == OPEN else options.day("start") if rule == "start" else book.day_of(rule)
         if day is None and not mapping.is_draft:
+            # A file that has gone is the likelier cause.
+            for layout in (TABLES[table] for table in mapping.tables if not book.has(TABLES[table])):
+                book.table(layout)
+            book.log.finish()
             cause = "is still an open question" if rule == OPEN else f"is {quoted(rule)}, but these files show none"
             raise refusal("", f"{name} {cause}; give {flag} DATE, or run unbuild map", mapping.file)
         if day is not None:

@@ -9,6 +9,8 @@ from unbuild.files.cells.text import is_broken, text_of
 
 _CURRENCY = r"(?:EUR|USD|GBP|CHF|SEK|NOK|DKK|PLN|CZK|CAD|AUD|JPY|CNY|INR|US\$|R\$|kr\.?|zł|Kč|Fr\.)"
 _DECORATION = re.compile(rf"^\s*{_CURRENCY}|{_CURRENCY}\s*$")
+_SIGNS = {"EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "₹"} | dict.fromkeys(("USD", "CAD", "AUD"), "$")
+_CODE = re.compile(rf"[€£¥₹$]|(?<![A-Z])(?:{'|'.join(_SIGNS)}|CHF|SEK|NOK|DKK|PLN|CZK)(?![A-Z])")
 _GROUP_SPACES = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 _PLAIN = re.compile(r"(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?")
@@ -37,6 +39,12 @@ def is_amount_of_money(cell: Any) -> bool:
         return False
     has_sign = _DECORATION.search(cell) or any(unicodedata.category(c) == "Sc" for c in cell)
     return bool(has_sign and _readings(_parts(cell)[0]))
+
+
+def currencies_in(cells: Iterable[Any]) -> set[str]:
+    """A sign and its codes are one currency."""
+    text = " ".join(cell for cell in cells if isinstance(cell, str))
+    return {_SIGNS.get(found, found) for found in _CODE.findall(text)}
 
 
 def _readings(digits: str) -> dict[str, str]:

@@ -54,6 +54,10 @@ def without_units(cell: Any) -> str:
     return _BRACKETS.sub("", text_of(cell)[:200])
 
 
+def without_dates(title: str) -> str:
+    return re.sub(r"\d+([-./])\d+\1\d+", "", title)
+
+
 def is_total(text: str) -> bool:
     """In quotes it is a name: see `cell_for`."""
     return len(text) < 20 and not text.startswith('"') and key_of(text) in TOTALS

@@ -1,5 +1,6 @@
 """Units, in a header or in a cell of their own."""
 
+import itertools
 import re
 import unicodedata
 from datetime import time, timedelta
@@ -21,6 +22,7 @@ class Unit(NamedTuple):
 
 
 PIECE = Unit("count")
+MEASURED = ("count", "mass", "length", "volume")
 
 
 @cache
@@ -97,8 +99,18 @@ def stated(found: list[str]) -> Stated:
         unit_of(amounts[0]) if amounts else None,
         any(_is(word, "money") for word in found),
         any(_is(word, "percent") for word in found),
-        next((int(word) for word in found if word in ("10", "100", "1000")), 1),
+        _pieces(found),
     )
+
+
+def _pieces(found: list[str]) -> int:
+    """After "per", any number or a dozen; and else only a round number, since any other may be a year."""
+    found = re.sub(r"(?<=\d) 000\b", "000", " ".join(found)).split()
+    for word, after in itertools.pairwise(found):
+        unit = Unit("count", int(after)) if after.isdecimal() else _known(after)
+        if word in words.known("per") | {"of"} and unit and unit.measures == "count" and unit.size > 1:
+            return int(unit.size)
+    return next((int(word) for word in found if word in ("10", "100", "1000")), 1)
 
 
 @lru_cache(maxsize=2_000)
@@ -111,7 +123,10 @@ def stated_in(header: str) -> Stated:
     while len(rest) > 1 and is_unit_word(rest[-1]):
         tail.insert(0, rest.pop())
     ahead = [word for word in rest if word in words.known("unit_ahead") or _is(word, "percent")]
-    return stated([*inside, *tail, *ahead, *["eur"] * (not words.shared("worth").isdisjoint(inside))])
+    found = stated([*inside, *tail, *ahead, *["eur"] * (not words.shared("worth").isdisjoint(inside))])
+    # "(1000 pcs)" and "(box of 12)" are so many pieces.
+    whole = unit_of(" ".join(word for word in inside if word != "in").replace("1 000", "1000"))
+    return found._replace(quantity=whole) if whole and whole.measures == "count" and whole.size > 1 else found
 
 
 def clock_hours(cell: Any) -> float | None:

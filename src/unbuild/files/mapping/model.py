@@ -24,7 +24,12 @@ HABITS = ("decimal", "date_order", STRUCK)
 YES, NO = "yes", "no"
 OTHER_ITEMS, EMPTY_QUANTITIES, NO_ROWS, MONEY = "other items", "empty quantities", "no rows", "money"
 WRONG_TOTALS, SEVERAL_FILES, UNDELIVERED = "wrong totals", "several files", "done but undelivered"
-ALLOWANCES = (OTHER_ITEMS, EMPTY_QUANTITIES, NO_ROWS, MONEY, WRONG_TOTALS, SEVERAL_FILES, UNDELIVERED, STRUCK_BY_RULE)
+TITLE, REPEATED_ROWS, CURRENCIES = "title", "repeated rows", "several currencies"
+UNKNOWN_UNITS, RUNNING_TOTALS, SPREAD_MONTHS = "unknown units", "running totals", "spread months"
+ALLOWANCES = (
+    *(OTHER_ITEMS, EMPTY_QUANTITIES, NO_ROWS, MONEY, WRONG_TOTALS, SEVERAL_FILES, UNDELIVERED, STRUCK_BY_RULE),
+    *(TITLE, REPEATED_ROWS, CURRENCIES, UNKNOWN_UNITS, RUNNING_TOTALS, SPREAD_MONTHS),
+)
 """What a table is asked about unless its `allow` has a yes, or --ignore names it in place of a header."""
 Path: TypeAlias = tuple[str, ...]
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from unbuild.files.cells.text import key_of
 from unbuild.files.mapping.model import (
     ALLOWANCES,
+    NO_ROWS,
     RULES,
     SETTINGS,
     SEVERAL_FILES,
@@ -19,6 +20,7 @@ from unbuild.files.mapping.model import (
 )
 from unbuild.files.mapping.roles import IS, MEANINGS, NONE, OPEN, SKIP, Role
 from unbuild.files.mapping.start import AS_OF, STARTS, WEEKDAYS, start_by
+from unbuild.files.steps.accounting import is_plain_remark
 from unbuild.files.tables import choice, layouts
 from unbuild.files.tables.assembly import Assembly
 from unbuild.files.tables.book import Book
@@ -40,11 +42,11 @@ class Proposal(NamedTuple):
 def propose(book_by: Callable[[Mapping], Book], draft: Mapping) -> Proposal:
     """Where a table's roles were guessed, the files are read once more by those roles, as later runs will read them."""
     found = _proposal(book_by(draft))
-    return (
-        found
-        if all(table.is_confirmed or not table.header for table in found.tables.values())
-        else _proposal(book_by(found.mapping))
-    )
+    if all(table.is_confirmed or not table.header for table in found.tables.values()):
+        return found
+    doubts = {q.path: q for q in found.questions if q.path[1] == "columns" and q.likely != NONE}
+    again = _proposal(book_by(found.mapping))
+    return again._replace(questions=[doubts.get(question.path, question) for question in again.questions])
 
 
 def _proposal(book: Book) -> Proposal:
@@ -141,10 +143,12 @@ def _table_map(table: Table, book: Book, before: TableMap) -> TableMap:
     found.allow |= {key: YES for key in ALLOWANCES if table.is_ignored(key)}
     if len(sheets) > len(found.source) and not before.source:
         found.allow[SEVERAL_FILES] = YES
+    if table.sheet.in_workbook and not table.size:
+        found.allow.setdefault(NO_ROWS, YES)
     found.habits = {
         key: min(seen) for key, seen in table.habits.items() if len(seen) == 1 and not getattr(book.options, key, None)
     }
-    found.habits |= before.habits
+    found.habits = before.habits | found.habits
     for c, title in table.titles:
         if (role := role_of(table, c)) and plain(title) not in map(plain, found.columns):
             found.columns[title] = str(role)
@@ -161,7 +165,7 @@ def _table_map(table: Table, book: Book, before: TableMap) -> TableMap:
 
 
 def role_of(table: Table, c: int) -> Role | None:
-    """None for a period, or for an empty column, which is asked about once it holds anything."""
+    """None for a period, or for an empty column that is no remark, which is asked about once it holds anything."""
     field = next((field for field, k in table.columns.items() if k == c and field not in ("status", "row_kind")), None)
     said = table.mapped.get(c)
     if said and (table.is_confirmed or said.verb != IS):
@@ -172,4 +176,5 @@ def role_of(table: Table, c: int) -> Role | None:
         return Role(IS, field, said.unit if said else "")
     if c in (table.used - table.idle) | table.shared or key_of(table.title(c)) == "":
         return None
-    return Role(NONE) if c in table.ignored_columns or table.holds_anything(c) else None
+    is_known = c in table.ignored_columns or table.holds_anything(c) or is_plain_remark(table.title(c))
+    return Role(NONE) if is_known else None

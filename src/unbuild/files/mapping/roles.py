@@ -11,7 +11,7 @@ from unbuild.files.tables.layouts import MEASURES, Layout
 from unbuild.problem.faults import one_of, quoted, refusal
 
 OPEN, NONE, IS = "?", "none", "is"
-ARITHMETIC = ("plus", "minus", "times")
+ARITHMETIC = ("plus", "minus", "times", "per")
 COUNT, SKIP, NEGATIVE, OTHERS = "count", "skip", "negative", "*"
 MEANINGS = {"status": (*STATUSES, NONE), "filter": (COUNT, SKIP, NEGATIVE)}
 """By role, what a value in such a column may mean."""
@@ -20,13 +20,14 @@ EXPLAINED = {
     "filter": "its values say which rows count",
     "status": "its values say how far a row has come",
     "expires": "a row counts only if this date is not before the start",
-    "latest": "of an item's rows, only the one with the last date counts",
+    "latest": "of an item's rows, only the one with the last date or number counts",
+    "release": "of an item's rows, all those with the last date or number count, as in a delivery schedule",
     "apart": "the latest row is taken for each of its values, such as each warehouse",
     "once": "it names the order, and an order's rows for one item count once",
     "day": "the day of the month, beside a month and a year",
 }
 _WITH_STATUS = (*layouts.ADDING, "history", "yields", "uses", "lead_times", "products", "work_centres")
-_ROLE = re.compile(r"(?:(else|plus|minus|times) )?(\w+)(?: \((.+)\))?")
+_ROLE = re.compile(r"(?:(else|plus|minus|times|per) )?(\w+)(?: \((.+)\))?")
 
 
 class Role(NamedTuple):

@@ -17,8 +17,8 @@ MOST_BYTES, MOST_SHOWN = 1_000_000, 12
 _ASKED_SETTINGS = ("period", "start", "as_of", "numbering", "forecast")
 """These may stay open, since an option can answer them for one run."""
 _OPENING = f"""# How unbuild reads these exports. Put an answer in place of each "{OPEN}", and run unbuild map again.
-# A column's role is a field, with any unit, as in "lead_time (days)"; or "else", "plus", "minus" or "times"
-# before a field; or one of these:
+# A column's role is a field, with any unit, as in "lead_time (days)"; or "else", "plus", "minus", "times"
+# or "per" before a field; or one of these:
 {"".join(f"#   {verb}: {text}{chr(10)}" for verb, text in EXPLAINED.items())}
 format = {FORMAT}
 """
@@ -108,7 +108,7 @@ def _contradictions(mapping: Mapping) -> Iterator[tuple[Path, str]]:
                 continue
             elif role.verb in ARITHMETIC and role.field not in fields:
                 yield path, f"{quoted(header)} is {text}, but no column of {name} is the {role.field}"
-            elif role.verb == "apart" and "latest" not in verbs:
+            elif role.verb == "apart" and verbs.isdisjoint(("latest", "release")):
                 yield path, f"{quoted(header)} is apart, which needs a column that is latest"
             seen.add(plain(header))
         for header, meanings in table.values.items():

@@ -6,14 +6,14 @@ from typing import Any
 
 from unbuild.files import words
 from unbuild.files.cells.periods import is_date
-from unbuild.files.cells.text import code_of, key_of, text_of, without_units
-from unbuild.files.cells.units import is_unit_word, stated_in, unit_words
+from unbuild.files.cells.text import code_of, key_of, text_of, without_dates, without_units
+from unbuild.files.cells.units import is_package, is_unit_word, stated_in, unit_words
 from unbuild.files.mapping.model import Question, plain
 from unbuild.files.mapping.roles import NONE, choices_of
 from unbuild.files.steps import shapes, signs
 from unbuild.files.steps.header_signs import Doubt
 from unbuild.files.steps.totals import is_remark
-from unbuild.files.tables.layouts import ADDING, OUTSTANDING
+from unbuild.files.tables.layouts import ADDING, MEASURES, OUTSTANDING
 from unbuild.files.tables.table import Table
 from unbuild.problem.faults import quoted, some
 from unbuild.problem.notices import Notice
@@ -50,24 +50,45 @@ def account_for_columns(table: Table, used_elsewhere: Container[str] = ()) -> No
 
 
 def _doubt_brackets(table: Table) -> None:
-    """Words in brackets may change what a quantity is, as in "Stock (blocked)" and "Qty (per day)"."""
-    if (
-        table.layout.like not in ADDING
-        or "quantity" not in table
-        or "quantity" in table.given
-        or table.index("quantity") in table.mapped
-    ):
-        return
-    title = dict(table.titles).get(c := table.index("quantity"), "")
-    inside = set(unit_words(title)) - set(unit_words(without_units(title))) - words.shared("plain_quantity")
-    is_timed = stated_in(title).times and table.layout.like != "forecast"
-    if inside and (is_timed or not all(is_unit_word(word) or word.isdecimal() for word in inside)):
-        text = (
-            f"The column {quoted(title)} of {table.where} is read as a plain quantity, whatever stands in its brackets."
-        )
-        option = quoted(f"{table.name}.quantity={title}")
-        fault = table.in_header(c, f"may not be a plain quantity; if it is, give --column {option}")
-        table.log.ask(Question((table.name, "columns", title), text, choices_of(table.name), "quantity"), fault)
+    """Words in brackets may change what a column is: "Stock (blocked)", "Qty (per day)", "Date (ordered)"."""
+    for field, c in table.columns.items():
+        title = dict(table.titles).get(c, "")
+        is_read = (field in MEASURES or field == table.layout.when) and c in table.used - table.idle
+        if is_read and field not in table.given and c not in table.mapped and _has_strange_words(table, field, title):
+            what = f"a plain {field.replace('_', ' ')}"
+            text = f"The column {quoted(title)} of {table.where} is read as {what}, whatever stands in its brackets."
+            option = quoted(f"{table.name}.{field}={title}")
+            fault = table.in_header(c, f"may not be {what}; if it is, give --column {option}")
+            table.log.ask(Question((table.name, "columns", title), text, choices_of(table.name), field), fault)
+
+
+def _has_strange_words(table: Table, field: str, title: str) -> bool:
+    stated, known = stated_in(title), words.shared("plain_brackets") | words.known("per")
+    known |= {word for name in table.layout.columns[field] for word in name.split("_")}
+    known |= words.shared("lot_words") if field.startswith("setup") else set()
+    inside = set(unit_words(without_dates(title))) - set(unit_words(without_units(title))) - known
+    if MEASURES.get(field) in ("money", "rate", "time"):
+        if stated.quantity and is_package(stated.quantity) and stated.pieces == 1:
+            return True
+        has_size = stated.pieces > 1
+    else:
+        is_plain = field == "quantity" and table.layout.like in set(ADDING) - {"forecast"}
+        if inside and is_plain and (stated.times or stated.percent):
+            return True
+        has_size = field not in MEASURES or bool(stated.quantity) or table.title(field) != title
+    numbers = r"\d+" if has_size else r"20\d\d|1"
+    return not all(is_unit_word(word) or re.fullmatch(numbers, word) for word in inside)
+
+
+def _is_worded(title: str) -> bool:
+    return (is_remark(title) or key_of(title).endswith("name")) and not signs.says(title, "sorting", "row_type")
+
+
+def is_plain_remark(title: str) -> bool:
+    """ "Customer Name" and "Part Description" are, but "Status Text" and "Location Name" head codes in words."""
+    known = words.shared("remark") | words.shared("plain_remark")
+    rest = [word for word in key_of(without_units(title)).split("_") if word not in known and not word.isdecimal()]
+    return _is_worded(title) and (not rest or "_".join(rest) in words.shared("any_item"))
 
 
 def _is_text(table: Table, c: int, values: list[Any]) -> bool:
@@ -83,7 +104,7 @@ def _is_text(table: Table, c: int, values: list[Any]) -> bool:
     marks = words.known("unusable") | words.known("blanket") | words.shared("called_off")
     if any(not marks.isdisjoint(key_of(cell).split("_")) for cell in short):
         return False
-    is_named = (is_remark(title) or key_of(title).endswith("name")) and not signs.says(title, "sorting", "row_type")
+    is_named = is_plain_remark(title) or (_is_worded(title) and shapes.describes_the_item(table, c))
     return len(values) > MOST_CODES or (
         is_named and (words.known("yes") | words.known("no")).isdisjoint(map(code_of, values))
     )

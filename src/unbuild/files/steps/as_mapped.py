@@ -1,6 +1,8 @@
 """What a mapping says of a table's rows: which count, how a field is formed, and how rows combine."""
 
+import itertools
 import operator
+from collections.abc import Callable
 from typing import Any
 
 from unbuild.files import words
@@ -8,17 +10,23 @@ from unbuild.files.cells.dates import moment_of
 from unbuild.files.cells.numbers import EMPTY, Unreadable
 from unbuild.files.cells.text import key_of, text_of
 from unbuild.files.cells.units import HOURS, stated_in
+from unbuild.files.mapping.model import REPEATED_ROWS, RUNNING_TOTALS
 from unbuild.files.mapping.roles import ARITHMETIC, NEGATIVE, SKIP
 from unbuild.files.steps.calendars import without_placeholders
 from unbuild.files.steps.frame import Frame
 from unbuild.files.steps.layout import DATES
 from unbuild.files.steps.order_lines import filled_down
 from unbuild.files.steps.shares import read_shares
-from unbuild.files.tables.layouts import MEASURES, NAMES, WIDE
+from unbuild.files.tables.layouts import MEASURES, NAMES, OUTSTANDING, WIDE
 from unbuild.files.tables.table import Table
-from unbuild.problem.faults import counted, quoted
+from unbuild.problem.faults import counted, quoted, some
 
-_COMBINED = {"plus": operator.add, "minus": operator.sub, "times": operator.mul}
+_COMBINED: dict[str, Callable[[float, float], float]] = {
+    "plus": operator.add,
+    "minus": operator.sub,
+    "times": operator.mul,
+    "per": lambda x, per: x / (per or 1),
+}
 _DAYS = {"day": 1.0, "workday": 7 / 5, "week": 7.0}
 
 
@@ -98,15 +106,18 @@ def _groups(table: Table, columns: list[int]) -> list[list[int]]:
 
 def keep_latest(table: Table) -> None:
     """Of one day's rows the last counts; or the first, in a file that runs newest first."""
-    for c in table.columns_that("latest"):
-        days, gone = [day or 0 for day in _days(table, c, required=True)], list[int]()
+    for c in table.columns_that("release") + table.columns_that("latest"):
+        is_one = table.mapped[c].verb == "latest"
+        is_counted = all(text_of(cell).isdecimal() for cell in set(table.cells(c)))
+        ranks = table.amounts(c) if is_counted else _days(table, c, required=True)
+        days, gone = [rank or 0 for rank in ranks], list[int]()
         # An order's rows are its revisions, which may move it. Without orders, each period has its own latest.
         own = [table.index(field) for field in ("id", "order", "document", "period") if field in table][:1]
-        groups = _groups(table, table.columns_that("apart") + own)
+        groups = _groups(table, table.columns_that("apart") + own * is_one)
         sign = -1 if sum(days[rows[0]] - days[rows[-1]] for rows in groups) > 0 else 1
         for rows in groups:
             last = max(rows, key=lambda i: (days[i], sign * i))
-            gone += (i for i in rows if i != last)
+            gone += (i for i in rows if (i != last if is_one else days[i] != days[last]))
         table.leave_out(gone, "not the latest")
 
 
@@ -122,6 +133,23 @@ def keep_once(table: Table) -> None:
         table.leave_out([i for rows in several for i in rows[1:]], "a further row of its order")
 
 
+def doubt_repeated_rows(table: Table) -> None:
+    """A report that joins an order to its steps, receipts or contacts repeats the order's line for each."""
+    order = next((field for field in ("id", "order", "document") if field in table), None)
+    is_settled = (table.is_confirmed and not table.log.is_draft) or set(table.header) <= set(table.layout.columns)
+    if is_settled or order is None or table.layout.like not in OUTSTANDING or "quantity" not in table:
+        return
+    # A column of numbers, such as that of the line, tells the rows apart.
+    columns = [table.index(field) for field in (order, table.layout.key, "quantity", "period") if field in table]
+    keys = list(zip(*map(table.cells, columns), strict=True))
+    if len(set(keys)) < len(keys):
+        others = [table.cells(c) for c in table.other_columns() if table.has_amounts(c)]
+        first: dict[Any, int] = {}
+        rows = [i for i, key in enumerate(zip(keys, *others, strict=True)) if first.setdefault(key, i) != i]
+        if numbers := [str(table.row_number(i)) for i in rows if text_of(keys[i][0])]:
+            table.ask_to_allow(REPEATED_ROWS, f"repeats an order's line in row {some(numbers)}, which counts again")
+
+
 def form_fields(table: Table) -> None:
     """Factors come first. What is taken off leaves no less than nothing, but where rows are movements."""
     is_moved = table.layout.like in ("stock", "sales")
@@ -132,7 +160,7 @@ def form_fields(table: Table) -> None:
                 continue
             is_share = stated_in(table.title(c)).percent or any("%" in text_of(cell) for cell in set(table.cells(c)))
             own = read_shares(table, c, small_is_fraction=True) if is_share and verb == "times" else table.signed(c)
-            size, cells = 1 if verb == "times" else _size(table, c, field), list(table.cells(field))
+            size, cells = 1 if verb in ("times", "per") else _size(table, c, field), list(table.cells(field))
             for i, (x, other) in enumerate(zip(table.amounts(field), own, strict=True)):
                 if other is not None and (
                     x is not None or ((verb == "plus" or (verb == "minus" and is_moved)) and text_of(cells[i]) in EMPTY)
@@ -140,6 +168,28 @@ def form_fields(table: Table) -> None:
                     value = _COMBINED[verb](x or 0, other * size)
                     cells[i] = float(f"{value if is_moved or verb != 'minus' or (x or 0) < 0 else max(value, 0):.15g}")
             table.put(field, cells)
+
+
+def undo_running_totals(table: Table) -> None:
+    """Each quantity becomes what it adds to the one before: in its row, or in the earlier row of its item and order."""
+    if not table.is_ignored(RUNNING_TOTALS):
+        return
+    columns = table.quantity_columns()
+    totals, cells = {c: table.amounts(c) for c in columns}, {c: list(table.cells(c)) for c in columns}
+    groups, days = [[i] for i in range(len(table))], [0.0] * len(table)
+    if (when := table.layout.when) in table:
+        groups = _groups(table, [table.index(field) for field in ("id", "order", "document") if field in table][:1])
+        moments = table.moments(when, table.date_order(table.cells(when)))
+        days = [moment.day if moment else x or 0 for moment, x in zip(moments, table.amounts(when), strict=True)]
+    for rows in groups:
+        before = 0.0
+        for i, c in itertools.product(sorted(rows, key=days.__getitem__), columns):
+            if (total := totals[c][i]) is not None:
+                if total < before:
+                    table.fault(i, c, "is a running total, but is less than the one before it")
+                cells[c][i], before = round(max(total - before, 0), 9), total
+    for c in columns:
+        table.put(c, cells[c])
 
 
 def _size(table: Table, c: int, field: str) -> float:

@@ -87,9 +87,9 @@ def _doubt_of_date(table: Table, c: int, pieces: set[str]) -> Doubt:
     In a history, a bare "End" may be the planned one.
     """
     if table.layout.like == "history" and pieces & words.shared("actual_words") and not any(table.amounts(c)):
-        planned = [f for f in ("end", "start") if f not in table.given and not _is_actual(table.title(f))]
+        planned = [f for f in ("end", "start") if f not in table.chosen and not _is_actual(table.title(f))]
         return ("an actual date", planned[0]) if planned and any(map(is_period, set(table.cells(c)))) else None
-    if table.layout.like not in ("demand", "orders", "receipts") or "period" not in table or "period" in table.given:
+    if table.layout.like not in ("demand", "orders", "receipts") or "period" not in table or "period" in table.chosen:
         return None
     is_bare = bare_key(table.title("period")) in ("date", "datum", "fecha")
     if is_bare and pieces & words.shared("due_words") and any(map(is_period, set(table.cells(c)))):

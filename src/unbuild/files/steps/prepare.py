@@ -52,6 +52,7 @@ def prepare(table: Table, frame: Frame) -> None:
     if table.name == "open_orders" and "step" in table and "document" in table and not table.is_confirmed:
         table.propose(table.index("document"), "once")
     as_mapped.keep_once(table)
+    as_mapped.doubt_repeated_rows(table)
     as_mapped.form_fields(table)
     leave_out_others(table, frame.items)
     ledgers.turn_signs(table)
@@ -61,3 +62,4 @@ def prepare(table: Table, frame: Frame) -> None:
     scales.settle(table)
     if table.layout.like != "history":
         outstanding.subtract_done(table)
+    as_mapped.undo_running_totals(table)

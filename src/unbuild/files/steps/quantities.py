@@ -6,7 +6,8 @@ from typing import Any
 from unbuild.files import words
 from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.text import is_broken, key_of, text_of
-from unbuild.files.cells.units import PIECE, Unit, is_money, is_package, stated_in, unit_of
+from unbuild.files.cells.units import MEASURED, PIECE, Unit, is_money, is_package, stated_in, unit_of
+from unbuild.files.mapping.model import UNKNOWN_UNITS
 from unbuild.files.tables.headers import bare_key, is_in_base_unit
 from unbuild.files.tables.items import Items, OwnUnit
 from unbuild.files.tables.layouts import MEASURES
@@ -112,6 +113,9 @@ class _Conversion:
         if own is None:
             if is_package(unit) and not self.declares:
                 raise Unreadable(f"is a unit of unknown size; say how many of {quoted(name)} it holds with {option}")
+            if not self.declares and unit.measures not in MEASURED:
+                finding = f"counts {quoted(name)} in {quoted(text_of(cell))}, which is taken to be its own unit"
+                self.table.ask_to_allow(UNKNOWN_UNITS, f"{finding} (if it holds several, give {option})")
             in_pieces = unit.measures == "count" and not (self.declares and unit.size == 2)
             shown = quoted(text_of(cell) or self.table.title(self.column))
             own = OwnUnit(

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable
 
 from unbuild.files import words
-from unbuild.files.cells.numbers import is_amount_of_money
+from unbuild.files.cells.numbers import currencies_in, is_amount_of_money
 from unbuild.files.cells.text import key_of, text_of
 from unbuild.files.cells.units import HOURS, PIECE, stated_in, unit_of, unit_words
-from unbuild.files.mapping.model import MONEY, NO, YES, Question
-from unbuild.files.tables.layouts import MEASURES
+from unbuild.files.mapping.model import CURRENCIES, MONEY, NO, RUNNING_TOTALS, TITLE, YES, Question
+from unbuild.files.tables.layouts import ADDING, MEASURES, WIDE
 from unbuild.files.tables.table import Table
-from unbuild.problem.faults import quoted
+from unbuild.problem.faults import quoted, some
 from unbuild.problem.notices import Notice
 
 _PER = rf"(?:/|\b(?:{'|'.join(sorted(words.known('per')))})\b)"
@@ -30,17 +30,34 @@ def settle(table: Table) -> None:
         if cells := set(filter(is_amount_of_money, set(table.cells(c)))):
             i = next(i for i, cell in enumerate(table.cells(c)) if cell in cells)
             table.fault(i, c, "is an amount of money, but must be a quantity")
-    _refuse_money(table)
-    if "quantity" in table and not words.shared("cumulative").isdisjoint(key_of(table.title("quantity")).split("_")):
-        table.header_fault("quantity", "is a running total, but rows add up; give each row its own quantity")
+    titles = [text_of(cell) for row in table.grid.rows[: table.header_row] for cell in row[:20] if text_of(cell)]
+    _refuse_money(table, titles)
+    if table.layout.like in ADDING and table.quantity_columns():
+        _doubt_titles(table, titles)
 
 
-def _refuse_money(table: Table) -> None:
+def _doubt_titles(table: Table, titles: list[str]) -> None:
+    """What stands above the header may say what the figures are: "in thousands", "Blocked stock", "cumulative"."""
+    own = [table.title("quantity")] if "quantity" in table else []
+    for title in own + titles:
+        found = set(unit_words(title))
+        if found & words.shared("cumulative") and (title in own or table.name in (*WIDE, "orders")):
+            finding = f"has its quantities under {quoted(title)}"
+            table.ask_whether(RUNNING_TOTALS, finding, "Is each a running total?", stops=title in own)
+        units = (unit_of(word) for word in found if len(word) > 3 or f"({word})" in title.replace("'", ""))
+        is_scaled = any(unit and unit.measures == "count" and unit.size > 1 for unit in units)
+        if title not in own and (
+            found & (words.known("unusable") | words.shared("called_off"))
+            or (is_scaled and not any(stated_in(text).quantity for text in own))
+        ):
+            table.ask_to_allow(TITLE, f"stands under {quoted(title)}, but its quantities count as they are written")
+
+
+def _refuse_money(table: Table, titles: list[str]) -> None:
     """A format or a title may be left over from other figures, which the planner can say."""
     columns = table.quantity_columns()
     if not columns or table.is_ignored(MONEY):
         return
-    titles = (text_of(cell) for row in table.grid.rows[: table.header_row] for cell in row[:20])
     title = None if "quantity" in table else next((text for text in titles if stated_in(text).money), None)
     filled = {c for c in columns if any(table.cells(c))} if table.looks.money_columns else set()
     if title or (filled and filled <= table.looks.money_columns):
@@ -102,6 +119,11 @@ def in_one_currency(tables: Iterable[Table]) -> None:
         for field in table.columns
         if MEASURES.get(field) in ("money", "rate") and field != "unit_value" and any(table.amounts(field))
     ]
+    seen: set[str] = set()
+    for table, field, _ in columns:
+        own = currencies_in([table.title(field), *set(table.cells(field))])
+        if own and len(seen := seen | own) > 1:
+            table.ask_to_allow(CURRENCIES, f"has costs that are added up as they stand, in {some(sorted(seen))}")
     sizes = {size for _, _, size in columns}
     silent = next((table.title(field) for table, field, size in columns if size is None), None)
     for table, field, size in columns if len(sizes) > 1 else ():

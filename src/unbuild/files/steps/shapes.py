@@ -59,7 +59,7 @@ def _has_status(table: Table) -> bool:
     return "status" in table.roles.values()
 
 
-def _describes_the_item(table: Table, c: int) -> bool:
+def describes_the_item(table: Table, c: int) -> bool:
     """One value for each item, on enough rows that it is no chance."""
     keys = [table.index(field) for field in NAMES if field in table]
     return len(table) >= len(set(zip(*map(table.cells, keys), strict=True))) + 3 and not repeats(table, c, keys)
@@ -69,7 +69,7 @@ def _dates(table: Table, c: int) -> Doubt:
     """A date on some rows only may be a newer one, or the day on which they were closed."""
     if table.layout.like not in OUTSTANDING or all(map(text_of, set(table.cells(c)))):
         return None
-    if "period" not in table.given and not words.shared("due_words").isdisjoint(key_of(table.title(c)).split("_")):
+    if "period" not in table.chosen and not words.shared("due_words").isdisjoint(key_of(table.title(c)).split("_")):
         return "a newer date for some rows, which belongs in place of the old one", "period"
     is_settled = _has_status(table) or knows_what_is_left(table)
     return None if is_settled else ("the day on which a row was closed", "status")
@@ -97,7 +97,7 @@ def _numbers(table: Table, c: int) -> Doubt:
         most = max(filter(None, own), default=0)
         return ("a share that is done or still open", "") if most >= 50 or 0.5 <= most <= 1 else None
     over = sum(abs(x or 0) > whole for x, whole in zip(own, wholes, strict=True))
-    if over > _OVERSHOOT * len(own) or _describes_the_item(table, c):
+    if over > _OVERSHOOT * len(own) or describes_the_item(table, c):
         return None
     if table.layout.like == "stock":
         return "a part of the stock, which may be all that can be used", "quantity"
@@ -115,7 +115,7 @@ def _counts_rows(numbers: list[float | None]) -> bool:
 def _codes(table: Table, c: int, values: set[Any]) -> Doubt:
     """A few short words or codes that tell rows apart."""
     name, distinct = table.layout.like, len(set(map(text_of, set(table.cells(c)))))
-    if not 1 < distinct <= MOST_CODES or distinct == len(table) > 3 or _describes_the_item(table, c):
+    if not 1 < distinct <= MOST_CODES or distinct == len(table) > 3 or describes_the_item(table, c):
         return None
     if any(len(text) > _LONGEST_CODE or _REFERENCE.match(text) for text in map(text_of, values)):
         return None

@@ -92,7 +92,7 @@ def _days(table: Table, column: str | int) -> list[float | None]:
 
 def _later_date(table: Table, c: int, values: set[Any]) -> Doubt:
     """A bare "Date" that is never after another date is likely the day of the order."""
-    if table.layout.like not in _LINES or "period" not in table or "period" in table.given:
+    if table.layout.like not in _LINES or "period" not in table or "period" in table.chosen:
         return None
     if bare_key(table.title("period")) not in ("date", "datum", "fecha") or _says(table, c, "not_a_quantity", "ended"):
         return None
@@ -238,7 +238,8 @@ def _basis(table: Table, c: int, values: set[Any]) -> Doubt:
     is_priced = any(k != c and _says(table, k, "value") for k in table.spare_columns())
     if _has(table, "money", "rate") and not is_priced:
         if _is_called(table, c, "price_unit") and any(table.amounts(c)) and not is_plain:
-            return "the quantity that a cost is per, which belongs in its header, as in (per 100)", ""
+            role = "per unit_cost" if table.name == "suppliers" else ""
+            return "the quantity that a cost is per, which belongs in its header, as in (per 100)", role
         if _is_called(table, c, "currency") and len(set(map(key_of, values))) > 1:
             return "several currencies, where all costs must be in one", ""
     return None
@@ -262,7 +263,7 @@ def _blanket_orders(table: Table, c: int, values: set[Any]) -> Doubt:
 
 def _newer_date(table: Table, c: int, values: set[Any]) -> Doubt:
     """A revised date counts for any line, and the supplier's own date for a purchase."""
-    if table.layout.like not in _LINES or "period" not in table or "period" in table.given:
+    if table.layout.like not in _LINES or "period" not in table or "period" in table.chosen:
         return None
     is_newer = _says(table, c, "revised") and (
         _says(table, c, "due_words") or bare_key(table.title(c)).endswith("date")
@@ -315,7 +316,7 @@ def _second_deduction(table: Table, c: int, values: set[Any]) -> Doubt:
         return None
     is_gone = _says(table, c, "written_off") and not _says(table, c, "not_a_quantity", "value") and table.has_amounts(c)
     is_wanted = table.layout.like == "demand" and key_of(table.title(c)) == "demand" and table.has_amounts(c)
-    if is_wanted and table.amounts(c) != table.amounts("quantity") and "quantity" not in table.given:
+    if is_wanted and table.amounts(c) != table.amounts("quantity") and "quantity" not in table.chosen:
         return "what is wanted, beside what is reserved", "quantity"
     return ("a quantity that will not come", "minus quantity") if is_gone else None
 

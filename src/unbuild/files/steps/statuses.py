@@ -85,6 +85,8 @@ def meaning_of(table: Table, cell: Any) -> str | None:
     if key == "confirmed" and table.name == "history" and key_of(table.title("product")) == "operation":
         # In frePPLe, whose header this is, a confirmed order is under way.
         return "open"
+    if table.name == "stock" and key in words.known("not_on_hand"):
+        return table.status_option(cell)
     if found := table.status_option(cell) or known.get(key) or known.get(key.lstrip("0123456789_")):
         return None if is_broken(cell) else found
     codes = words.meanings("statuses", "codes")

@@ -220,6 +220,8 @@ class Book:
                 _ask_about_no_rows(
                     table if sheet in sheets else self._loaded(sheet, layout, self.log), self.frame.labels
                 )
+        if table.is_confirmed and table.sheet.in_workbook and not (table.size or more or self.log.is_draft):
+            _ask_about_no_rows(table, self.frame.labels)
         if table.said.system and not table.is_confirmed:
             self.log.notes.append(
                 Notice("source_used", f"{quoted(table.sheet.title)} was read as {table.said.system}.")

@@ -59,7 +59,7 @@ def is_called(sheet: Sheet, wanted: str) -> bool:
 def pattern_of(title: str) -> str:
     """A name with * for what changes from one export to the next: dates, months and serial numbers."""
     months = re.sub(r"[^\W\d_]{3,}", lambda word: "00" if key_of(word[0]) in MONTHS else word[0], title)
-    return re.sub(r"\d[\d_\-. T]*\d(-?W\d\d)?|(?<=\()\d(?=\))", "*", months)
+    return re.sub(r"\d[\d_\-. T]*\d(-?W\d\d)?|\d(?=\)|\.[a-zA-Z]{3,4}$)", "*", months)
 
 
 def is_chosen(sheet: Sheet, options: TableOptions) -> bool:

@@ -1,10 +1,11 @@
 """Which column of a table is what: as options say, as a mapping says, or else as its header suggests."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any, Self
 
 from unbuild.files.cells.periods import is_overdue, is_period
-from unbuild.files.cells.text import key_of, text_of, without_units
+from unbuild.files.cells.text import key_of, text_of, without_dates, without_units
 from unbuild.files.mapping.model import EMPTY_QUANTITIES, NO, YES, Question, TableMap, plain
 from unbuild.files.mapping.ready import fitting, ready_for
 from unbuild.files.mapping.roles import IS, MEANINGS, NONE, OTHERS, Role
@@ -31,6 +32,8 @@ class Columns(Cells):
         self.given = {key.removeprefix(prefix): name for key, name in options.columns.items() if key.startswith(prefix)}
         if "date" in self.given and "date" not in layout.columns:
             self.given["period"] = self.given.pop("date")
+        self.chosen = set(self.given)
+        """The fields that an option names. Those of a mapping are `given` too, but may only have been proposed."""
         self._ignore = {key_of(key.removeprefix(prefix)) for key in options.ignore if key.startswith(prefix)} - {""}
         self.ignores_the_rest = f"{prefix}*" in options.ignore
         """Whether the planner has said that no column that is not understood changes anything."""
@@ -53,6 +56,7 @@ class Columns(Cells):
         """Those that another table reads from the same sheet, and that this one has not been asked about."""
         self.first_headers = {key_of(cell) for cell in self.header if not is_period(cell)} - {""}
         self._name_bare_columns()
+        self._follow_dated_headers()
         self.titles = [(c, text_of(cell)) for c, cell in enumerate(self.header) if text_of(cell)]
         """As the files have them."""
         self.mapped: dict[int, Role] = {}
@@ -141,8 +145,15 @@ class Columns(Cells):
             else:
                 self.log.ask(Question((self.name, "allow", what), text, (YES, NO), YES), fault, stops)
 
-    def ask_about_empty_quantities(self, rows: list[int]) -> None:
-        if rows:
+    def ask_whether(self, what: str, finding: str, question: str, stops: bool = False) -> None:
+        """Either answer is a way to read the table. Until there is one, it is read as for a no."""
+        if not self.is_ignored(what) and self.said.allow.get(what) != NO:
+            cause = f"{finding}. {question} Answer with unbuild map, or give --ignore {quoted(f'{self.name}.{what}')}"
+            asked = Question((self.name, "allow", what), f"{quoted(self.sheet.title)} {finding}. {question}", (YES, NO))
+            self.log.ask(asked, Fault(self.sheet.place, cause + " for yes", self.sheet.file), stops)
+
+    def ask_about_empty_quantities(self, among: Callable[[int], bool] = lambda _: True) -> None:
+        if rows := [i for i, cell in enumerate(self.cells("quantity")) if not text_of(cell) and among(i)]:
             numbers = some([str(self.row_number(i)) for i in rows[:20]])
             self.ask_to_allow(EMPTY_QUANTITIES, f"has no quantity in row {numbers}, which counts as 0")
 
@@ -175,6 +186,15 @@ class Columns(Cells):
             seen[plain(cell)] += 1
             if seen[plain(cell)] > 1 and text_of(cell) and not is_period(cell):
                 self.header[c] = f"{text_of(cell)} #{seen[plain(cell)]}"
+
+    def _follow_dated_headers(self) -> None:
+        """ "On hand 2027-03-08" is the column that the mapping knows as "On hand 2027-03-01"."""
+        known, here = self.said.roles(), set(map(plain, self.header))
+        for title in (title for title in self.said.columns if plain(title) not in here):
+            if (rest := without_dates(plain(title))) != plain(title) and key_of(rest):
+                alike = [c for c, cell in enumerate(self.header) if without_dates(plain(cell)) == rest]
+                if len(alike) == 1 and plain(self.header[alike[0]]) not in known:
+                    self.header[alike[0]] = title
 
     @property
     def where(self) -> str:

@@ -1,17 +1,22 @@
 """Quantities by part and period, long or wide: demand, orders and receipts."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 import numpy as np
 
 from unbuild.files.cells.numbers import Unreadable
-from unbuild.files.cells.text import text_of
+from unbuild.files.cells.periods import unit_named
+from unbuild.files.mapping.model import SPREAD_MONTHS
 from unbuild.files.steps.quantities import convert
 from unbuild.files.steps.returns import Entry, net_returns
+from unbuild.files.tables.headers import bare_key
 from unbuild.files.tables.horizon import Horizon, period_columns
 from unbuild.files.tables.items import Items
+from unbuild.files.tables.spans import is_spread, rates_as_totals, row_spans
 from unbuild.files.tables.table import SIGNED, Table
 from unbuild.problem import limits
 from unbuild.problem.faults import counted
@@ -55,8 +60,27 @@ def _entries(table: Table, horizon: Horizon, parts: Items, names: list[str | Non
     elif table.require("quantity"):
         convert(table, parts, names, ["quantity"])
         if not required:
-            table.ask_about_empty_quantities([i for i, cell in enumerate(table.cells("quantity")) if not text_of(cell)])
+            table.ask_about_empty_quantities()
+        yield from _spread(table, horizon, required)
+
+
+def _spread(table: Table, horizon: Horizon, required: bool) -> Iterator[Entry]:
+    """A row that holds for several periods has its first share in the first entry, and so on."""
+    if "until" in table and ("until" not in table.given or horizon.calendar is None):
+        table.release("until")
+    if horizon.unit in ("day", "week") and unit_named(bare_key(table.title("period"))) == "month":
+        table.ask_whether(SPREAD_MONTHS, "has a month in each row", "Is its quantity spread over the month's days?")
+    spans = row_spans(table, horizon.unit) if is_spread(table) and horizon.calendar else []
+    if not any(spans):
         yield "quantity", horizon.indices(table, "period", inside=False), table.numbers("quantity", SIGNED, required)
+        return
+    rates_as_totals(table, spans, horizon.unit)
+    table.put("period", [date.fromordinal(s[0]) if s else x for s, x in zip(spans, table.cells("period"), strict=True)])
+    periods, quantities = horizon.indices(table, "period", inside=False), table.numbers("quantity", SIGNED, required)
+    shares = [horizon.shares(days).items() if days else [(t, 1)] for days, t in zip(spans, periods, strict=True)]
+    for each in itertools.zip_longest(*shares, fillvalue=(None, 0)):
+        own = [x and round(x * share, 9) for x, (_, share) in zip(quantities, each, strict=True)]
+        yield "quantity", [t for t, _ in each], own
 
 
 class Amounts:

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from unbuild.files import words
+from unbuild.files.cells.text import text_of
 from unbuild.files.tables.demand import QUANTITY, wide_columns
 from unbuild.files.tables.headers import bare_key
 from unbuild.files.tables.horizon import NEED_DATES, Horizon, period_columns
-from unbuild.files.tables.spans import row_spans, whole_spans
+from unbuild.files.tables.spans import rates_as_totals, row_spans, whole_spans
 from unbuild.files.tables.table import Table
 from unbuild.problem import limits
 from unbuild.problem.fields import Field
@@ -52,6 +53,8 @@ def long_entries(table: Table, horizon: Horizon) -> list[Entry]:
             table.header_fault("until", f"holds dates, but the periods have none; {NEED_DATES}")
             return []
         spans = [None] * len(table)
+    if any(map(text_of, table.cells("period"))):
+        rates_as_totals(table, spans, horizon.unit)
     if any(spans):
         table.put("period", ["" if days else cell for days, cell in zip(spans, table.cells("period"), strict=True)])
     periods = horizon.indices(table, "period", required=False, inside=False)

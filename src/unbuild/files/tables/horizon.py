@@ -14,7 +14,7 @@ from unbuild.files.cells.periods import period_number
 from unbuild.files.cells.text import Label, is_broken, is_total, key_of, name_of, text_of
 from unbuild.files.options import TableOptions
 from unbuild.files.steps.gaps import with_skipped
-from unbuild.files.tables.spans import row_spans, whole_spans
+from unbuild.files.tables.spans import is_spread, row_spans, whole_spans
 from unbuild.files.tables.table import Table
 from unbuild.problem import limits
 from unbuild.problem.calendar import Calendar, dates_of
@@ -46,6 +46,8 @@ class Horizon:
         name, number = name_of(cell), period_number(cell)
         if name in self._exact:
             return self._exact[name]
+        if number is not None and self.calendar is not None and number > limits.PERIODS:
+            raise Unreadable(f"must be a date, a week such as 2027-W10, or a period up to {limits.PERIODS:,}")
         if number is not None and self._by_number is not None and number in self._by_number:
             return self._by_number[number]
         if number is not None and self._by_number is not None:
@@ -237,7 +239,7 @@ def from_demand(tables: list[Table], options: TableOptions) -> Horizon | None:
             horizon.unit = horizon.unit or table.period_unit
             return horizon
         dated += filter(None, moments)
-        if table.layout.like == "forecast":
+        if is_spread(table):
             spans = whole_spans(table, cells, options.period).values() if wide else row_spans(table, options.period)
             dated += (Moment(days[-1]) for days in spans if days)
         numbers += [n for n in map(period_number, cells) if n is not None]

@@ -109,6 +109,7 @@ def _entries(table: Table, calendar: Calendar) -> _Entries:
         table.used = (table.used - {table.columns.get("quantity")}) | set(columns)
     elif table.require("date") & table.require("quantity"):
         days, quantities = table.read("date", when), table.numbers("quantity", SIGNED)
+        table.ask_about_empty_quantities()
     for c in columns:
         try:
             days += [when(table.header[c])] * len(table)

@@ -2,7 +2,8 @@
 
 import contextlib
 import itertools
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
@@ -11,13 +12,22 @@ from unbuild.files.cells.dates import Moment, moment_of
 from unbuild.files.cells.numbers import Unreadable
 from unbuild.files.cells.periods import unit_named
 from unbuild.files.cells.text import text_of
+from unbuild.files.cells.units import stated_in
+from unbuild.files.mapping.model import SPREAD_MONTHS
 from unbuild.files.steps.calendars import without_placeholders
 from unbuild.files.tables.headers import bare_key
 from unbuild.files.tables.table import Table
-from unbuild.problem.calendar import step
+from unbuild.problem.calendar import DAYS, step
 from unbuild.problem.notices import Notice
 
 LONGEST = 20 * 366
+_DAYS = {**DAYS, "workday": 1, "quarter": 91, "year": 365}
+
+
+def is_spread(table: Table) -> bool:
+    """Firm quantities are due on their date, unless the planner says otherwise."""
+    is_said = "period" in table and ("until" in table.given or table.is_ignored(SPREAD_MONTHS))
+    return table.layout.like == "forecast" or is_said
 
 
 def whole_spans(table: Table, cells: Iterable[Any], unit: str | None) -> dict[Any, range]:
@@ -67,6 +77,20 @@ def row_spans(table: Table, unit: str | None) -> list[range | None]:
             table.fault(i, "until", "must be a date, on or after the date on which its row starts, and within 20 years")
             pairs[i] = None
     return [range(pair[0], pair[1] + 1 - is_open) if pair else None for pair in pairs]
+
+
+def rates_as_totals(table: Table, spans: Sequence[range | None], period: str | None) -> None:
+    """A quantity a week holds for each week of its row. Any other rate must be for as long as the row is."""
+    unit = next(iter(stated_in(table.title("quantity")).times), None) if "quantity" in table else None
+    if unit is None or period is None:
+        return
+    sizes = [(len(days) if days else DAYS[period]) / _DAYS.get(unit, math.inf) for days in spans]
+    if unit == "week" and any(spans):
+        table.scale("quantity", sizes)
+        if "sd" in table:
+            table.scale("sd", list(map(math.sqrt, sizes)))
+    elif any(not 0.9 < size < 1.1 for size in sizes):
+        table.header_fault("quantity", f"is for a {unit}, but a row is not; convert the values, and the header")
 
 
 def _last_day(moment: Moment) -> int:

@@ -35,13 +35,13 @@ def stock_rows(table: Table, products: Items, parts: Items, is_recount: bool = F
         )
     if not is_recount:
         # A row that has a number elsewhere, as in a list of movements, leaves the question to that column.
-        table.ask_about_empty_quantities([i for i, x in enumerate(quantities) if x is None and _is_bare(table, i)])
+        table.ask_about_empty_quantities(lambda i: _is_bare(table, i))
     return {name: (lines[0], math.fsum(quantities[i] or 0 for i in lines)) for name, lines in rows.items() if name}
 
 
 def _is_bare(table: Table, i: int) -> bool:
     others = (table.cells(c)[i] for c in range(len(table.header)) if c not in table.columns.values())
-    return not text_of(table.cells("quantity")[i]) and not any(text_of(cell).isdecimal() for cell in others)
+    return not any(text_of(cell).isdecimal() for cell in others)
 
 
 def read_stock(table: Table, products: Listed, parts: Listed) -> set[str]:

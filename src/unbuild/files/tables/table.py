@@ -103,7 +103,7 @@ class Table(Columns):
                 is_own = column in ("product", "part") and (column == self.layout.key or self.name == "stock")
                 option = quoted(f"{self.name}.{OTHER_ITEMS}")
                 advice = f". To leave out the rows of items that are not planned, give --ignore {option}"
-                raise Unreadable(str(error).rstrip(".") + advice * is_own) from None
+                raise Unreadable((str(error).rstrip(".") + advice * is_own).replace("?. To", "? To")) from None
 
         return self.read(column, meaning)
 
@@ -116,6 +116,9 @@ class Table(Columns):
 
     def _number_reader(self, column: str | int, percent: bool) -> Callable[[Any], float | None]:
         mark: str | None = self.options.decimal
+        if mark and mark == self.said.habits.get("decimal") and self._marks and mark not in self._marks:
+            # A mapping's mark is what an earlier export showed, and this one shows the other.
+            mark = None
         sure = bool(mark)
         if mark is None and (column in self.columns or isinstance(column, int)):
             marks = decimal_marks(self.cells(column))
