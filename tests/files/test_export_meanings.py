@@ -108,6 +108,10 @@ def test_it_is_not_read_in_silence(tmp_path, word):
     ("tables", "clean"),
     [
         ({"demand": "part,date,Qty (1000 pcs)|gear,2027-03-08,0.024|gear,2027-03-15,0.01"}, GEARS),
+        (
+            {"forecast": "part,date,Qty (per day),law|gear,2027-03-01,2,poisson|gear,2027-03-02,3,poisson"},
+            {"forecast": "part,date,Qty,law|gear,2027-03-01,5,poisson"},
+        ),
         (bought("Price (per dozen)", "108"), BOUGHT),
         (bought("Price (per 1 000)", "9000"), BOUGHT),
         (

@@ -46,8 +46,6 @@ class Horizon:
         name, number = name_of(cell), period_number(cell)
         if name in self._exact:
             return self._exact[name]
-        if number is not None and self.calendar is not None and number > limits.PERIODS:
-            raise Unreadable(f"must be a date, a week such as 2027-W10, or a period up to {limits.PERIODS:,}")
         if number is not None and self._by_number is not None and number in self._by_number:
             return self._by_number[number]
         if number is not None and self._by_number is not None:
@@ -118,6 +116,8 @@ class Horizon:
 
         def meaning(cell: Any) -> int | None:
             t = self.index(cell, order) if required or text_of(cell) else None
+            if self.calendar is not None and (period_number(cell) or 0) > limits.PERIODS:
+                raise Unreadable(f"must be a date, a week such as 2027-W10, or a period up to {limits.PERIODS:,}")
             if inside and t is not None and not 0 <= t < self.count:
                 raise Unreadable(f"is outside the periods, which run from {self.labels[0]} to {self.labels[-1]}")
             return t

@@ -82,9 +82,12 @@ def row_spans(table: Table, unit: str | None) -> list[range | None]:
 def rates_as_totals(table: Table, spans: Sequence[range | None], period: str | None) -> None:
     """A quantity a week holds for each week of its row. Any other rate must be for as long as the row is."""
     unit = next(iter(stated_in(table.title("quantity")).times), None) if "quantity" in table else None
-    if unit is None or period is None:
+    if unit is None or unit not in _DAYS or period is None:
         return
-    sizes = [(len(days) if days else DAYS[period]) / _DAYS.get(unit, math.inf) for days in spans]
+    # Rows for each day add up to a week.
+    moments = table.moments("period", table.date_order(table.cells("period")))
+    gaps = [b - a for a, b in itertools.pairwise(sorted({moment.day for moment in moments if moment}))]
+    sizes = [(len(days) if days else min([DAYS[period], *gaps])) / _DAYS[unit] for days in spans]
     if unit == "week" and any(spans):
         table.scale("quantity", sizes)
         if "sd" in table:
