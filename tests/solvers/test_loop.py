@@ -8,7 +8,7 @@ import unbuild
 from tests.support import brute_loop
 from tests.support.cases import ANSWERS, CASES, LOOPS
 from tests.support.random_loops import FIELDS, MOST_TRADED, check_loop, mixed_fields, small_loop
-from tests.support.shortcuts import SHORTCUTS, setting
+from tests.support.shortcuts import SHORTCUTS, setting, stopping_after
 from unbuild.problem.shop import Shop
 from unbuild.run import Run
 from unbuild.solvers.mean_flow import mean_flow
@@ -139,3 +139,26 @@ def test_a_service_target_is_met_through_an_assembly():
     result = unbuild.solve(replace(problem, parts=[*problem.parts[:-1], unit]))
     assert result.targets["unit"].is_met
     assert result.status == "optimal"
+
+
+@pytest.mark.parametrize("shortage", [{"lost_sale_cost": 34}, {"backlog_cost": 34}])
+@pytest.mark.parametrize("demand", [[0, 2, 2, 3], [0, 1, 3, 2]])
+def test_lots_that_cost_nothing_and_have_no_cap_are_still_proven(shortage, demand):
+    """A rotor can be made and used up at no cost, so the bound's rounding error is that of lots of 10¹²."""
+    data = {
+        "format": 1,
+        "periods": 4,
+        "products": [
+            {"name": "build", "inputs": {"rotor": 1}, "yields": {"pump": 1}, "lead_time": {"1": 1}, "setup_cost": 20},
+            {"name": "strip", "yields": {"rotor": 1}, "lead_time": {"2": 1}, "setup_cost": 20},
+        ],
+        "parts": [
+            {"name": "rotor", "holding_cost": 1, "backlog_cost": 8, "initial_stock": 5},
+            {"name": "pump", "holding_cost": 1, "demand": demand, **shortage},
+        ],
+    }
+    with stopping_after(2_000) as stop:
+        result = unbuild.solve(problem := unbuild.Problem.from_dict(data), stop=stop)
+    capped = replace(problem, products=[replace(product, max_lot=20) for product in problem.products])
+    assert result.status == "optimal"
+    assert result.expected_cost == pytest.approx(unbuild.solve(capped, gap=0).expected_cost)

@@ -12,6 +12,8 @@ from unbuild.solvers.lp.highs import Highs
 
 MOST_DENSE_FAILURES = 20
 """HiGHS takes over for good once the dense simplex has stalled so often."""
+LOOSE = 0.01
+"""A solution guides the search while its bound loses under this share of the way to the cutoff."""
 
 
 class Program:
@@ -145,6 +147,7 @@ class Program:
         if math.isnan(bound):
             self.solved, self.reduced[:] = False, 0
             return -math.inf
-        objective = float(self.cost @ self.value)
-        self.solved = finished and (bound >= cutoff or abs(objective - bound) <= 1e-7 * self.cost_scale)
+        # Lots without a cap make the rounding error of the bound large, but it only matters close to the cutoff.
+        allowed = max(1e-7 * self.cost_scale, LOOSE * min(cutoff - bound, self.cost_scale))
+        self.solved = finished and (bound >= cutoff or abs(float(self.cost @ self.value) - bound) <= allowed)
         return bound
