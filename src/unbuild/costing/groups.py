@@ -71,6 +71,11 @@ class Groups:
     def __len__(self) -> int:
         return len(self.feeds)
 
+    def period_need(self, d: int) -> float:
+        """About the lot of decision d that would cover one period, going by the less wanted of the parts it yields."""
+        needs = [self.kinks[self.members(g), -1].max() / weight for g, _, weight in self.moved_by[d] if weight > 0]
+        return float(np.quantile(needs or [0], 0.25)) / int(self.kinks.shape[1])
+
     def members(self, group: int) -> Ints:
         return self.parts[self.part_start[group] : self.part_start[group + 1]]
 

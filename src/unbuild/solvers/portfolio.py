@@ -30,8 +30,10 @@ def portfolio(task: Task) -> list[Stage]:
     if len(shop.decisions) == 1:
         stages = [Descent(), DynamicProgramming(), Root(), Probing(), FirstNodes(), BranchAndPrice()]
     elif _is_large_loop(task) if is_loop else (has_trades or shop.sub_assemblies) and _is_large_line(task):
-        plans = [Sweeping(count, from_nothing=from_nothing), Mixing(), MixedStart(count + 3, tuning.sweeps.mix_heat)]
-        stages = [*plans, RoughBound(), LagrangianBound(after_rough=True), Root(), Probing()]
+        from_mix = MixedStart(count + 3, tuning.sweeps.mix_heat)
+        stages = [Sweeping(count, from_nothing=from_nothing), Mixing(), from_mix, RoughBound()]
+        stages += [Mixing(is_rough=False), from_mix] * shop.has_processes
+        stages += [LagrangianBound(after_rough=True), Root(), Probing()]
     elif is_loop:
         sweeps = Sweeping(count * (1 + has_trades), from_nothing=from_nothing, starts_helper=True)
         stages = [*[sweeps] * (not is_small), Descent(), Root(), Probing(), FirstNodes()]

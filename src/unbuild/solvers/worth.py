@@ -5,6 +5,8 @@ import numpy as np
 from unbuild.problem.shop import Shop
 
 DETERRENT = 10.0
+TRADED_DETERRENT = 0.5
+"""For the Lagrangian bound. Any gives a valid one, but a steep kink keeps its prices from settling."""
 
 
 def with_deterrents(shop: Shop, traded_only: bool = False) -> Shop:
@@ -19,8 +21,9 @@ def with_deterrents(shop: Shop, traded_only: bool = False) -> Shop:
         return shop
     backlog, known = shop.backlog_cost.copy(), dict[int, float]()
     dearest = float(np.delete(backlog, parts, axis=0).mean(axis=1).max(initial=0))
+    times = TRADED_DETERRENT if traded_only else DETERRENT
     for part in parts:
-        backlog[part] = np.maximum(backlog[part], DETERRENT * (worth_of(shop, part, known) + dearest))
+        backlog[part] = np.maximum(backlog[part], times * (worth_of(shop, part, known) + dearest))
     return shop.varied(backlog_cost=backlog)
 
 

@@ -71,8 +71,7 @@ class Planner:
             stages[name][age:] = arrival.arrived[: max(shop.periods - age, 0), lag]
         self.ramps, self.ranks = np.zeros((shop.periods, 0), RAMP), NO_RANKS
         self._slack = self.tuning.slack * float(np.abs(shop.decisions.setup_cost[d]).mean())
-        needs = [cost.groups.kinks[cost.groups.members(g), -1].max() / abs(weight) for g, _, weight in feeds]
-        self._least_typical = max(np.quantile(needs or [0], 0.25) / shop.periods, stages["smallest"][0])
+        self._least_typical = max(cost.groups.period_need(d) / self.multiple, stages["smallest"][0])
         self.work = 0.0
 
     def price(self, unit: Floats, setup: Floats) -> None:

@@ -2,7 +2,7 @@
 
 A plane takes the place of the shared parts' cost, and a price that of each work centre's time. The decisions then
 fall apart, and their least costs add up to a bound. Any such prices give a valid one; good ones are found by
-Frank-Wolfe steps over mixes of the decisions' known plans.
+proximal gradient steps over mixes of the decisions' known plans.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ import numpy as np
 
 from unbuild import team
 from unbuild.costing.model import CostModel
-from unbuild.problem.arrays import Floats
+from unbuild.problem.arrays import Floats, typical_lots
 from unbuild.problem.rules.forms import LotRanges
 from unbuild.problem.rules.supply import most_totals
 from unbuild.problem.shop import Shop
@@ -69,8 +69,8 @@ class Decomposition:
         self.blocks = [block(d) for d in range(count)]
         on_lots, height = surplus_plane(cost, ranges, owner == SHARED)
         lots, ranges = lots[made], ranges.subset(made)
-        self.pool = Pool(self.blocks, ranges, most_totals(shop), lots, bool(shop.trades))
-        self.mix = self.pool.plans[:, 0].copy()
+        typical = np.maximum(typical_lots(lots), [max(cost.groups.period_need(d), 1) for d in range(count)])[:, None]
+        self.pool = Pool(self.blocks, ranges, most_totals(shop), lots, typical, bool(shop.trades), worth, tuning.mix)
         table, means = shop.decisions, np.zeros((count, self.mix.shape[1] - 2 * periods - 1))
         self._surplus = np.column_stack([table.unit_cost + on_lots, table.setup_cost, np.ones(count), means]), height
         most = shop.centres.load(ranges.upper)
@@ -80,20 +80,23 @@ class Decomposition:
         least = (shop.centres.time_per_unit * shop.decisions.smallest + shop.centres.setup_time).max(axis=1) / periods
         load = np.maximum(np.maximum(shop.centres.load(lots).mean(axis=1), least), 1e-30)[:, None]
         self._stiffness = worth / periods / load**2
-        self.rounds, self._steps = 0, int(np.clip(self.tuning.lots_in_steps // lots.size, *self.tuning.steps))
-        self._steps = min(self.tuning.steps) if cost.lost_parts else self._steps
+        self.rounds, self._steps = 0, self.tuning.steps
         self._worth, self._caution = worth, np.full((count, 1), self.tuning.trading_caution * bool(shop.trades))
         self.time_price = np.zeros(self.capacity.shape)
         self._stock = StockPrices(whole, lots, self.tuning.stock_stiffness * worth / lots.size)
         self.pauses = Pauses(self.shared, tuning.uses("pauses"))
         self._plane = self._plane_at_mix()
         self._take_plane()
-        self._smooth, self._cheapest = self.prices.copy(), self.mix.copy()
+        self._cheapest = self.mix.copy()
         self._bounds, self._efforts = np.full(count, -np.inf), np.zeros(count, dtype=int)
 
     @property
     def work(self) -> float:
         return self.pool.work + self.shared.work + self.pauses.work + sum(block.work for block in self.blocks)
+
+    @property
+    def mix(self) -> Floats:
+        return self.pool.mix.row
 
     def learn(self, lots: Floats) -> None:
         for d, row in enumerate(lots[: len(self.blocks)]):
@@ -142,23 +145,17 @@ class Decomposition:
             self._unproven() > self.tuning.flat * self._worth / len(self.blocks)
         )
         caution = self._caution = np.minimum(self._caution * (1 + 1.5 * is_flat[:, None]), tuning.caution)
-        size = tuning.mix_step[bool(self.shop.trades)] * self._steps / (self.rounds + 2)
         totals = [np.zeros_like(each) for each in self._plane]
         for _ in range(self._steps):
             self.raise_if_stopped()
             plane = self._plane_at_mix()
-            prices = plane.prices
-            self._smooth += tuning.smoothing / self._steps * (prices - self._smooth)
-            rays = self.pool.paying_rays(prices, np.maximum(tuning.caution / self.rounds, caution))
-            self.mix += size * (self.pool.cheapest(self._smooth) + rays - self.mix)
+            self.pool.step(plane.prices, np.maximum(tuning.caution / self.rounds, caution))
             for total, each in zip(totals, plane, strict=True):
                 total += each
         share = min(1, tuning.recent / self.rounds)
         for mean, total in zip(self._plane, totals, strict=True):
             mean += share * (total / self._steps - mean)
         self._take_plane()
-        if self.shop.trades:
-            self.pool.aim(totals[0] / self._steps, caution)
         self._bounds[:], self._efforts[:], self._cheapest = -np.inf, 0, self.pool.cheapest(self.prices)
         for d, lots in enumerate(team.each(self._search, range(len(self.blocks)))):
             self._add(d, lots)

@@ -19,13 +19,15 @@ def _rough_turns(state: State) -> "_Turns":
 
 @dataclass(frozen=True)
 class Mixing(Stage):
-    """A few rounds without ranks, whose mix of plans shows how much each product should do."""
+    """A few rounds, whose mix of plans shows how much each product should do."""
 
     name, fields = "mixing", LOOP
+    is_rough: bool = True
+    """A rough mix does without ranks. One with them is better where routes to the same parts compete."""
 
     def run(self, state: State) -> bool:
-        turns = _rough_turns(state)
-        turns.improve(turns.tuning.mix_rounds)
+        turns = _rough_turns(state) if self.is_rough else _Turns(state, state.task.tuning, None)
+        turns.improve(turns.tuning.mix_rounds if self.is_rough else turns.tuning.later_rounds)
         state.prices, state.time_price = turns.prices, turns.prices.time_price.copy()
         return False
 

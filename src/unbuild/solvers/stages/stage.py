@@ -24,7 +24,7 @@ class State:
         self.time_price = np.zeros(task.shop.centres.capacity.shape)
         """The price of time after the last sweep, by work centre and period."""
         self.prices: Decomposition | None = None
-        """A decomposition without ranks, where a later stage can go on with it."""
+        """A decomposition, where a later stage can go on with it."""
         self._helper: Helper | None = None
 
     def descend(self, kicks: int = 0) -> None:

@@ -6,7 +6,7 @@ those of the benchmarks. Work is counted in units of roughly a nanosecond, so a 
 
 from dataclasses import dataclass, field
 
-from unbuild.solvers.tuning.bounds import ChainTuning, ClassicTuning, LagrangianTuning
+from unbuild.solvers.tuning.bounds import ChainTuning, ClassicTuning, LagrangianTuning, MixTuning
 from unbuild.solvers.tuning.plans import HelperTuning, LocalTuning, SweepTuning, WindowTuning
 from unbuild.solvers.tuning.trees import NewtonTuning, ProbingTuning, RootTuning, TreeTuning
 
@@ -40,6 +40,7 @@ class Tuning:
     classic: ClassicTuning = field(default_factory=ClassicTuning)
     chain: ChainTuning = field(default_factory=ChainTuning)
     lagrangian: LagrangianTuning = field(default_factory=LagrangianTuning)
+    mix: MixTuning = field(default_factory=MixTuning)
     root: RootTuning = field(default_factory=RootTuning)
     newton: NewtonTuning = field(default_factory=NewtonTuning)
     probing: ProbingTuning = field(default_factory=ProbingTuning)

@@ -62,8 +62,22 @@ class ChainTuning:
 
 
 @dataclass(frozen=True)
+class MixTuning:
+    """The steps that move the mix of the Lagrangian bound. Half or twice the `reach` does about as well."""
+
+    reach: float = 0.6
+    """The penalty on a step is fitted to a mix that is about so many typical lots from the best."""
+    momentum: float = 0.85
+    """A step goes on by this share of the last. Without that, one product is slow to take over from another."""
+    lot_share: float = 0.15
+    """In the distance between two plans, lots and setups count by this share beside totals."""
+    moves: int = 40
+    """A step shifts weight between so many pairs of plans, and of rays."""
+
+
+@dataclass(frozen=True)
 class LagrangianTuning:
-    """The Lagrangian bound. Where a pair is given, the second is for a problem with purchases or scrap."""
+    """The Lagrangian bound."""
 
     large_line: int = 60
     """With more free lots than this, over several products, it comes before the tree."""
@@ -83,7 +97,7 @@ class LagrangianTuning:
     rough_rounds: int = 11
     """A rough bound is taken after so many in all."""
     later_rounds: int = 20
-    """The first turn after it has so many."""
+    """The first turn after it has so many, and so has a mix with ranks."""
     ray_margin: float = 0.02
     """With ranks, purchases or scrap, a bound is slow unless each ray is this share of its cost from paying."""
     hopeful: float = 0.8
@@ -98,19 +112,13 @@ class LagrangianTuning:
     """Where prices cannot prove the gap that is asked for, their bound may leave this share more than it must."""
     bounds_at_once: int = 12
     """A third of the products are bounded side by side, but no more than so many."""
-    steps: tuple[int, int] = (10, 30)
-    """A round has from so few to so many Frank-Wolfe steps, whatever the problem."""
-    lots_in_steps: int = 10_000
-    """Within those limits, it has this number over the count of lots."""
-    mix_step: tuple[float, float] = (0.014, 0.007)
-    """This scales how far a step moves the mix."""
+    steps: int = 12
+    """A round has so many steps of the mix."""
     time_price_step: float = 0.6
     """Over a round, the price of time moves this share of the way to its price at the mix's load."""
     stock_stiffness: float = 0.1
     """Where sure stock lacks one mean lot, its price for that lot rises by this share of a product's cost in a
     period."""
-    smoothing: float = 3.0
-    """The mix answers prices that follow the latest ones at this pace for each round."""
     recent: int = 5
     """The prices of the bound are a mean over about one in so many of the rounds, the latest."""
     caution: float = 0.3
