@@ -44,7 +44,12 @@ from unbuild.workers.processes import Processes
 MOST_PROCESSES = 3
 """A solve starts no more than so many, whatever the cores."""
 _NORMAL = {"law": "normal", "mean": 2, "sd": 0.5}
-_YARD: list[dict[str, Any]] = [{"buy_cost": 5, "max_buy": 2, "uncertain_demand": _NORMAL}, {}, {"safety_stock": 1}]
+_POISSON = {"law": "poisson", "mean": 2}
+_YARD: list[dict[str, Any]] = [
+    {"buy_cost": 5, "max_buy": 2, "uncertain_demand": _NORMAL},
+    {"uncertain_demand": _POISSON},
+    {"safety_stock": 1},
+]
 
 
 def _tiny(is_yard: bool = False, short: dict[str, Any] | None = None) -> tuple[Task, Floats]:
@@ -103,7 +108,8 @@ def _sweeps() -> None:
 
 def _planes() -> None:
     task, lots = _tiny(is_yard=True)
-    decomposition(task.cost, task.ranges, lots, lambda: None)
+    found = decomposition(task.cost, task.ranges, lots, lambda: None)
+    found.pool.step(found.prices, np.zeros((1, 1)))
 
 
 def _tangents() -> None:
@@ -116,7 +122,8 @@ def _uneven_parts() -> None:
     problem = _tiny(is_yard=True)[0].shop.problem
     other = replace(problem.products[0], name="other", recovery={"a": 0.9})
     shop = Shop(replace(problem, products=[*problem.products, other]))
-    CostModel(shop).total(np.ones(shop.shape))
+    cost = CostModel(shop)
+    cost.part_costs[0].costs(cost, shop.layout.point(np.ones(shop.shape)))
 
 
 def _classic() -> None:

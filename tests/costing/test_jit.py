@@ -1,5 +1,7 @@
 import ast
 import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -95,3 +97,19 @@ def test_a_folder_that_cannot_be_written_is_done_without(cache):
     folder.touch()
     assert [is_loaded(), is_loaded()] == [False, False]
     assert not list(Path(__file__).parent.rglob("*.nbi"))
+
+
+def test_compiling_beforehand_leaves_no_kernel_out():
+    script = """
+import importlib, pathlib, unbuild.compiling
+unbuild.compiling.compile_here()
+root = pathlib.Path(unbuild.__file__).parent
+for path in root.rglob("*kernels.py"):
+    module = importlib.import_module(".".join(path.relative_to(root.parent).with_suffix("").parts))
+    for name, one in vars(module).items():
+        if getattr(one, "targetoptions", {}).get("nogil"):
+            print(name, bool(one.overloads))
+"""
+    lines = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert "uneven_costs True" in lines
+    assert [line for line in lines.splitlines() if line.endswith("False")] == []
