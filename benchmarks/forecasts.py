@@ -143,13 +143,15 @@ SHOPS = {
 
 
 def service(args: Namespace) -> Rows:
-    """Invented shops of 20 parts, on five seeds: by how many points the service that is stated misses the true one."""
+    """Invented shops of 20 parts, on twelve seeds: by how many points the stated service misses the true one."""
     for name, shape in SHOPS.items():
-        row, seeds = {"Shop": name}, range(args.seed, args.seed + 5)
+        row, seeds = {"Shop": name}, range(args.seed, args.seed + 12)
         for learn, heading in (("smooth", "Points off"), ("flat", "With --learn flat")):
             runs = [stated_and_lived(*shape, seed, learn) for seed in seeds]
             misses = [100 * abs(stated - lived) for stated, lived in runs]
             row |= {"Stated": percent(median(stated for stated, _ in runs), 1)} if learn == "smooth" else {}
+            bias = 100 * np.mean([stated - lived for stated, lived in runs])
+            row |= {"Too high on average": f"{bias:+.1f}"} if learn == "smooth" else {}
             row[heading] = f"{median(misses):.1f} ({max(misses):.1f})"
             row |= {"Target": met(max(misses) <= 2)} if learn == "smooth" else {}
         yield row

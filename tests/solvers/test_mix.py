@@ -28,7 +28,7 @@ def test_a_step_meets_the_conditions_for_the_least_of_its_quadratic_program(seed
 
 @pytest.mark.parametrize("seed", range(2))
 def test_prices_settle_where_products_have_no_part_of_their_own(seed):
-    """At settled prices, no known plan is much cheaper than the mix, even of a route that the first plan leaves idle."""
+    """At settled prices, no known plan is much cheaper than the mix, even of a route that was idle at first."""
     task = Task(Shop(rebuilder(2, 12, 10, seed)), Run(), 0.0, 0)
     task.narrow(lots := first_plan(task, None)[0])
     lots = quick_plan(task, lots, is_near=False)
