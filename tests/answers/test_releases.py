@@ -5,7 +5,7 @@ import pytest
 
 import unbuild
 from tests.support.cases import ROOT
-from tests.support.exports import WEEKLY, write
+from tests.support.exports import SHOP, WEEKLY, write
 
 TABLES = {
     "parts": "part,holding_cost,backlog_cost,buy_cost,buy_lead_time,scrap_value\n"
@@ -32,6 +32,28 @@ def test_next_weeks_export_of_the_orders_reads_back_as_the_same_lots(cli, shop, 
     later = unbuild.read([shop, tmp_path / "out"], options)
     assert later.open_orders == (unbuild.OpenOrder("gearbox", quantity=12, started=0),)
     assert [part.receipts for part in later.parts[1:]] == [(0, 5, 0), (7, 0, 0)]
+
+
+@pytest.mark.parametrize("system", ["plain", "odoo", "erpnext"])
+def test_an_order_whose_lead_time_varies_reads_back_as_roll_keeps_it(cli, tmp_path, system):
+    tables = {
+        "suppliers": "part,supplier,price,lead_time,least_order\ngear,Acme,3,1,\ngear,Acme,2,,50\n",
+        "lead_times": SHOP["lead_times"] + '"gear from Acme, 50+",1,0.6\n"gear from Acme, 50+",3,0.4\n',
+    }
+    shop = write(tmp_path / "shop", **tables)
+    problem = unbuild.read(shop, unbuild.TableOptions(**WEEKLY))
+    plan = {"gearbox": [0] * 4, "gear from Acme": [0] * 4, "gear from Acme, 50+": [60, 0, 0, 0]}
+    unbuild.write(unbuild.evaluate(problem, plan), tmp_path / "r.json")
+    assert cli("release", "r.json", "--for", system, "-o", "out").status == 0
+    options = unbuild.TableOptions(**WEEKLY, tables={"receipts": "purchase_orders"}, strict=True)
+    later = unbuild.read([shop, tmp_path / "out"], replace(options, start="2027-03-08"))
+    rolled = unbuild.roll(unbuild.read_result(tmp_path / "r.json"))
+    assert (
+        later.open_orders == rolled.open_orders == (unbuild.OpenOrder("gear from Acme, 50+", quantity=60, started=0),)
+    )
+    same_week = unbuild.read([shop, tmp_path / "out"], options)
+    assert same_week.products[2].already_started == 60
+    assert not any(later.parts[1].receipts) and not any(same_week.parts[1].receipts)
 
 
 def test_what_is_released_already_is_left_out(cli, shop, tmp_path):

@@ -114,6 +114,12 @@ def _doubt(shop: Shop, result: Evaluation, d: int, row: Decision, order: Release
     return "input_not_there", "These lots may not have their inputs", f"{1 - has_all:.0%} chance"
 
 
+def reference_of(start: str, action: str, name: str, started: int) -> str:
+    """Of the decision of that name, in the period that begins at `start`, after so many were `started` in it."""
+    mark = hashlib.sha256(repr((start, action, name, started)).encode("utf-8", "replace")).hexdigest()
+    return f"UB-{re.sub('[^A-Za-z0-9]', '', start)[:12] or '1'}-{mark[:8].upper()}"
+
+
 def _order(shop: Shop, d: int, row: Decision) -> ReleasedOrder:
     item, each, supplier = row.name, 1.0, None
     if row.group and not row.kind:
@@ -123,9 +129,8 @@ def _order(shop: Shop, d: int, row: Decision) -> ReleasedOrder:
             product.supplier,
         )
     start = _day(shop, 0)
-    mark = hashlib.sha256(repr((start, row.action, row.name, row.started)).encode("utf-8", "replace")).hexdigest()
     return ReleasedOrder(
-        reference=f"UB-{re.sub('[^A-Za-z0-9]', '', start)[:12] or '1'}-{mark[:8].upper()}",
+        reference=reference_of(start, row.action, row.name, row.started),
         action=row.action,
         item=item,
         quantity=row.to_do * each,

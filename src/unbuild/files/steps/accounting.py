@@ -1,6 +1,7 @@
 """No column is passed over in silence. One that could change a number is an open question, or stops the reading."""
 
 import re
+from collections import Counter
 from collections.abc import Container
 from typing import Any
 
@@ -20,6 +21,8 @@ from unbuild.problem.notices import Notice
 
 MOST_CODES = 30
 """A column with more words than this holds names or references."""
+_OFTEN, _OFTEN_SHARE = 5, 0.1
+"""Among so many words, one is still a code if it stands on this many of the filled rows, and this share of them."""
 _SAMPLE, _SHOWN, _LONGEST_MARK = 200, 4, 30
 
 
@@ -105,9 +108,17 @@ def _is_text(table: Table, c: int, values: list[Any]) -> bool:
     if any(not marks.isdisjoint(key_of(cell).split("_")) for cell in short):
         return False
     is_named = is_plain_remark(title) or (_is_worded(title) and shapes.describes_the_item(table, c))
-    return len(values) > MOST_CODES or (
-        is_named and (words.known("yes") | words.known("no")).isdisjoint(map(code_of, values))
-    )
+    if len(values) > MOST_CODES:
+        return is_named or is_reference or not _has_codes(table, c)
+    return is_named and (words.known("yes") | words.known("no")).isdisjoint(map(code_of, values))
+
+
+def _has_codes(table: Table, c: int) -> bool:
+    """Whether a word repeats as a code does, and not as a large customer or a common item does."""
+    counts = Counter(filter(text_of, table.cells(c)))
+    is_often = max(counts.values()) >= max(_OFTEN, _OFTEN_SHARE * counts.total())
+    may_sort = signs.says(table.title(c), "sorting", "row_type") or not shapes.is_harmless(table.title(c))
+    return is_often and may_sort and not shapes.describes_the_item(table, c)
 
 
 def _doubt(table: Table, c: int, values: list[Any]) -> Doubt:
@@ -118,6 +129,8 @@ def _doubt(table: Table, c: int, values: list[Any]) -> Doubt:
 
 def _ask(table: Table, c: int, values: list[Any], doubt: Doubt, may_sort: bool) -> None:
     title = table.title(c)
+    if len(values) > MOST_CODES:
+        values = sorted(values, key=Counter(table.cells(c)).__getitem__, reverse=True)
     samples = ", ".join([quoted(text_of(cell)) for cell in values[:_SHOWN]] + ["…"] * (len(values) > _SHOWN))
     what, role = doubt or ("", "" if may_sort and not table.has_amounts(c) else NONE)
     if table.is_confirmed:

@@ -48,7 +48,8 @@ def fill_down(table: Table) -> None:
     head = next((field for field in heads if field in table), None)
     if head is None or (name == "stock" and "product" in table):
         return
-    shared = ("period", "date", "year", "started", "version", "default", "valid_from", "valid_to")
+    shared: tuple[str, ...] = ("period", "date", "year", "started", "version", "default", "valid_from", "valid_to")
+    shared += ("supplier", "ordered_on")
     columns = [*status_columns(table), *(table.index(field) for field in shared if field in table)]
     filters = table.columns_that("filter")
     columns = [c for c in [*columns, *filters] if _has_gaps(table.cells(c))]

@@ -70,10 +70,12 @@ class Assembly:
         if horizon is not None:
             bills = self._processes(horizon)
             self._by_period(horizon)
-            self._demand(horizon, wanted)
+            dated = self._demand(horizon, wanted)
             self._supply(horizon)
             add_substitutes(self.products, self.parts, {order["part"] for order in self.orders})
             self._lead_times(horizon)
+            dated.read_receipts(book.filled(layouts.RECEIPTS))
+            self.uncertain.read_returns()
             self._calendar(horizon, bills)
         elif not self.log.faults:
             self.log.add(
@@ -243,15 +245,15 @@ class Assembly:
         if "service_target" not in self.line:
             parts.require("backlog_cost", "service_target", "lost_sale_cost", "no_backlog")
 
-    def _demand(self, horizon: Horizon, tables: dict[str, Table]) -> None:
+    def _demand(self, horizon: Horizon, tables: dict[str, Table]) -> Dated:
         looks_ahead = bool(self.line.get("look_ahead"))
         dated = Dated(self.lists, horizon, looks_ahead)
         dated.read_demand(tables.get("orders"), tables.get("demand"))
         self.orders = dated.orders
         self.uncertain = Uncertain(self.book, horizon, self.products, self.parts, looks_ahead)
         self.uncertain.read_demand(tables.get("forecast"), tables.get("sales"), dated)
-        dated.read_receipts(self.book.filled(layouts.RECEIPTS))
         stock_for_safety_time(self.parts, dated.known, horizon)
+        return dated
 
     def _supply(self, horizon: Horizon) -> None:
         """What is on hand or comes in, and what taking it apart needs and gives."""

@@ -20,6 +20,7 @@ from unbuild.files.tables.log import Log
 from unbuild.problem.faults import Fault, counted, quoted, some, suggestion
 
 _PAST_THE_HEADER, _KNOWN_EXPORT = 3, 100
+_OF_A_PURCHASE = ("supplier", "ordered_on")
 MOST_ASKED = 30
 """Of one column's values."""
 
@@ -293,7 +294,12 @@ class Columns(Cells):
         """Whether it has the columns that it needs."""
         for field, columns in self._matches.items():
             # Of several columns that only help to read the others, the first will do.
-            if len(columns) > 1 and field not in ("document", "step", "unit_value"):
+            if len(columns) > 1 and field not in (
+                "document",
+                "step",
+                "unit_value",
+                *_OF_A_PURCHASE * (self.name == "receipts"),
+            ):
                 cause = f"and {cell_name(self.header_row, columns[0])} could both be the {field}; rename one"
                 is_distinct = without_units(self.title(columns[0])) != self.title(columns[1])
                 self.header_fault(columns[1], cause + f", or give {self.ignore_option(columns[1])}" * is_distinct)

@@ -7,6 +7,7 @@ from typing import Any
 from unbuild.files.tables.demand import Amounts
 from unbuild.files.tables.horizon import Horizon
 from unbuild.files.tables.orders import read_orders, take_orders
+from unbuild.files.tables.purchase_orders import take_open_lots
 from unbuild.files.tables.records import Listed
 from unbuild.files.tables.table import Table
 
@@ -17,6 +18,7 @@ class Dated:
     def __init__(self, lists: dict[str, Listed], horizon: Horizon, looks_ahead: bool) -> None:
         self.parts, self.horizon, self.looks_ahead = lists["parts"], horizon, looks_ahead
         self.later_demand, self.later_receipts = lists["later_demand"].all, lists["later_receipts"].all
+        self._products, self._open_orders = lists["products"].all, lists["open_orders"].all
         self.orders: list[dict[str, Any]] = []
         self._arrears: Counter[str] = Counter()
         self._returned: list[tuple[tuple[str, int], float]] = []
@@ -78,10 +80,11 @@ class Dated:
         self.parts.records.get(name, {}).setdefault(field, max(round(total / self.horizon.count, 12), 0))
 
     def read_receipts(self, table: Table | None) -> None:
-        """With what comes back from customers, so it follows the demand."""
+        """With what comes back from customers, so it follows the demand; and the lead times too."""
         if table is not None:
             table.drop_totals("part", self.parts.items)
             amounts = self._amounts(table)
+            self._open_orders += take_open_lots(amounts, self._products)
             amounts.note_outside(
                 "Receipts before the first period are taken to arrive in it",
                 "Receipts after the last period are left out",

@@ -109,12 +109,14 @@ class Amounts:
 
     def note_outside(self, early: str, late: str) -> None:
         outside = np.zeros((2, 2))
-        self.table.counted = sum(float(q[t < self.reach].sum()) for t, q in self._arrays)
+        self.table.counted = sum(float(q[(t < self.reach) | ~self._counts].sum()) for t, q in self._arrays)
         self.table.counted -= sum(self.returned.values())
         if "period" in self.table and self._arrays:
-            self.table.left_out["after the last period"] += int((self._arrays[0][0] >= self.reach).sum())
+            self.table.left_out["after the last period"] += int(
+                (self._counts & (self._arrays[0][0] >= self.reach)).sum()
+            )
         for t, quantity in self._arrays:
-            sides = t < 0, t >= self.reach
+            sides = self._counts & (t < 0), self._counts & (t >= self.reach)
             outside += [[np.count_nonzero(quantity[side]), quantity[side].sum()] for side in sides]
         for (count, total), fate, code in zip(
             outside.tolist(), (early, late), ("overdue", "beyond_horizon"), strict=True

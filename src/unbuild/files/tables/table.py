@@ -30,7 +30,7 @@ _TEXT_COLUMNS = (
     *("id", "order", "document", "step", "level", "version", "label"),
     *("period", "date", "start", "end", "started", "valid_from", "valid_to"),
     *("supplier", "input", "successor", "use_as", "last_buy", "due", "received", "from", "to"),
-    *("until", "launched", "discontinued", "predecessor", "inspected_on"),
+    *("until", "launched", "discontinued", "predecessor", "inspected_on", "ordered_on"),
 )
 
 

@@ -66,9 +66,12 @@ class Uncertain:
                 )
 
     def read_supply(self) -> None:
-        book = self.book
-        if table := book.filled(layouts.SUPPLY_FORECAST):
+        if table := self.book.filled(layouts.SUPPLY_FORECAST):
             self._spread(self._given(table, self.products, "uncertain_supply"), {})
+
+    def read_returns(self) -> None:
+        """They come on top of the receipts, so they follow those."""
+        book = self.book
         returns = self._learning(book.if_meant(layouts.RETURNS), Lives())
         if returns and self._sales:
             returns.follow(self._sales, self._units_of(returns.rows))

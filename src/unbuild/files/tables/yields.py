@@ -1,14 +1,17 @@
 """The yields table, which may be a bill of materials as a system exports it."""
 
+from collections import Counter
+
 from unbuild.files import words
 from unbuild.files.cells.text import is_total, key_of, name_of, text_of
+from unbuild.files.mapping.model import REPEATED_ROWS
 from unbuild.files.steps.bills import unrounded, usable_shares
 from unbuild.files.steps.quantities import convert
 from unbuild.files.tables.chances import read_chances
 from unbuild.files.tables.items import Items
 from unbuild.files.tables.table import Table
 from unbuild.problem import fields
-from unbuild.problem.faults import counted
+from unbuild.problem.faults import counted, some
 from unbuild.problem.fields import Field
 
 ByPair = dict[str, dict[str, float]]
@@ -83,7 +86,32 @@ def read_bill(table: Table, products: Items, parts: Items, exact: bool) -> tuple
                 amount = (quantity or 0) / base if base and base != 1 else quantity or 0
                 amount = amount if shares[i] == 1 else float(f"{amount * shares[i]:.15g}")
                 yields[part], lines[i] = yields.get(part, 0) + amount, (product, part, amount)
+    _doubt_repeated_lines(table, lines)
     return found, lines
+
+
+def _doubt_repeated_lines(table: Table, lines: dict[int, Line]) -> None:
+    """A part may stand at two positions, which numbers tell apart. A whole bill twice is two versions, or two exports.
+
+    A mapping has settled the first, but any week's export may bring the second.
+    """
+    if len({line[:2] for line in lines.values()}) == len(lines):
+        return
+    apart = [*map(table.cells, ("version", "valid_from", "valid_to")), *map(table.cells, table.ignored_columns)]
+    keys = {i: (product, part, *(cells[i] for cells in apart)) for i, (product, part, _) in lines.items()}
+    others = [c for c in range(len(table.header)) if c not in table.columns.values() and table.has_amounts(c)]
+    counts, is_settled = Counter(keys.values()), table.is_confirmed and not table.log.is_draft
+    sizes, partly = Counter(key[0] for key in counts), {key[0] for key, count in counts.items() if count == 1}
+    first: dict[object, int] = {}
+    rows = []
+    for i, key in keys.items():
+        is_again = first.setdefault(key, i) != i
+        is_alike = first.setdefault((key, *(table.cells(c)[i] for c in others)), i) != i
+        is_whole = key[0] not in partly and (is_alike or sizes[key[0]] > 1)
+        rows += [str(table.row_number(i))] * (is_again and (is_whole or (is_alike and not is_settled)))
+    if rows:
+        finding = f"lists a product's part again in row {some(rows)}, as a second version would, and the rows add up"
+        table.ask_to_allow(REPEATED_ROWS, finding)
 
 
 def _quantities(table: Table, exact: bool) -> list[float | None]:
