@@ -22,6 +22,8 @@ def take_open_lots(amounts: Amounts, products: list[Record]) -> list[Record]:
         for part in product.get("yields", ()):
             sources.setdefault(part, []).append(product)
     sources = {part: each for part, each in sources.items() if any(_varies(one, part) for one in each)}
+    # Bare quantities by period, as unbuild writes them, are the problem's sure receipts.
+    lists_orders = any(field in table for field in ("document", "supplier", "ordered_on"))
     if not sources:
         return []
     order = table.date_order([*table.cells("ordered_on"), *table.cells("period")])
@@ -46,7 +48,9 @@ def take_open_lots(amounts: Amounts, products: list[Record]) -> list[Record]:
                 orders.append({"product": product["name"], "quantity": int(lot), "started": started + 1})
             elif taken[i]:
                 product["already_started"] = product.get("already_started", 0) + int(lot)
-        unsure += [i] * (not taken[i] and any(t < amounts.reach for t, _ in coming))
+        unsure += [i] * (
+            not taken[i] and (lists_orders or bool(reference)) and any(t < amounts.reach for t, _ in coming)
+        )
     amounts.leave_out(taken)
     if rows := [i for i, is_taken in enumerate(taken) if is_taken]:
         text = f"Read {counted(len(rows), 'purchase order')} as under way with the supplier's lead time, which varies"
