@@ -1,7 +1,6 @@
 """What a figure on service takes for granted, in words that stand beside it."""
 
-from unbuild.problem.doubts import NOTICEABLE
-from unbuild.problem.doubts import any_of as any_of
+from unbuild.problem.doubts import NOTICEABLE, any_of
 from unbuild.problem.faults import quoted, some
 from unbuild.problem.results import SURE, Evaluation
 from unbuild.report.wording import percent

@@ -4,6 +4,7 @@ from typing import Any
 
 from unbuild.analysis.variation import SCALABLE
 from unbuild.problem import decision_rows
+from unbuild.problem.doubts import any_of
 from unbuild.problem.faults import some
 from unbuild.problem.results import Evaluation, Result, missed_targets
 from unbuild.report import desk, reliance, tables, wording
@@ -127,7 +128,7 @@ def _figures_of(result: Evaluation) -> list[tuple[str, str]]:
         ("Demand on time", wording.percent(result.on_time)),
         ("Lowest part", f"{wording.percent(worst[1].on_time)}, {worst[0]}"),
         *_on_targets(result),
-        *[("Risk of too few cores", wording.percent(reliance.any_of([*reliance.supply_risks(result).values()])))]
+        *[("Risk of too few cores", wording.percent(any_of([*reliance.supply_risks(result).values()])))]
         * bool(result.supply_risk),
         *[("On time without overdue", wording.share_text(result.on_time_without_overdue))]
         * (result.on_time_without_overdue is not None),

@@ -80,7 +80,7 @@ class Decomposition:
         least = (shop.centres.time_per_unit * shop.decisions.smallest + shop.centres.setup_time).max(axis=1) / periods
         load = np.maximum(np.maximum(shop.centres.load(lots).mean(axis=1), least), 1e-30)[:, None]
         self._stiffness = worth / periods / load**2
-        self.rounds, self._steps = 0, self.tuning.steps
+        self.rounds = 0
         self._worth, self._caution = worth, np.full((count, 1), self.tuning.trading_caution * bool(shop.trades))
         self.time_price = np.zeros(self.capacity.shape)
         self._stock = StockPrices(whole, lots, self.tuning.stock_stiffness * worth / lots.size)
@@ -121,8 +121,8 @@ class Decomposition:
         beyond = centres.time_per_unit @ lots + centres.setup_time @ setups - self.capacity
         pushed = self.time_price + self._stiffness * beyond
         time = np.maximum(np.clip(pushed, 0, centres.overtime_cost), pushed - self._stiffness * self.overtime)
-        self.time_price += self.tuning.time_price_step / self._steps * (time - self.time_price)
-        on_stock, stock_height = self._stock.plane(lots, self.tuning.time_price_step / self._steps)
+        self.time_price += self.tuning.time_price_step / self.tuning.steps * (time - self.time_price)
+        on_stock, stock_height = self._stock.plane(lots, self.tuning.time_price_step / self.tuning.steps)
         unit = table.unit_cost + tangent + on_stock + centres.time_per_unit.T @ time
         setup = table.setup_cost + centres.setup_time.T @ time
         free_time = (time * self.capacity + np.maximum(time - centres.overtime_cost, 0) * self.overtime).sum()
@@ -146,7 +146,7 @@ class Decomposition:
         )
         caution = self._caution = np.minimum(self._caution * (1 + 1.5 * is_flat[:, None]), tuning.caution)
         totals = [np.zeros_like(each) for each in self._plane]
-        for _ in range(self._steps):
+        for _ in range(self.tuning.steps):
             self.raise_if_stopped()
             plane = self._plane_at_mix()
             self.pool.step(plane.prices, np.maximum(tuning.caution / self.rounds, caution))
@@ -154,7 +154,7 @@ class Decomposition:
                 total += each
         share = min(1, tuning.recent / self.rounds)
         for mean, total in zip(self._plane, totals, strict=True):
-            mean += share * (total / self._steps - mean)
+            mean += share * (total / self.tuning.steps - mean)
         self._take_plane()
         self._bounds[:], self._efforts[:], self._cheapest = -np.inf, 0, self.pool.cheapest(self.prices)
         for d, lots in enumerate(team.each(self._search, range(len(self.blocks)))):
